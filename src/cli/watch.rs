@@ -1,0 +1,58 @@
+//! Shows a command's progress on standard error, and turns Ctrl-c into a request to stop.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::error::Result;
+use crate::numeric::Progress;
+
+const REFRESH: Duration = Duration::from_millis(150);
+
+fn show(bar: &ProgressBar, progress: &Progress) {
+    let status = progress.status();
+    if bar.message() != status.stage {
+        let template = if status.total > 0 {
+            "{msg} {bar:30} {pos}/{len}, {eta} left"
+        } else {
+            "{spinner} {msg}, {elapsed}"
+        };
+        bar.set_style(
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
+        bar.set_message(status.stage);
+        bar.set_length(status.total as u64);
+        bar.reset_eta();
+    }
+    bar.set_position(status.done as u64);
+    bar.tick();
+}
+
+pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
+    let (progress, interrupted) = (Progress::watched(), Arc::new(AtomicBool::new(false)));
+    for signal in [SIGINT, SIGTERM] {
+        // The first signal asks the work to stop; a second ends the program at once.
+        let _ = signal_hook::flag::register_conditional_shutdown(signal, 130, interrupted.clone())
+            .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()));
+    }
+    let (finished, waiting) = channel::<()>();
+    std::thread::scope(|scope| {
+        let (progress, interrupted) = (&progress, &interrupted);
+        scope.spawn(move || {
+            let bar = ProgressBar::no_length();
+            while waiting.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
+                if interrupted.load(Ordering::Relaxed) {
+                    progress.cancel();
+                }
+                show(&bar, progress);
+            }
+            bar.finish_and_clear();
+        });
+        let _finished = finished;
+        work(progress)
+    })
+}

@@ -1,0 +1,284 @@
+//! Small tables with one row an asset: styles, holdings, means and covariance matrices.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::read::lines::Blocks;
+use super::read::number::{self, Cell, Decimal};
+use super::read::{dialect, fields, source};
+use super::{limits, shown};
+use crate::error::{Error, Result, refuse, refused};
+use crate::market::find_asset;
+use crate::numeric::Matrix;
+use crate::portfolio::trades::Book;
+use crate::text::{counted, excerpt, listed, percent};
+
+pub struct Labelled {
+    path: PathBuf,
+    /// Of the columns after the first.
+    pub headings: Vec<String>,
+    pub labels: Vec<String>,
+    places: HashMap<String, usize>,
+    /// Each row's line, with its number.
+    lines: Vec<(usize, String)>,
+    separator: u8,
+    decimal: Decimal,
+}
+
+impl Labelled {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut text = String::new();
+        source::visit(path, &mut |_, source| {
+            let mut blocks = Blocks::new(source);
+            while let Some(block) = blocks.next_block()? {
+                text += &block;
+                if text.len() as u64 > limits::WORKBOOK_BYTES {
+                    refuse!("it is too large for a table of assets");
+                }
+            }
+            Ok(())
+        })?;
+        Self::parse(&text, path).map_err(|error| error.at(shown(path)))
+    }
+
+    fn parse(text: &str, path: &Path) -> Result<Self> {
+        let separator = dialect::separator(text);
+        let split = |line: &str| {
+            fields::split(line, separator).map(|cell| fields::name(&cell)).collect::<Vec<String>>()
+        };
+        let has_values = |line: &str| fields::split(line, separator).skip(1).any(|cell| !cell.is_empty());
+        let mut lines: Vec<(usize, String)> = (1..)
+            .zip(text.lines())
+            .filter(|(_, line)| !fields::is_blank(line) && !line.starts_with('#'))
+            .skip_while(|(_, line)| !has_values(line))
+            .map(|(number, line)| (number, line.into()))
+            .collect();
+        // A footer has no separator at all.
+        lines.truncate(
+            lines
+                .iter()
+                .rposition(|(_, line)| fields::split(line, separator).nth(1).is_some())
+                .map_or(0, |last| last + 1),
+        );
+        let Some((_, first)) = lines.first() else {
+            refuse!("it holds no table; the first column should name the assets")
+        };
+        let mut headings = split(first).split_off(1);
+        headings
+            .truncate(headings.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1));
+        if headings.len() == 1 && number::is_number(&headings[0]) {
+            headings = vec!["value".into()];
+        } else {
+            lines.remove(0);
+        }
+        let (mut labels, mut places) = (Vec::new(), HashMap::new());
+        for (number, line) in &lines {
+            let mut cells = fields::split(line, separator);
+            let label = fields::name(&cells.next().unwrap_or_default());
+            if headings.len() < 50 && cells.skip(headings.len()).any(|cell| !cell.is_empty()) {
+                refuse!("line {number} has more fields than there are headings; look for a stray separator");
+            }
+            if label.is_empty() || places.insert(label.clone(), labels.len()).is_some() {
+                refuse!(
+                    "line {number}: the asset {} is unnamed or comes twice; keep one row for each",
+                    excerpt(&label)
+                );
+            }
+            labels.push(label);
+        }
+        let sample: Vec<String> = lines
+            .iter()
+            .take(200)
+            .flat_map(|(_, line)| fields::split(line, separator).skip(1).take(10).map(String::from))
+            .collect();
+        let decimal = Decimal::infer(sample.iter().map(String::as_str), separator).map_err(|_| {
+            refused!("its numbers could have decimal or thousands marks; write them without thousands marks")
+        })?;
+        Ok(Self { path: path.into(), headings, labels, places, lines, separator, decimal })
+    }
+
+    fn fault(&self, text: impl std::fmt::Display) -> Error {
+        refused!("{}: {text}", shown(&self.path))
+    }
+
+    pub fn row_of(&self, asset: &str) -> Option<usize> {
+        self.places.get(asset).copied().or_else(|| find_asset(&self.labels, asset).ok())
+    }
+
+    pub fn text(&self, row: usize, column: usize) -> String {
+        let cell = fields::split(&self.lines[row].1, self.separator).nth(column + 1).unwrap_or_default();
+        if number::parse(&cell, self.decimal) == Cell::Missing && cell != "NA" {
+            String::new()
+        } else {
+            fields::name(&cell)
+        }
+    }
+
+    fn to_number(&self, row: usize, cell: &str) -> Result<f64> {
+        match number::parse(cell, self.decimal) {
+            Cell::Number { value, percent } => Ok(if percent { value / 100.0 } else { value }),
+            Cell::Missing => Ok(f64::NAN),
+            Cell::Text => Err(self.fault(format!(
+                "line {}: {} is not a number; correct it",
+                self.lines[row].0,
+                excerpt(cell)
+            ))),
+        }
+    }
+
+    /// NaN for an empty cell. A percent sign divides by a hundred.
+    pub fn number(&self, row: usize, column: usize) -> Result<f64> {
+        self.to_number(
+            row,
+            &fields::split(&self.lines[row].1, self.separator).nth(column + 1).unwrap_or_default(),
+        )
+    }
+
+    fn column(&self, names: &[&str]) -> Option<usize> {
+        self.headings.iter().position(|heading| names.contains(&fields::word(heading).as_str()))
+    }
+
+    /// A symmetric matrix whose rows and columns name the same assets, in the order of the columns.
+    pub fn matrix(&self) -> Result<Matrix> {
+        let size = self.headings.len();
+        if self.labels.len() != size {
+            return Err(self.fault(format!(
+                "a covariance matrix is square, but this has {} and {}",
+                counted(self.labels.len(), "row"),
+                counted(size, "column")
+            )));
+        }
+        let row = |name: &String| {
+            let row = self.row_of(name).ok_or_else(|| {
+                self.fault(format!("the column {name} has no row; name the rows as the columns"))
+            })?;
+            let values: Vec<f64> = fields::split(&self.lines[row].1, self.separator)
+                .skip(1)
+                .map(|cell| self.to_number(row, &cell))
+                .collect::<Result<_>>()?;
+            let whole = values.iter().take_while(|value| !value.is_nan()).count() == size
+                && values[size..].iter().all(|value| value.is_nan());
+            if whole {
+                Ok(values)
+            } else {
+                Err(self
+                    .fault(format!("line {} does not hold {size} numbers; correct it", self.lines[row].0)))
+            }
+        };
+        let rows: Vec<Vec<f64>> =
+            self.headings.par_iter().map(row).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+        let differ = |&(i, j): &(usize, usize)| {
+            (rows[i][j] - rows[j][i]).abs() > 1e-4 * (rows[i][i] * rows[j][j]).abs().sqrt()
+        };
+        if let Some((i, j)) = crate::numeric::symmetric::pairs(size).find(differ) {
+            return Err(self.fault(format!(
+                "it is not symmetric: {} with {} is {} one way and {} the other; correct it",
+                self.headings[i], self.headings[j], rows[i][j], rows[j][i]
+            )));
+        }
+        Ok(Matrix::from_fn(size, size, |i, j| rows[j][i]))
+    }
+
+    /// One number for each of the assets.
+    pub fn means(&self, assets: &[String]) -> Result<Vec<f64>> {
+        let column = self.column(&["mean", "return", "expectedreturn", "mu"]).unwrap_or(0);
+        let mean = |asset: &String| {
+            let value = self.row_of(asset).map_or(Ok(f64::NAN), |row| self.number(row, column))?;
+            if value.is_nan() {
+                Err(self.fault(format!("it gives no mean for {asset}; add one")))
+            } else {
+                Ok(value)
+            }
+        };
+        assets.iter().map(mean).collect()
+    }
+
+    /// Holdings as `weight`, `value` or `shares`, with an optional `price` column and `cash` row.
+    /// `prices` are the market's last, NaN where there are none.
+    pub fn book(&self, assets: &[String], mut prices: Vec<f64>) -> Result<Book> {
+        let (shares, value) = (
+            self.column(&["shares", "quantity", "qty", "units"]),
+            self.column(&["value", "amount", "marketvalue"]),
+        );
+        let weight = self.column(&["weight", "weights"]).filter(|_| shares.is_none());
+        let column = shares.or(weight).or(value).ok_or_else(|| {
+            self.fault(format!(
+                "it needs a column called weight, shares or value; it has {}",
+                listed(&self.headings)
+            ))
+        })?;
+        let (mut held, mut cash) = (vec![0.0; assets.len()], 0.0);
+        for (row, label) in self.labels.iter().enumerate() {
+            let amount = Some(self.number(row, column)?).filter(|amount| !amount.is_nan());
+            match find_asset(assets, label) {
+                Ok(asset) => {
+                    held[asset] = amount.unwrap_or(0.0);
+                    let quoted = self.column(&["price", "close", "last"]).map(|column| self.number(row, column)).transpose()?;
+                    prices[asset] = quoted.filter(|price| *price > 0.0).unwrap_or(prices[asset]);
+                }
+                Err(_) if label.eq_ignore_ascii_case("cash") => cash = amount.map_or_else(|| value.map_or(Ok(0.0), |column| self.number(row, column)), Ok)?,
+                Err(_) if amount.unwrap_or(0.0) == 0.0 => {}
+                Err(_) => return Err(self.fault(format!("{label} is held, but is not among the assets in use; add its data, or to sell it lock it at zero instead of excluding it"))),
+            }
+        }
+        if weight.is_some() {
+            let total = held.iter().sum::<f64>() + cash;
+            if total > 1.5 {
+                return Err(
+                    self.fault(format!("the weights add up to {}; write them as 0.05 or 5%", percent(total)))
+                );
+            }
+            return Ok(Book { weights: held, amount: None, prices, shares: None });
+        }
+        let values: Vec<f64> = held
+            .iter()
+            .zip(&prices)
+            .map(|(&amount, price)| if shares.is_some() && amount != 0.0 { amount * price } else { amount })
+            .collect();
+        if let Some(asset) = values.iter().position(|value| value.is_nan()) {
+            return Err(self.fault(format!(
+                "there is no price for the shares of {}; add a price column",
+                assets[asset]
+            )));
+        }
+        let total = values.iter().sum::<f64>() + cash;
+        if total.is_nan() || total <= 0.0 {
+            return Err(self.fault("the holdings are worth nothing in all; add a row called cash"));
+        }
+        Ok(Book {
+            weights: values.iter().map(|value| value / total).collect(),
+            amount: Some(total),
+            prices,
+            shares: shares.map(|_| held),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table(text: &str) -> Labelled {
+        Labelled::parse(text, Path::new("t.csv")).unwrap()
+    }
+
+    #[test]
+    fn a_matrix_is_matched_by_name_and_must_be_symmetric() {
+        let matrix = table("Covariances\nasset;A;B\nB;0,5;2\nA;1;0,5\n").matrix().unwrap();
+        assert_eq!([matrix[(0, 0)], matrix[(0, 1)], matrix[(1, 1)]], [1.0, 0.5, 2.0]);
+        assert!(table("asset,A,B\nA,1,0.5\nB,0.4,2").matrix().unwrap_err().to_string().contains("B with A"));
+    }
+
+    #[test]
+    fn holdings_come_as_weights_values_or_shares() {
+        let book = |text: &str| table(text).book(&["A".into(), "B".into()], vec![10.0, f64::NAN]);
+        assert_eq!(book("asset,weight\nB,25%\n").unwrap().weights, [0.0, 0.25]);
+        assert_eq!(book("asset,value\nA,\"$1,500.00\"\ncash,500\n").unwrap().weights, [0.75, 0.0]);
+        let counted = book("asset,shares,price\nA,30,\nB,7,100\n").unwrap();
+        assert_eq!((counted.weights, counted.amount), (vec![0.3, 0.7], Some(1000.0)));
+        assert!(book("asset,shares\nB,7").unwrap_err().to_string().contains("no price for the shares of B"));
+        assert!(book("asset,weight\nC,0.1").unwrap_err().to_string().contains("C is held"));
+    }
+}

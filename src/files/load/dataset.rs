@@ -1,0 +1,393 @@
+//! The chosen assets and dates of what was observed, as the market that models see.
+
+use std::ops::Range;
+
+use super::{Observed, Units, audit};
+use crate::error::{Result, refuse};
+use crate::market::coverage::{Calendar, Missing, Omission, Rectangle, common_calendar};
+use crate::market::{Market, Panel, Period, calendar, find_asset};
+use crate::numeric::{stats, symmetric};
+use crate::realized::Measure;
+use crate::realized::measures::Bar;
+use crate::text::{counted, listed};
+
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// All, if empty.
+    pub assets: Vec<String>,
+    pub exclude: Vec<String>,
+    pub from: Option<Period>,
+    pub to: Option<Period>,
+    pub missing: Missing,
+    pub overnight: Option<bool>,
+    pub periods_per_year: Option<f64>,
+}
+
+/// How one asset of the files fared.
+#[derive(Clone, Debug)]
+pub struct AssetReport {
+    pub name: String,
+    /// Its first and last period with data, among the dates chosen.
+    pub life: Option<(Period, Period)>,
+    /// The share of those dates on which it has data.
+    pub coverage: f64,
+    /// Why it is not in the market, if it is not.
+    pub omitted: Option<&'static str>,
+    pub last_price: f64,
+    /// Per period, over all its own history.
+    pub variance: f64,
+    /// Its wealth, or without returns its volatility, on the ragged market's periods.
+    pub path: Vec<f64>,
+}
+
+#[derive(Debug)]
+pub struct Dataset {
+    /// With nothing missing.
+    pub market: Market,
+    /// With late listings and delistings, where there are any and the rule lets a backtest follow them.
+    ragged: Option<Market>,
+    /// The periods of the assets' paths.
+    pub periods: Vec<Period>,
+    pub reports: Vec<AssetReport>,
+    pub kind: String,
+    pub units: Units,
+    pub notes: Vec<String>,
+}
+
+impl Selection {
+    /// The places of the chosen ones among `assets`.
+    pub fn choose(&self, assets: &[String]) -> Result<Vec<usize>> {
+        let places = |names: &[String]| {
+            names.iter().map(|name| find_asset(assets, name)).collect::<Result<Vec<usize>>>()
+        };
+        let (wanted, unwanted) = (places(&self.assets)?, places(&self.exclude)?);
+        let kept: Vec<usize> = (0..assets.len())
+            .filter(|asset| (wanted.is_empty() || wanted.contains(asset)) && !unwanted.contains(asset))
+            .collect();
+        if kept.is_empty() {
+            refuse!("every asset is excluded; keep at least one");
+        }
+        Ok(kept)
+    }
+
+    fn rows(&self, periods: &[Period]) -> Result<Range<usize>> {
+        let (first, last) = (periods[0], periods[periods.len() - 1]);
+        if [self.from, self.to]
+            .into_iter()
+            .flatten()
+            .any(|bound| bound.date().is_some() != first.date().is_some())
+        {
+            refuse!(
+                "--from and --to take a date such as 2020-03-31, or for a table without dates a row such as #250"
+            );
+        }
+        let rows = periods.partition_point(|&period| period < self.from.unwrap_or(first))
+            ..periods.partition_point(|&period| period <= self.to.unwrap_or(last));
+        if rows.is_empty() {
+            refuse!("no period lies between --from and --to; the data runs from {first} to {last}");
+        }
+        Ok(rows)
+    }
+}
+
+impl Observed {
+    fn variance(&self, row: usize, asset: usize) -> Option<f64> {
+        let diagonal = || {
+            self.covariances
+                .as_ref()
+                .map(|panel| panel.row(row)[symmetric::packed_index(self.assets.len(), asset, asset)])
+        };
+        self.variances.as_ref().map(|panel| panel.row(row)[asset]).or_else(diagonal)
+    }
+
+    fn has(&self, row: usize, asset: usize) -> bool {
+        let level = self
+            .returns
+            .as_ref()
+            .or(self.adjusted.as_ref())
+            .or(self.closes.as_ref())
+            .map(|panel| panel.row(row)[asset]);
+        let matrix = self
+            .covariances
+            .as_ref()
+            .map(|panel| panel.row(row)[symmetric::packed_index(self.assets.len(), asset, asset)]);
+        [level, self.variance(row, asset), matrix].into_iter().flatten().all(|value| !value.is_nan())
+    }
+
+    /// The variance that each daily bar implies, unless most bars have no range.
+    fn range_variances(&self, rows: &[usize], assets: &[usize]) -> Result<Option<Panel>> {
+        let (Some((highs, lows)), Some(closes)) = (&self.ranges, &self.closes) else { return Ok(None) };
+        let measure = self.measure.unwrap_or(Measure::Range);
+        if !matches!(measure, Measure::Range | Measure::Parkinson) {
+            refuse!("daily bars give only --measure range or parkinson; the others need intraday prices");
+        }
+        let mut panel = Panel::from_fn(rows.len(), assets.len(), |t, k| {
+            let at = |panel: &Panel| {
+                Some(panel.row(rows[t])[assets[k]]).filter(|price| *price > 0.0).unwrap_or(f64::NAN)
+            };
+            let (open, close) = (self.opens.as_ref().map_or(f64::NAN, at), at(closes));
+            let (low, high) = stats::extent([open, close, at(highs), at(lows)]);
+            // A bar without its high or low measures nothing, which a variance of zero stands for.
+            if close.is_nan() {
+                close
+            } else if at(highs) >= at(lows) {
+                measure.of_bar(Bar { low_to_high: (high / low).ln(), open_to_close: (close / open).ln() })
+            } else {
+                0.0
+            }
+        });
+        let measured = stats::mean(
+            panel.values_mut().iter().filter(|value| !value.is_nan()).map(|value| f64::from(*value > 0.0)),
+        );
+        Ok((measured > 0.5).then_some(panel))
+    }
+
+    /// The market on the given rows. Returns from prices span from one of those rows to the next.
+    fn market(&self, rows: &[usize], assets: &[usize], selection: &Selection) -> Result<Market> {
+        let intraday = self.samples_per_day.is_some() && self.kinds == ["intraday"];
+        let levels = self.adjusted.as_ref().or(self.closes.as_ref()).filter(|_| self.returns.is_none());
+        let (before, rows) = if levels.is_some() && !intraday {
+            (rows.first().copied(), rows.get(1..).unwrap_or_default())
+        } else {
+            (None, rows)
+        };
+        let table = |value: &dyn Fn(usize, usize) -> f64| {
+            Panel::from_fn(rows.len(), assets.len(), |t, k| value(t, assets[k]))
+        };
+        let growth = |levels: &Panel, t: usize, asset: usize| {
+            t.checked_sub(1)
+                .map(|t| rows[t])
+                .or(before)
+                .map_or(f64::NAN, |last| levels.row(rows[t])[asset] / levels.row(last)[asset])
+        };
+        let session = |t: usize, asset: usize| {
+            self.closes
+                .as_ref()
+                .zip(self.opens.as_ref())
+                .map_or(f64::NAN, |(closes, opens)| closes.row(rows[t])[asset] / opens.row(rows[t])[asset])
+        };
+        let whole_day = selection.overnight != Some(false);
+        let from_prices = |levels: &Panel| {
+            // An asset's first intraday day has no close before it, and runs from its open.
+            let opening =
+                |t: usize, asset: usize| intraday && (!whole_day || growth(levels, t, asset).is_nan());
+            table(&|t, asset| if opening(t, asset) { session(t, asset) } else { growth(levels, t, asset) } - 1.0)
+        };
+        let given =
+            self.variance(0, 0).map(|_| table(&|t, asset| self.variance(rows[t], asset).unwrap_or(f64::NAN)));
+        let variances = if given.is_some() { given } else { self.range_variances(rows, assets)? };
+        let nights = levels.filter(|_| whole_day && self.opens.is_some() && variances.is_some());
+        let night = |levels: &Panel| {
+            table(&|t, asset| {
+                Some((growth(levels, t, asset) / session(t, asset)).ln())
+                    .filter(|gap| gap.is_finite())
+                    .unwrap_or(f64::NAN)
+            })
+        };
+        let packed: Vec<usize> = self
+            .covariances
+            .iter()
+            .flat_map(|_| symmetric::pairs(assets.len()))
+            .map(|(i, j)| symmetric::packed_index(self.assets.len(), assets[i], assets[j]))
+            .collect();
+        let periods: Vec<Period> = rows.iter().map(|&row| self.periods[row]).collect();
+        Ok(Market {
+            assets: assets.iter().map(|&asset| self.assets[asset].clone()).collect(),
+            periods_per_year: selection
+                .periods_per_year
+                .unwrap_or_else(|| calendar::periods_per_year(&periods)),
+            returns: self
+                .returns
+                .as_ref()
+                .map(|panel| panel.select(rows, assets))
+                .or_else(|| levels.map(from_prices)),
+            covariances: self.covariances.as_ref().map(|panel| panel.select(rows, &packed)),
+            jumps: self.jumps.as_ref().map(|panel| panel.select(rows, assets)),
+            overnight: nights.map(night),
+            prices: self.closes.as_ref().map(|panel| panel.select(rows, assets)),
+            samples_per_day: self.samples_per_day,
+            styles: self.styles.select(assets),
+            variances,
+            periods,
+        })
+    }
+
+    fn report(&self, asset: usize, rows: Range<usize>) -> AssetReport {
+        let present: Vec<usize> = rows.clone().filter(|&row| self.has(row, asset)).collect();
+        AssetReport {
+            name: self.assets[asset].clone(),
+            life: present
+                .first()
+                .zip(present.last())
+                .map(|(&first, &last)| (self.periods[first], self.periods[last])),
+            coverage: present.len() as f64 / rows.len() as f64,
+            omitted: Some("excluded"),
+            last_price: self
+                .closes
+                .as_ref()
+                .zip(present.last())
+                .map_or(f64::NAN, |(closes, &row)| closes.row(row)[asset]),
+            variance: f64::NAN,
+            path: Vec::new(),
+        }
+    }
+}
+
+fn trace(report: &mut AssetReport, market: &Market, asset: usize) {
+    if let Some(returns) = &market.returns {
+        report.variance =
+            stats::deviation(&returns.column(asset).filter(|value| !value.is_nan()).collect::<Vec<_>>())
+                .powi(2);
+        let grow = |wealth: &mut f64, earned: f64| {
+            *wealth *= if earned.is_nan() { 1.0 } else { 1.0 + earned };
+            Some(if earned.is_nan() { earned } else { *wealth })
+        };
+        report.path = returns.column(asset).scan(100.0, grow).collect();
+    } else if let Some(variances) = &market.variances {
+        report.variance = stats::mean(variances.column(asset).filter(|value| !value.is_nan()));
+        report.path = variances
+            .column(asset)
+            .map(|variance| 100.0 * (variance * market.periods_per_year).sqrt())
+            .collect();
+    }
+}
+
+fn calendar_note(
+    calendar: &Calendar,
+    names: Vec<&String>,
+    periods: &[Period],
+    spanned: bool,
+) -> Option<String> {
+    let lost: Vec<String> = (0..periods.len())
+        .filter(|row| calendar.rows.binary_search(row).is_err())
+        .map(|row| periods[row].to_string())
+        .collect();
+    let who = if names.is_empty() {
+        "most assets have".into()
+    } else {
+        format!("{} ha{}", listed(&names), if names.len() == 1 { "s" } else { "ve" })
+    };
+    let effect = if spanned { "; the next return spans each" } else { "" };
+    (!lost.is_empty()).then(|| {
+        format!(
+            "{} left out for every asset, since {who} no data there: {}{effect}",
+            counted(lost.len(), "date"),
+            listed(lost)
+        )
+    })
+}
+
+impl Dataset {
+    pub fn new(observed: &Observed, selection: &Selection) -> Result<Self> {
+        let (chosen, span) = (selection.choose(&observed.assets)?, selection.rows(&observed.periods)?);
+        audit::refuse_impossible(observed, span.clone(), &chosen)?;
+        let calendar = common_calendar(
+            span.len(),
+            chosen.len(),
+            |row, k| observed.has(span.start + row, chosen[k]),
+            selection.missing,
+        );
+        let rows: Vec<usize> = calendar.rows.iter().map(|row| span.start + row).collect();
+        let assets: Vec<usize> = chosen
+            .iter()
+            .zip(&calendar.dropped)
+            .filter_map(|(&asset, dropped)| (!dropped).then_some(asset))
+            .collect();
+        let mut ragged = observed.market(&rows, &assets, selection)?;
+        if ragged.periods.is_empty() || assets.is_empty() {
+            refuse!(
+                "too little data is left for a single return; use a longer history, or --missing shorten"
+            );
+        }
+        let mut notes = observed.notes.clone();
+        let spanned = observed.returns.is_none() && ragged.returns.is_some();
+        let gappy = (0..chosen.len())
+            .filter(|&k| calendar.holidays[k] > 0 && !calendar.dropped[k])
+            .map(|k| &observed.assets[chosen[k]])
+            .collect();
+        notes.extend(calendar_note(&calendar, gappy, &observed.periods[span.clone()], spanned));
+        let kept = rows.len() as f64 / calendar.trading_rows as f64;
+        if spanned && kept < 0.97 && selection.periods_per_year.is_none() {
+            ragged.periods_per_year = (ragged.periods_per_year * kept).round().max(1.0);
+        }
+
+        let rectangle = Rectangle::of(&ragged, selection.missing)?;
+        let mut reports: Vec<AssetReport> =
+            (0..observed.assets.len()).map(|asset| observed.report(asset, span.clone())).collect();
+        chosen.iter().for_each(|&asset| reports[asset].omitted = Some("too many gaps"));
+        for (k, &asset) in assets.iter().enumerate() {
+            trace(&mut reports[asset], &ragged, k);
+            reports[asset].omitted = rectangle.omissions[k].map(|omission| match omission {
+                Omission::Constant => "never moves",
+                Omission::EndsEarly => "ends early",
+                Omission::StartsLate => "history too short",
+            });
+        }
+        notes.extend(coverage_notes(&reports, &rectangle, &ragged));
+        let periods = ragged.periods.clone();
+        notes.extend(audit::suspicions(&ragged, observed.samples_per_day.is_none(), selection.overnight)?);
+        let (market, ragged) =
+            if rectangle.rows.len() == periods.len() && rectangle.assets().len() == assets.len() {
+                (ragged, None)
+            } else {
+                (
+                    ragged.select(&Vec::from_iter(rectangle.rows.clone()), &rectangle.assets()),
+                    (selection.missing == Missing::Auto).then_some(ragged),
+                )
+            };
+        Ok(Self {
+            market,
+            ragged,
+            periods,
+            reports,
+            kind: observed.kinds.join("+"),
+            units: observed.units.unwrap_or(Units::Decimal),
+            notes,
+        })
+    }
+
+    /// The market for a backtest, in which assets may come and go.
+    pub fn history(&self) -> &Market {
+        self.ragged.as_ref().unwrap_or(&self.market)
+    }
+}
+
+fn coverage_notes(reports: &[AssetReport], rectangle: &Rectangle, ragged: &Market) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (reason, way_out) in [
+        ("too many gaps", "; --missing shorten keeps them"),
+        ("ends early", "; --missing shorten keeps them"),
+        ("history too short", "; --missing shorten keeps them"),
+        ("never moves", ""),
+    ] {
+        let names: Vec<&String> = reports
+            .iter()
+            .filter(|report| report.omitted == Some(reason))
+            .map(|report| &report.name)
+            .collect();
+        notes.extend((!names.is_empty()).then(|| format!("left out ({reason}): {}{way_out}", listed(names))));
+    }
+    let (rows, periods) = (&rectangle.rows, &ragged.periods);
+    let culprits = |limits: &dyn Fn(&Range<usize>) -> bool| {
+        listed(
+            rectangle.assets().into_iter().filter(|&k| limits(&rectangle.runs[k])).map(|k| &ragged.assets[k]),
+        )
+    };
+    if rows.start > 0 {
+        notes.push(format!(
+            "the history starts on {}, not {}, to keep {}; --missing drop keeps the dates instead",
+            periods[rows.start],
+            periods[0],
+            culprits(&|run| run.start == rows.start)
+        ));
+    }
+    if rows.end < periods.len() {
+        notes.push(format!(
+            "the history ends on {}, not {}, to keep {}; --missing drop keeps the dates instead",
+            periods[rows.end - 1],
+            periods[periods.len() - 1],
+            culprits(&|run| run.end == rows.end)
+        ));
+    }
+    notes
+}

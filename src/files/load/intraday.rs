@@ -1,0 +1,143 @@
+//! Collects intraday prices from any number of files, and reduces them to trading days.
+
+use std::collections::BTreeMap;
+
+use chrono_tz::Tz;
+
+use super::Sources;
+use super::daily::{Names, check_asset_count};
+use crate::error::{Result, refuse, refused};
+use crate::files::read::columns::{Field, Layout};
+use crate::files::read::rows::Chunk;
+use crate::numeric::Progress;
+use crate::realized::hours::{self, Clock, DAY, Days, Sampling};
+use crate::realized::ticks::{NANOSECONDS, Ticks};
+use crate::simulate::Tape;
+use crate::text::counted;
+
+const USUAL_SAMPLE_SECONDS: i64 = 300;
+
+pub struct Intraday {
+    pub assets: Names,
+    ticks: Ticks,
+    sampling: Sampling,
+    /// Whether the stamps carry offsets; unknown before the first.
+    zoned: Option<bool>,
+    /// The offset written on each UTC day.
+    offsets: BTreeMap<i64, i32>,
+}
+
+/// Whether some date comes with two different times.
+pub fn is_intraday(chunk: &Chunk) -> bool {
+    let mut seen = std::collections::HashMap::new();
+    chunk
+        .stamps
+        .iter()
+        .take(50_000)
+        .any(|stamp| *seen.entry(stamp.date).or_insert(stamp.time.nanoseconds) != stamp.time.nanoseconds)
+}
+
+impl Intraday {
+    pub fn new(sources: &Sources) -> Self {
+        let seconds = sources.sample_seconds.unwrap_or(USUAL_SAMPLE_SECONDS);
+        let sampling =
+            Sampling { measure: sources.measure.unwrap_or_default(), seconds, hours: sources.hours };
+        Self {
+            assets: Names::default(),
+            ticks: Ticks::for_sampling(seconds),
+            sampling,
+            zoned: None,
+            offsets: BTreeMap::new(),
+        }
+    }
+
+    pub fn take(&mut self, layout: &Layout, chunk: &Chunk) -> Result<()> {
+        let field = if layout.columns.iter().any(|column| column.field == Field::Adjusted) {
+            Field::Adjusted
+        } else {
+            Field::Value
+        };
+        let labels = self.assets.of_rows(chunk)?;
+        let priced = layout.columns.iter().zip(&chunk.columns).filter(|(column, _)| column.field == field);
+        let columns: Vec<(Option<usize>, &Vec<f64>)> = priced
+            .map(|(column, values)| (labels.is_empty().then(|| self.assets.place(&column.asset)), values))
+            .collect();
+        check_asset_count(self.assets.names.len())?;
+        for (k, (stamp, line)) in chunk.stamps.iter().zip(&chunk.lines).enumerate() {
+            let time = stamp.instant().ok_or_else(|| {
+                refused!("line {line}: {} is out of range for intraday data; correct it", stamp.date)
+            })?;
+            if *self.zoned.get_or_insert(stamp.time.offset.is_some()) != stamp.time.offset.is_some() {
+                refuse!(
+                    "line {line}: some times have a time zone and some have none; write them all one way"
+                );
+            }
+            if let Some(offset) = stamp.time.offset {
+                self.offsets.entry((time / NANOSECONDS).div_euclid(DAY) * DAY).or_insert(offset);
+            }
+            let prices = columns
+                .iter()
+                .map(|(own, values)| (own.unwrap_or_else(|| labels[k]), values[k]))
+                .filter(|(_, price)| !price.is_nan());
+            if let Some((asset, price)) = prices.clone().find(|(_, price)| *price <= 0.0) {
+                refuse!(
+                    "line {line}: {} has a price of {price} on {}; intraday data must be positive prices, so correct it or leave the cell empty",
+                    self.assets.names[asset],
+                    stamp.date
+                );
+            }
+            self.ticks.record(time, prices, self.assets.names.len())?;
+        }
+        Ok(())
+    }
+
+    pub fn take_tape(&mut self, tape: &Tape) -> Result<()> {
+        let places: Vec<usize> = tape.assets.iter().map(|name| self.assets.place(name)).collect();
+        (0..tape.prices.height()).try_for_each(|row| {
+            let prices = places.iter().copied().zip(tape.prices.row(row).iter().copied());
+            self.ticks.record(
+                tape.time(row).and_utc().timestamp() * NANOSECONDS,
+                prices,
+                self.assets.names.len(),
+            )
+        })
+    }
+
+    /// Times without an offset are the exchange's own, unless the opening time moves with a clock change.
+    fn clock(&self, timezone: Option<Tz>, notes: &mut Vec<String>) -> Clock {
+        if timezone.is_none() && self.offsets.values().any(|&offset| offset != 0) {
+            return Clock::Offsets(self.offsets.clone());
+        }
+        let inferred = Clock::infer(&self.ticks);
+        if self.zoned != Some(true) && inferred == Tz::UTC {
+            return Clock::Zone(Tz::UTC);
+        }
+        let zone = timezone.unwrap_or(inferred);
+        notes.push(format!(
+            "the times are UTC, and days and hours are those of {zone}{}",
+            if timezone.is_none() { " (inferred; --timezone sets it)" } else { "" }
+        ));
+        Clock::Zone(zone)
+    }
+
+    pub fn measure(self, timezone: Option<Tz>, progress: &Progress) -> Result<(Names, Days)> {
+        let mut notes = Vec::new();
+        if let Some((asset, time, count)) = self.ticks.repeats {
+            let moment = chrono::DateTime::from_timestamp(time, 0).unwrap_or_default().naive_utc();
+            notes.push(format!(
+                "{} came again with another price, first for {} at {moment}; the later row is used",
+                counted(count, "time"),
+                self.assets.names[asset]
+            ));
+        }
+        let mut days = hours::measure_days(
+            &self.ticks,
+            &self.clock(timezone, &mut notes),
+            &self.assets.names,
+            self.sampling,
+            progress,
+        )?;
+        days.notes.splice(0..0, notes);
+        Ok((self.assets, days))
+    }
+}

@@ -1,0 +1,42 @@
+//! Covariance forecasts and constrained portfolios: the library behind the `tensorfolio` workstation.
+//!
+//! A [`Study`] holds the same settings as the command line, under the same names.
+//!
+//! ```
+//! use tensorfolio::Study;
+//!
+//! let study = Study::new().with("data", "demo:fx")?.with("model", "dcc")?.with("max-weight", "25%")?;
+//!
+//! let forecast = study.forecast()?;
+//! assert_eq!(forecast.covariance.len(), forecast.assets.len());
+//!
+//! let portfolio = study.portfolio()?;
+//! for (asset, weight) in &portfolio.weights {
+//!     println!("{asset} {:.1}%", 100.0 * weight);
+//!     assert!((0.0..=0.25).contains(weight));
+//! }
+//! # Ok::<(), tensorfolio::Error>(())
+//! ```
+
+#![cfg_attr(not(test), warn(clippy::unwrap_used, clippy::expect_used))]
+
+mod api;
+mod backtest;
+mod cli;
+mod error;
+mod files;
+mod market;
+mod models;
+mod numeric;
+mod portfolio;
+mod realized;
+mod replication;
+mod simulate;
+mod study;
+mod text;
+mod tui;
+
+pub use api::{Forecast, Portfolio};
+pub use cli::run;
+pub use error::Error;
+pub use study::Study;

@@ -1,0 +1,76 @@
+//! Summaries of plain samples, and the normal law.
+
+use statrs::function::erf::{erfc, erfc_inv};
+use std::f64::consts::{SQRT_2, TAU};
+
+/// The mean, or NaN of nothing.
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
+}
+
+/// The standard deviation with divisor n − 1.
+pub fn deviation(values: &[f64]) -> f64 {
+    let centre = mean(values.iter().copied());
+    (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)).sqrt()
+}
+
+/// The interpolated quantile of the values that are not NaN, or NaN of none.
+pub fn quantile(values: impl IntoIterator<Item = f64>, level: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
+    let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
+    let place = level * last as f64;
+    let (_, &mut below, rest) = values.select_nth_unstable_by(place as usize, f64::total_cmp);
+    let above = rest.iter().copied().reduce(f64::min).unwrap_or(below);
+    below + place.fract() * (above - below)
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// The least and the greatest of the values that are not NaN.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)))
+}
+
+/// The indices of `values`, from that of the least to that of the greatest.
+pub fn ascending(values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    order
+}
+
+/// The factor by which a weight falls each period, for a half-life in periods.
+pub fn decay(half_life: f64) -> f64 {
+    0.5_f64.powf(half_life.recip())
+}
+
+pub fn normal_density(x: f64) -> f64 {
+    (-0.5 * x * x).exp() / TAU.sqrt()
+}
+
+pub fn normal_tail(x: f64) -> f64 {
+    0.5 * erfc(x / SQRT_2)
+}
+
+pub fn normal_quantile(level: f64) -> f64 {
+    -SQRT_2 * erfc_inv(2.0 * level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_interpolate_and_skip_gaps() {
+        assert_eq!(quantile([4.0, f64::NAN, 1.0, 2.0, 3.0], 0.5), 2.5);
+        assert_eq!(quantile([4.0, 1.0], 1.0), 4.0);
+    }
+
+    #[test]
+    fn the_normal_law_matches_its_tables() {
+        assert!((normal_quantile(0.975) - 1.959964).abs() < 1e-6);
+        assert!((normal_tail(1.644854) - 0.05).abs() < 1e-6);
+    }
+}

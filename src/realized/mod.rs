@@ -1,0 +1,8 @@
+//! From one day's prices to its variances and covariances.
+
+pub mod hours;
+pub mod measures;
+mod preaverage;
+pub mod ticks;
+
+pub use measures::Measure;
