@@ -270,12 +270,12 @@ pub fn opening(matches: &ArgMatches) -> Result<Opening> {
             "there is no session {name}; `tensorfolio sessions` lists them, and with data this starts it"
         );
     }
-    let files = stored.map(|stored| stored.files).unwrap_or_default();
+
     Ok(Opening {
         store,
         session: Session { study, pins: saved.pins },
         claim,
-        files,
+        stored,
         mouse: !matches.get_flag("no-mouse"),
     })
 }

@@ -39,7 +39,7 @@ pub fn periods_per_year(periods: &[Period]) -> f64 {
         days if days > 21.0 => 12.0,
         days if days > 10.0 => 26.0,
         days if days > 4.5 => 52.0,
-        _ if 4 * weekends > dates.len() => 365.0,
+        _ if 5 * weekends > dates.len() + 5 => 365.0,
         _ => TRADING_DAYS,
     }
 }

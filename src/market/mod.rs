@@ -62,10 +62,6 @@ impl Market {
         }
     }
 
-    pub fn every_asset(&self) -> Vec<usize> {
-        (0..self.assets.len()).collect()
-    }
-
     pub fn past(&self, rows: Range<usize>) -> Past<'_> {
         Past::new(self, rows)
     }

@@ -147,16 +147,15 @@ impl<'a> Setup<'a> {
 
     /// The highest yearly return within the limits: infinite if there is none, `None` if they are infeasible.
     pub fn highest_return(&self) -> Result<Option<f64>> {
-        let point = self.rewarding(1.0).solve_linear(self.request.progress)?;
-        Ok(match point.ending {
-            Ending::Solved | Ending::Nearly => {
-                Some(self.yearly_return(&point.values[..self.region.assets()]))
-            }
-            Ending::Unbounded => {
-                self.program.solve_linear(self.request.progress)?.is_solved().then_some(f64::INFINITY)
-            }
-            _ => None,
-        })
+        // The solver cannot tell an unbounded linear program reliably, so free weights get a far fence.
+        const FENCE: f64 = 1e3;
+        let mut program = self.rewarding(1.0);
+        let free = (0..self.region.assets()).filter(|&asset| self.region.lower[asset].is_infinite());
+        program.rows.extend(free.map(|asset| Row::at_most(vec![(asset, -1.0)], FENCE)));
+        let point = program.solve_linear(self.request.progress)?;
+        let weights = &point.values[..self.region.assets()];
+        let bounded = weights.iter().all(|&weight| weight > -0.99 * FENCE);
+        Ok(point.is_solved().then(|| if bounded { self.yearly_return(weights) } else { f64::INFINITY }))
     }
 
     /// The least variance, at a yearly return of at least `floor` if one is given.
@@ -316,17 +315,19 @@ impl<'a> Setup<'a> {
             );
             return Ok(Outcome::Found(Optimum { notes: vec![note], ..boldest }));
         }
-        let mut best = safest;
+        let (mut best, mut last_miss) = (safest, 0.0);
         for _ in 0..60 {
             if (volatility(&best) - target).abs() < 1e-7 * target {
                 break;
             }
             let level = (low.0 * high.1 - high.0 * low.1) / (high.1 - low.1);
             best = at(level, &best)?;
-            // Anderson and Björck shrink the end that stays, so that both ends close in.
+            // Anderson and Björck shrink an end that stays twice, so that both ends close in.
             let miss = volatility(&best) - target;
             let (moved, stayed) = if miss < 0.0 { (&mut low, &mut high) } else { (&mut high, &mut low) };
-            stayed.1 *= (1.0 - miss / moved.1).clamp(0.1, 1.0);
+            if miss * std::mem::replace(&mut last_miss, miss) > 0.0 {
+                stayed.1 *= (1.0 - miss / moved.1).clamp(0.1, 1.0);
+            }
             *moved = (level, miss);
         }
         Ok(Outcome::Found(best))

@@ -1,10 +1,40 @@
+//! The workstation. It edits a study and shows its results; it computes nothing itself.
+
+mod actions;
+mod app;
+#[cfg(feature = "bench")]
+pub mod bench;
+mod dialog;
+mod editing;
+mod evaluation;
+mod exports;
+mod forms;
+mod frame;
+mod input;
+mod jobs;
+mod keeper;
+mod navigation;
+mod panes;
+mod perform;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+
+use crate::error::Result;
+use crate::files::session::{Claim, Store, Stored};
+use crate::study::session::Session;
+
+pub use terminal::run;
+
+/// What the workstation starts with.
 pub struct Opening {
-    pub store: crate::error::Result<crate::files::session::Store>,
-    pub session: crate::study::session::Session,
-    pub claim: Option<crate::files::session::Claim>,
-    pub files: Vec<crate::files::session::Fingerprint>,
+    /// Or why sessions cannot be kept.
+    pub store: Result<Store>,
+    pub session: Session,
+    pub claim: Option<Claim>,
+    /// The session as it was saved, if it is being resumed.
+    pub stored: Option<Stored>,
     pub mouse: bool,
-}
-pub fn run(_: Opening) -> crate::error::Result<()> {
-    Ok(())
 }

@@ -12,7 +12,7 @@ use crate::numeric::{Matrix, stats, symmetric};
 use crate::text::{listed, percent};
 
 const STALE_PERIODS: usize = 5;
-const SPLITS: [f64; 11] = [1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0];
+const SPLITS: [f64; 10] = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0];
 
 pub fn refuse_impossible(observed: &Observed, rows: Range<usize>, assets: &[usize]) -> Result<()> {
     let size = observed.assets.len();
@@ -79,7 +79,7 @@ fn split_like(market: &Market, returns: &[f64], asset: usize) -> Vec<String> {
         SPLITS.iter().any(|split| ((1.0 + earned).ln().abs() - split.ln()).abs() < 0.04 * split.ln().min(1.5))
     };
     let suspects: Vec<usize> =
-        (0..returns.len()).filter(|&row| returns[row].abs() > 0.3 && near_split(returns[row])).collect();
+        (0..returns.len()).filter(|&row| returns[row].abs() > 0.4 && near_split(returns[row])).collect();
     let usual =
         if suspects.is_empty() { 0.0 } else { stats::median(returns.iter().map(|earned| earned.abs())) };
     let describe = |row: usize| {

@@ -82,9 +82,10 @@ fn the_lag_search_finds_planted_spans_in_both_of_its_ways() {
         let mean = |span: usize| values.col(0).subrows(t - span, span).sum() / span as f64;
         values[(t, 0)] = 0.3 * mean(1) - 0.6 * mean(4) + 0.9 * mean(12) + 0.3 * random.normal();
     }
-    for spec in ["vhar:lags=auto", "vhar:lags=auto,order=4,max-lag=40"] {
-        assert_eq!(estimates(spec, &variance_market(&values)).settled, "lags=1x4x12", "{spec}");
-    }
+    let found = |spec: &str| estimates(spec, &variance_market(&values)).search.unwrap().candidates;
+    assert_eq!(found("vhar:lags=auto")[0].orders, [1, 4, 12]);
+    let stepwise = found("vhar:lags=auto,max-lag=80");
+    assert!(stepwise[0].orders == [1, 4, 12] && stepwise.len() < 500);
 }
 
 #[test]

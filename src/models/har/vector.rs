@@ -145,7 +145,7 @@ impl FittedVector {
         let (coefficients, residuals) = (unrestricted.coefficients.clone(), unrestricted.residuals.clone());
         let mut fit = Self { cascade, form, unrestricted, coefficients, residuals, search: None };
         if form.exponential {
-            let (rate, spans) = (fit.span_sum(1) / fit.span_sum(0), fit.cascade.len());
+            let (rate, spans) = ((fit.span_sum(1) / fit.span_sum(0)).clamp(-1.0, 1.0), fit.cascade.len());
             if !rate.is_finite() {
                 refuse!("the first span's coefficients sum to zero, so there is no common rate; use vhar");
             }
@@ -221,6 +221,9 @@ impl FittedVector {
             let mut contrast = vec![0.0; inverse.nrows()];
             self.span_rows(span).for_each(|k| (contrast[k], contrast[k + 1]) = (-rate, 1.0));
             let variance = errors.sum() * linalg::dot(&contrast, &linalg::apply(inverse.as_ref(), &contrast));
+            if span == 0 && rate.abs() > 1.0 {
+                estimates.notes.push("lambda lies outside ±1, so the spans do not fade; the forecast holds it at the edge, and vhar suits these data better".into());
+            }
             let name = if span == 0 { "lambda".into() } else { format!("ratio{}", span + 1) };
             estimates.add_with_error(name, rate, Some(variance.sqrt() / self.span_sum(span).abs()));
         }

@@ -1,0 +1,429 @@
+//! What each action does.
+
+use std::sync::Arc;
+
+use super::actions::{self, Action, BINDINGS};
+use super::app::{App, Wish};
+use super::dialog::{Choice, Item, Purpose};
+use super::evaluation::Results;
+use super::exports::Export;
+use super::forms::{Row, Target};
+use super::jobs::Lane;
+use super::navigation::Region;
+use super::panes::{self, PANES, Pane};
+use crate::error::{Result, refuse, refused};
+use crate::models::{Spec, registry};
+use crate::study::session::{Session, describe};
+use crate::study::settings::{Form, SETTINGS, Setting, Stage};
+use crate::study::trial::contestants;
+use crate::study::views::GLOSSARY;
+use crate::text::trimmed;
+
+impl Action {
+    /// Whether it means anything before there is data.
+    pub fn works_without_data(self) -> bool {
+        matches!(
+            self,
+            Self::Move(_)
+                | Self::Enter
+                | Self::Open
+                | Self::Sessions
+                | Self::Help
+                | Self::Palette
+                | Self::Filter
+                | Self::Back
+                | Self::Mouse
+                | Self::Suspend
+                | Self::Quit
+        )
+    }
+}
+
+impl App {
+    pub fn perform(&mut self, action: Action) -> Result<()> {
+        if self.pane() == Pane::Start && !action.works_without_data() {
+            refuse!("open some data first: choose a row and press Enter");
+        }
+        match action {
+            Action::Show(pane) => self.show(pane),
+            Action::CyclePane(steps) => {
+                self.show(PANES[(self.pane() as i32 - 1 + steps).rem_euclid(PANES.len() as i32) as usize])
+            }
+            Action::Move(rows) => self.move_cursor(rows, 0),
+            Action::Adjust(steps) => self.adjust(steps)?,
+            Action::Enter => self.enter()?,
+            Action::Clear => match self.selected_form_row() {
+                Some(row) => self.reset(&row)?,
+                None if self.region() == Region::Weights => self
+                    .selected_weight()
+                    .and_then(|(asset, _)| self.toggle("lock", &asset, &format!("{asset}=0%")))?,
+                None => {}
+            },
+            Action::Back => self.back(),
+            Action::Focus => self.place.cycle_focus(),
+            Action::CycleView(steps) => self.place.cycle_view(steps),
+            Action::Zoom => self.place.zoomed ^= true,
+            Action::Filter => self.ask("Filter the rows", "", Purpose::Filter(self.region())),
+            Action::Palette => self.palette(),
+            Action::Help => self.help(),
+            Action::Notes => {
+                self.read("Notes", self.notes().into_iter().map(|note| ("•".into(), note)).collect())
+            }
+            Action::Open => self.ask("Open a file, a folder, demo:styles or demo:fx", "", Purpose::Open),
+            Action::Sessions => {
+                self.keeper.refresh();
+                let items = self.keeper.recent.iter().map(|listing| {
+                    Item::new(&listing.name, &describe(listing), Choice::Session(listing.name.clone()))
+                });
+                self.offer("Open a session", items.collect());
+            }
+            Action::Reload => {
+                (self.pipeline, self.results) = (Arc::default(), Results::default());
+                self.keeper.forget_files();
+                self.evaluate();
+            }
+            Action::CycleModel(steps) => self.cycle_model(steps)?,
+            Action::Export => self.ask_where(Export::usual(self.pane()))?,
+            Action::ExportAny => self.offer(
+                "Export",
+                Export::ALL
+                    .map(|(export, name, about)| Item::new(name, about, Choice::Export(export)))
+                    .into(),
+            ),
+            Action::Undo => self.travel(true)?,
+            Action::Redo => self.travel(false)?,
+            Action::Mend => self.mend()?,
+            Action::Save => self.save_now(None)?,
+            Action::SaveAs => self.ask("Save the session as", &self.session_name(), Purpose::SaveAs),
+            Action::Mouse => {
+                (self.mouse, self.wish) = (!self.mouse, Some(Wish::Mouse));
+                self.say(if self.mouse {
+                    "the mouse is on"
+                } else {
+                    "the mouse is off, so the terminal can select text"
+                });
+            }
+            Action::Suspend => self.wish = Some(Wish::Suspend),
+            Action::Quit => self.wish = Some(Wish::Quit),
+            Action::Include => self.include()?,
+            Action::Search => self.search()?,
+            Action::Refit if self.results.outlook.current(self.study()).is_some() => {
+                self.say("the fit is up to date")
+            }
+            Action::Refit => self.evaluate(),
+            Action::Correlation => self.display.covariances ^= true,
+            Action::Order => self.display.cycle_order(),
+            Action::Numbers => self.display.numbers ^= true,
+            Action::Difference if self.display.rival.take().is_some() => self.describe_forecast(),
+            Action::Difference => {
+                self.offer("Show the difference to", self.model_items(|_| false, Choice::Difference))
+            }
+            Action::AddLimit => self.offer(
+                "Add",
+                SETTINGS
+                    .iter()
+                    .filter(|setting| setting.stage == Stage::Portfolio || setting.name == "mean")
+                    .map(Item::of_setting)
+                    .collect(),
+            ),
+            Action::Lock => self
+                .selected_weight()
+                .and_then(|(asset, weight)| self.toggle("lock", &asset, &format!("{asset}={weight}")))?,
+            Action::Opinion => self
+                .selected_weight()
+                .and_then(|(asset, _)| self.ask_setting("view", &format!("{asset}=")))?,
+            Action::Pin => {
+                self.ask("Pin this scenario as", &format!("pin{}", self.session.pins.len() + 1), Purpose::Pin)
+            }
+            Action::Restore => self.offer_pins("Go back to", Choice::Restore)?,
+            Action::Unpin => self.offer_pins("Remove", Choice::Unpin)?,
+            Action::RunBacktest => self.run_backtest(None),
+            Action::ChooseRivals => {
+                let rivals = self.rivals();
+                self.offer(
+                    "Add or take out",
+                    self.model_items(|name| rivals.iter().any(|rival| rival == name), Choice::Rival),
+                );
+            }
+            Action::Adopt => self.adopt()?,
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, pane: Pane) {
+        (self.place.pane, self.place.zoomed) = (pane, false);
+        if pane == Pane::Backtest
+            && self.results.trial.last().is_none()
+            && self.jobs.running(Lane::Backtest).is_none()
+        {
+            self.run_backtest(None);
+        }
+    }
+
+    fn back(&mut self) {
+        let lanes = if self.pane() == Pane::Backtest {
+            [Lane::Backtest, Lane::Main]
+        } else {
+            [Lane::Main, Lane::Backtest]
+        };
+        let left_something = self.place.filter.take().is_some() || std::mem::take(&mut self.place.zoomed);
+        if let Some(lane) =
+            lanes.into_iter().find(|&lane| !left_something && self.jobs.running(lane).is_some())
+        {
+            self.jobs.cancel(lane);
+        }
+    }
+
+    /// The asset under the cursor among the weights, and its weight as it would be typed.
+    fn selected_weight(&mut self) -> Result<(String, String)> {
+        let asset =
+            self.selected_name(Region::Weights).ok_or_else(|| refused!("there are no weights yet"))?;
+        self.place.focus_on(Region::Weights);
+        let weight = |solution: &crate::study::solution::Solution| {
+            Some(
+                solution.allocation.weights
+                    [crate::market::find_asset(&solution.scenario.outlook.assets, &asset).ok()?],
+            )
+        };
+        let locked = self
+            .study()
+            .values("lock")
+            .iter()
+            .find_map(|lock| lock.strip_prefix(&format!("{asset}=")).map(String::from));
+        let weight = locked.unwrap_or_else(|| {
+            format!("{}%", trimmed(100.0 * self.results.solution().and_then(weight).unwrap_or(0.0), 2))
+        });
+        Ok((asset, weight))
+    }
+
+    fn adjust(&mut self, steps: i32) -> Result<()> {
+        match self.selected_form_row() {
+            Some(row) => self.nudge(&row, steps)?,
+            None if self.region() == Region::Weights => {
+                let (asset, weight) = self.selected_weight()?;
+                self.nudge(&Row::of(Setting::named("lock")?, Some(&format!("{asset}={weight}"))), steps)?;
+            }
+            None => self.move_cursor(0, steps),
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self) -> Result<()> {
+        match (self.selected_form_row(), self.region(), self.selected(self.region())) {
+            (Some(Row { target: Target::Add, .. }), ..) => self.perform(Action::AddLimit)?,
+            (Some(row), ..) => self.edit(row),
+            (_, Region::Menu, Some(row)) => self.choose(panes::start::items(self).swap_remove(row).choice)?,
+            (_, Region::Assets, _) => self.include()?,
+            (_, Region::Models, Some(row)) => match self.obstacle(registry::MODELS[row].name) {
+                Some(obstacle) => refuse!("{} {obstacle}", registry::MODELS[row].name),
+                None => self.set("model", registry::MODELS[row].name)?,
+            },
+            (_, Region::Search, Some(row)) => {
+                let spec = panes::model::search(self)
+                    .map(|(spec, candidates)| spec.pinned(&candidates[row].options));
+                spec.map_or(Ok(()), |spec| self.set("model", &spec.to_string()))?;
+            }
+            (_, Region::Weights, _) => self
+                .selected_weight()
+                .and_then(|(asset, _)| self.ask_setting("lock", &format!("{asset}=")))?,
+            (_, Region::League, _) => self.adopt()?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn edit(&mut self, row: Row) {
+        let example =
+            if let Target::Setting(setting, _) = row.target { setting.placeholder } else { "VALUE" };
+        self.ask(&format!("{} ({example}): {}", row.label, row.help), &row.typed(), Purpose::Edit(row));
+    }
+
+    fn ask_setting(&mut self, name: &str, start: &str) -> Result<()> {
+        let setting = Setting::named(name)?;
+        self.ask(
+            &format!("{name} ({}): {}", setting.placeholder, setting.help),
+            start,
+            Purpose::Edit(Row::of(setting, None)),
+        );
+        Ok(())
+    }
+
+    fn include(&mut self) -> Result<()> {
+        let asset = self.selected_name(Region::Assets).ok_or_else(|| refused!("there are no assets yet"))?;
+        let outside = !self.study().values("assets").is_empty()
+            && !self.study().values("assets").iter().any(|name| name.eq_ignore_ascii_case(&asset));
+        self.toggle(if outside { "assets" } else { "exclude" }, &asset, &asset)
+    }
+
+    /// Searches the model under the cursor, or the study's own when the cursor is elsewhere or on it.
+    fn search(&mut self) -> Result<()> {
+        let pointed = self
+            .selected_name(Region::Models)
+            .filter(|name| self.region() == Region::Models && *name != self.model().name && name != "auto");
+        let spec = registry::searching(&pointed.map_or(self.model(), |name| Spec::named(&name)))?;
+        if let Some(obstacle) = self.obstacle(&spec.name) {
+            refuse!("{} {obstacle}", spec.name);
+        }
+        self.select_name(Region::Models, &spec.name);
+        self.set("model", &spec.to_string())
+    }
+
+    fn adopt(&mut self) -> Result<()> {
+        let model = self.selected_name(Region::League).filter(|name| name != crate::backtest::YARDSTICK);
+        let model = model.ok_or_else(|| {
+            refused!("select a model's row first; equal weight is an objective in the Portfolio pane")
+        })?;
+        self.set("model", &model)?;
+        self.say(format!("the model is now {model}"));
+        Ok(())
+    }
+
+    fn rivals(&self) -> Vec<String> {
+        let all = self
+            .results
+            .dataset
+            .last()
+            .map(|dataset| contestants(&self.study().plan().unwrap_or_default(), dataset.history()));
+        all.unwrap_or_default().iter().skip(1).map(ToString::to_string).collect()
+    }
+
+    fn model_items(&self, ticked: impl Fn(&str) -> bool, choice: fn(String) -> Choice) -> Vec<Item> {
+        let usable = registry::MODELS.iter().filter(|entry| self.obstacle(entry.name).is_none());
+        usable
+            .map(|entry| {
+                Item::new(
+                    &format!("{}{}", entry.name, if ticked(entry.name) { " ✓" } else { "" }),
+                    entry.summary,
+                    choice(entry.name.into()),
+                )
+            })
+            .collect()
+    }
+
+    fn offer_pins(&mut self, title: &str, choice: fn(String) -> Choice) -> Result<()> {
+        if self.session.pins.is_empty() {
+            refuse!("no scenario is pinned yet; {} pins this one", actions::key_of(Action::Pin));
+        }
+        self.offer(
+            title,
+            self.session
+                .pins
+                .iter()
+                .map(|pin| Item::new(&pin.name, &pin.study.summary(), choice(pin.name.clone())))
+                .collect(),
+        );
+        Ok(())
+    }
+
+    fn palette(&mut self) {
+        let has_data = self.pane() != Pane::Start;
+        let bindings = BINDINGS.iter().filter(|binding| {
+            !matches!(binding.action, Action::Move(_) | Action::Adjust(_) | Action::Palette)
+                && (has_data || binding.action.works_without_data())
+        });
+        let actions = bindings.map(|binding| {
+            Item::new(binding.keys[0], binding.help, Choice::Action(binding.action, binding.pane))
+        });
+        self.offer(
+            "Any action or setting; or type one, as in: max-weight 5%",
+            actions.chain(SETTINGS.iter().filter(|_| has_data).map(Item::of_setting)).collect(),
+        );
+    }
+
+    fn help(&mut self) {
+        let keys = |own: bool| {
+            actions::available(self.pane())
+                .filter(move |binding| binding.pane.is_some() == own)
+                .map(|binding| (binding.keys.join(" "), binding.help.to_string()))
+        };
+        let heading = |title: &str| [(String::new(), title.to_string())];
+        let mut lines: Vec<(String, String)> =
+            heading(&format!("{}: {}", self.pane().title(), self.pane().purpose()))
+                .into_iter()
+                .chain(keys(true))
+                .collect();
+        lines.extend(heading("Everywhere").into_iter().chain(keys(false)));
+        lines.extend(
+            heading("Terms")
+                .into_iter()
+                .chain(GLOSSARY.iter().map(|(term, meaning)| ((*term).into(), (*meaning).into()))),
+        );
+        self.read("Help (G jumps to the terms)", lines);
+    }
+
+    /// Carries out what was picked from a list.
+    pub fn choose(&mut self, choice: Choice) -> Result<()> {
+        match choice {
+            Choice::Action(action, pane) => {
+                pane.into_iter().for_each(|pane| self.place.pane = pane);
+                self.perform(action)?;
+            }
+            Choice::Setting(setting) if setting.form == Form::Switch => {
+                self.nudge(&Row::of(setting, self.study().value(setting.name)), 1)?
+            }
+            Choice::Setting(setting) => self
+                .edit(Row::of(setting, self.study().value(setting.name).filter(|_| !setting.form.repeats()))),
+            Choice::Data(path) => self.open_data(&path)?,
+            Choice::Session(name) => self.open_session(&name)?,
+            Choice::Export(export) => self.ask_where(export)?,
+            Choice::Difference(model) => {
+                self.display.rival = Some(model);
+                self.describe_forecast();
+            }
+            Choice::Restore(name) => self.change_study(self.session.pin(&name)?.study.clone()),
+            Choice::Unpin(name) => self.change(Session {
+                study: self.study().clone(),
+                pins: self.session.pins.iter().filter(|pin| pin.name != name).cloned().collect(),
+            }),
+            Choice::Rival(model) => {
+                let (same, mut rivals): (Vec<String>, Vec<String>) =
+                    self.rivals().into_iter().partition(|rival| *rival == model);
+                rivals.extend(same.is_empty().then_some(model));
+                rivals.extend(rivals.is_empty().then(|| "none".into()));
+                self.change_study(
+                    rivals.iter().try_fold(self.study().clone().without("compare"), |study, rival| {
+                        study.with("compare", rival)
+                    })?,
+                );
+                self.run_backtest(None);
+            }
+        }
+        Ok(())
+    }
+
+    /// Every error, warning and note that holds now, the most pressing first.
+    pub fn notes(&self) -> Vec<String> {
+        let (results, study) = (&self.results, self.study());
+        let mut notes: Vec<String> = self
+            .message
+            .iter()
+            .map(|message| message.text.clone())
+            .chain(self.failure.iter().map(|failure| failure.text.clone()))
+            .collect();
+        notes.extend(self.keeper.trouble.iter().chain(&self.keeper.papers.warnings).cloned());
+        notes.extend(
+            results
+                .solution()
+                .map(|solution| solution.notes())
+                .or(results.outlook.last().map(|outlook| outlook.notes.clone()))
+                .unwrap_or_default(),
+        );
+        notes.extend(results.pins.iter().filter_map(|(name, solved)| {
+            Some(format!(
+                "{name}: {}",
+                solved.as_ref().map_or_else(
+                    |error| Some(error.to_string()),
+                    |answer| answer.as_ref().as_ref().err().map(ToString::to_string)
+                )?
+            ))
+        }));
+        notes.extend(
+            results.report.current(study).into_iter().flat_map(|report| report.estimates.notes.clone()),
+        );
+        notes.extend(results.trial.last().into_iter().flat_map(|trial| trial.record.notes.clone()));
+        notes.extend(results.dataset.last().into_iter().flat_map(|dataset| dataset.notes.clone()));
+        let mut seen = std::collections::HashSet::new();
+        notes.retain(|note| seen.insert(note.clone()));
+        notes
+    }
+}
