@@ -47,15 +47,15 @@ impl Pending {
 
     pub fn commit(self) -> Result<()> {
         let Some(temporary) = self.temporary else { return Ok(()) };
-        let stored =
-            self.file.sync_all().and_then(|()| temporary.persist(&self.path).map_err(|error| error.error));
-        stored.map_err(|error| io_failure("write", &self.path, &error))
+        temporary.persist(&self.path).map_err(|error| io_failure("write", &self.path, &error.error))
     }
 }
 
+/// For what cannot be computed again: it is on the disk before it takes the old file's place.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut pending = Pending::create(path)?;
-    pending.file.write_all(bytes).map_err(|error| pending.failure(&error))?;
+    let pending = Pending::create(path)?;
+    let synced = |()| if pending.temporary.is_some() { pending.file.sync_all() } else { Ok(()) };
+    (&pending.file).write_all(bytes).and_then(synced).map_err(|error| pending.failure(&error))?;
     pending.commit()
 }
 

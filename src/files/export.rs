@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use polars::io::parquet::write::BatchedWriter;
 use polars::prelude::{
-    DataFrame, Float64Chunked, Int32Chunked, IntoColumn, NewChunkedArray, ParquetCompression, ParquetWriter,
-    PolarsError, StatisticsOptions,
+    CompatLevel, DataFrame, Float64Chunked, Int32Chunked, IntoColumn, NewChunkedArray, PolarsError, SchemaExt,
+};
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
 };
 
 use super::atomic::Pending;
@@ -78,7 +79,7 @@ fn to_polars(Column { name, values }: Column) -> polars::prelude::Column {
 pub struct Writer {
     pending: Pending,
     is_parquet: bool,
-    parquet: Option<BatchedWriter<BufWriter<File>>>,
+    parquet: Option<FileWriter<BufWriter<File>>>,
     started: bool,
 }
 
@@ -98,22 +99,29 @@ impl Writer {
     fn append_parquet(&mut self, table: Table) -> std::io::Result<()> {
         let frame = DataFrame::new(table.height(), table.columns.into_iter().map(to_polars).collect())
             .map_err(as_io)?;
+        // Doubles neither repeat nor compress, so dictionaries and compression would only cost time.
+        let options = WriteOptions {
+            statistics: StatisticsOptions::empty(),
+            version: Version::V1,
+            compression: CompressionOptions::Uncompressed,
+            data_page_size: None,
+        };
         let writer = match &mut self.parquet {
             Some(writer) => writer,
             None => {
-                // Doubles do not compress, so trying would only cost time.
-                let plain =
-                    ParquetWriter::new(BufWriter::with_capacity(1 << 18, self.pending.file.try_clone()?))
-                        .with_compression(ParquetCompression::Uncompressed);
+                let file = BufWriter::with_capacity(1 << 18, self.pending.file.try_clone()?);
                 self.parquet.insert(
-                    plain
-                        .with_statistics(StatisticsOptions::empty())
-                        .batched(frame.schema())
+                    FileWriter::try_new(file, frame.schema().to_arrow(CompatLevel::newest()), options)
                         .map_err(as_io)?,
                 )
             }
         };
-        writer.write_batch(&frame).map_err(as_io)
+        for batch in frame.iter_chunks(CompatLevel::newest(), false) {
+            let (rows, fields) = (batch.len() as u64, writer.parquet_schema().fields().to_vec());
+            let encodings = fields.iter().map(|_| vec![Encoding::Plain]).collect();
+            writer.write(rows, row_group_iter(batch, encodings, fields, options)).map_err(as_io)?;
+        }
+        Ok(())
     }
 
     /// Adds rows; every batch has the same columns.
@@ -128,8 +136,9 @@ impl Writer {
     }
 
     pub fn finish(self) -> Result<()> {
-        if let Some(writer) = self.parquet {
-            writer.finish().map_err(|error| self.pending.failure(&as_io(error)))?;
+        if let Some(mut writer) = self.parquet {
+            let ended = writer.end(None).map_err(as_io).and_then(|_| writer.into_inner().flush());
+            ended.map_err(|error| self.pending.failure(&error))?;
         }
         self.pending.commit()
     }

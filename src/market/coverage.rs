@@ -96,11 +96,12 @@ pub struct Rectangle {
 impl Rectangle {
     pub fn of(market: &Market, missing: Missing) -> Result<Self> {
         let total = market.periods.len();
-        let last_run = |asset: usize| {
-            let end = (0..total).rfind(|&row| market.observed(row, asset)).map_or(0, |row| row + 1);
-            (0..end).rfind(|&row| !market.observed(row, asset)).map_or(0, |row| row + 1)..end
-        };
-        let runs: Vec<Range<usize>> = (0..market.assets.len()).map(last_run).collect();
+        let mut runs = vec![0..0; market.assets.len()];
+        for row in 0..total {
+            for (_, run) in runs.iter_mut().enumerate().filter(|(asset, _)| market.observed(row, *asset)) {
+                *run = if run.end == row { run.start } else { row }..row + 1;
+            }
+        }
         let longest = runs.iter().map(Range::len).max().unwrap_or(0);
         let (grace, enough) = match missing {
             Missing::Auto => {

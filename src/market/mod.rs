@@ -70,12 +70,9 @@ impl Market {
         self.past(0..self.periods.len())
     }
 
-    fn measures(&self) -> impl Iterator<Item = &Panel> {
-        self.returns.iter().chain(&self.variances)
-    }
-
     pub fn observed(&self, row: usize, asset: usize) -> bool {
-        self.measures().all(|panel| !panel.row(row)[asset].is_nan())
+        let has = |panel: &Option<Panel>| panel.as_ref().is_none_or(|panel| !panel.row(row)[asset].is_nan());
+        has(&self.returns) && has(&self.variances)
     }
 
     /// Whether the asset shows any risk at all over `rows`.
@@ -84,7 +81,7 @@ impl Market {
             let mut values = rows.clone().map(|row| panel.row(row)[asset]).filter(|value| !value.is_nan());
             values.next().is_some_and(|first| values.any(|value| (value - first).abs() > 1e-9 * first.abs()))
         };
-        self.measures().all(varies)
+        self.returns.iter().chain(&self.variances).all(varies)
     }
 }
 

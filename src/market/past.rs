@@ -53,6 +53,11 @@ impl<'a> Past<'a> {
         Self { start: self.end - count.min(self.len()), ..*self }
     }
 
+    /// The first `count` rows, or all if there are fewer.
+    pub fn earliest(&self, count: usize) -> Self {
+        Self { end: self.start + count.min(self.len()), ..*self }
+    }
+
     pub fn assets(&self) -> &'a [String] {
         &self.market.assets
     }

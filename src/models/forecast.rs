@@ -49,7 +49,7 @@ impl Forecast {
                 variances[asset]
             );
         }
-        mirror(&mut matrix);
+        symmetric::mirror(&mut matrix);
         let sound =
             matrix.is_all_finite().then(|| Cholesky::well_conditioned(matrix.as_ref(), SINGULAR)).flatten();
         let root = match sound {
@@ -63,7 +63,7 @@ impl Forecast {
                 ));
                 matrix =
                     symmetric::with_variances(&eigen.mapped(|value| value.max(EIGENVALUE_FLOOR)), &variances);
-                mirror(&mut matrix);
+                symmetric::mirror(&mut matrix);
                 Cholesky::new(matrix.as_ref()).ok_or_else(|| {
                     refused!("the matrix cannot be made positive definite; try another model")
                 })?
@@ -96,10 +96,6 @@ impl Forecast {
             format!("near-duplicates, between which the split of weight is fragile: {}", listed(pairs))
         })
     }
-}
-
-fn mirror(matrix: &mut Matrix) {
-    symmetric::pairs(matrix.nrows()).for_each(|(i, j)| matrix[(j, i)] = matrix[(i, j)]);
 }
 
 /// The pairs whose correlation is beyond ±`level`, the closest first.

@@ -18,6 +18,13 @@ pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// Keeps the compiler from vectorising the enclosing loop a second time, across its iterations, which it
+/// would do with gathers that are several times slower than the lanes themselves.
+#[inline(always)]
+pub fn one_at_a_time() {
+    std::hint::black_box(());
+}
+
 macro_rules! lanewise {
     ($($operator:ident $method:ident),*) => {$(
         impl $operator for Lanes {
@@ -47,6 +54,23 @@ impl Lanes {
         Self([value; LANES])
     }
 
+    /// Marks the end of a recursion, so that the compiler keeps it in whole vectors however its lanes are used later.
+    #[inline(always)]
+    pub fn settled(self) -> Self {
+        std::hint::black_box(self)
+    }
+
+    /// self × factor + term, rounded once.
+    #[inline(always)]
+    pub fn times_plus(self, factor: Self, term: Self) -> Self {
+        Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], term.0[lane])))
+    }
+
+    #[inline(always)]
+    pub fn negative_part(self) -> Self {
+        Self(from_fn(|lane| if self.0[lane] < 0.0 { self.0[lane] } else { 0.0 }))
+    }
+
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         Self(from_fn(|lane| self.0[lane].sqrt()))
@@ -54,28 +78,110 @@ impl Lanes {
 
     #[inline(always)]
     pub fn ln(self) -> Self {
-        Self(from_fn(|lane| self.0[lane].ln()))
+        Self(self.settled().0.map(f64::ln))
     }
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
-        self.0.iter().sum()
+        self.settled().0.iter().sum()
     }
 }
 
 #[inline(always)]
 pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
+    one_at_a_time();
     let (mut even, mut odd) = (Lanes::ZERO, Lanes::ZERO);
     let ((left_pairs, left_rest), (right_pairs, right_rest)) =
         (left.as_chunks::<2>(), right.as_chunks::<2>());
     for (a, b) in left_pairs.iter().zip(right_pairs) {
-        even += a[0] * b[0];
-        odd += a[1] * b[1];
+        even = a[0].times_plus(b[0], even);
+        odd = a[1].times_plus(b[1], odd);
     }
     if let ([a], [b]) = (left_rest, right_rest) {
-        even += *a * *b;
+        even = a.times_plus(*b, even);
     }
     even + odd
+}
+
+/// The dot products of `shared` with `ROWS` rows of `rows`, which start `stride` apart. Taking several rows at
+/// once reads `shared` from the slower cache that much less often.
+#[inline(always)]
+pub fn dots<const ROWS: usize>(shared: &[Lanes], rows: &[Lanes], stride: usize) -> [Lanes; ROWS] {
+    one_at_a_time();
+    let (mut sums, mut own) = ([Lanes::ZERO; ROWS], [shared; ROWS]);
+    for row in 0..ROWS {
+        own[row] = &rows[row * stride..][..shared.len()];
+    }
+    // Two sums to a row keep the multipliers busy while each waits for its last result.
+    let mut odd = [Lanes::ZERO; ROWS];
+    let (pairs, rest) = shared.as_chunks::<2>();
+    for (k, pair) in pairs.iter().enumerate() {
+        for row in 0..ROWS {
+            let other = &own[row].as_chunks::<2>().0[k];
+            sums[row] = pair[0].times_plus(other[0], sums[row]);
+            odd[row] = pair[1].times_plus(other[1], odd[row]);
+        }
+    }
+    for row in 0..ROWS {
+        if let ([last], [.., other]) = (rest, own[row]) {
+            odd[row] = last.times_plus(*other, odd[row]);
+        }
+        sums[row] += odd[row];
+    }
+    sums
+}
+
+const BLOCK: usize = 4;
+
+/// Works out `ROWS` rows, from row `first`, of the Cholesky factor L with its diagonal stored inverted, and those
+/// columns of the transposed inverse of L. Returns the product of the pivots as shares of their diagonal entries.
+#[inline(always)]
+fn factorise_rows<const ROWS: usize>(
+    size: usize,
+    first: usize,
+    square: &mut [Lanes],
+    upper: &mut [Lanes],
+) -> Lanes {
+    let (done, block) = square.split_at_mut(first * size);
+    for (j, above) in done.chunks_exact(size).enumerate() {
+        let sums = dots::<ROWS>(&above[..j], block, size);
+        for row in 0..ROWS {
+            block[row * size + j] = (block[row * size + j] - sums[row]) * above[j];
+        }
+    }
+    let mut shares = Lanes::ONE;
+    for row in 0..ROWS {
+        let (above, own) = block.split_at_mut(row * size);
+        for (j, above) in (first..).zip(above.chunks_exact(size)) {
+            own[j] = (own[j] - dot(&own[..j], &above[..j])) * above[j];
+        }
+        let i = first + row;
+        let pivot = own[i] - dot(&own[..i], &own[..i]);
+        shares = shares * (pivot / own[i]);
+        own[i] = Lanes::ONE / pivot.sqrt();
+        upper[i * size..][first..i].fill(Lanes::ZERO);
+        upper[i * size + i] = own[i];
+    }
+    for (j, inverse) in upper.chunks_exact_mut(size).take(first + ROWS).enumerate() {
+        let from = j.max(first);
+        let sums = dots::<ROWS>(&inverse[j..from], &block[j..], size);
+        for (row, i) in (first..first + ROWS).enumerate().filter(|(_, i)| *i > j) {
+            let own = &block[row * size..];
+            inverse[i] = (Lanes::ZERO - sums[row] - dot(&own[from..i], &inverse[from..i])) * own[i];
+        }
+    }
+    shares
+}
+
+/// `ROWS` rows, from row `first`, of the product of an upper triangle with its transpose, and their mirror image.
+#[inline(always)]
+fn multiply_rows<const ROWS: usize>(size: usize, first: usize, upper: &[Lanes], square: &mut [Lanes]) {
+    for (j, other) in upper.chunks_exact(size).take(first + ROWS).enumerate() {
+        let sums = dots::<ROWS>(&other[first..], &upper[first * size + first..], size);
+        for row in 0..ROWS {
+            (square[(first + row) * size + j], square[j * size + first + row]) = (sums[row], sums[row]);
+        }
+    }
 }
 
 /// Replaces positive definite matrices, given by the lower triangle of `square` row after row, with
@@ -83,36 +189,24 @@ pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
 /// not positive definite. `scratch` is as long as `square`.
 #[inline(always)]
 pub fn invert(size: usize, square: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
-    let (mut log_determinant, mut running) = (Lanes::ZERO, Lanes::ONE);
-    for i in 0..size {
-        // Row i of the Cholesky factor L, with its diagonal stored inverted.
-        let (done, rest) = square.split_at_mut(i * size);
-        let row = &mut rest[..=i];
-        for (j, above) in done.chunks_exact(size).enumerate() {
-            row[j] = (row[j] - dot(&row[..j], &above[..j])) * above[j];
-        }
-        let pivot = row[i] - dot(&row[..i], &row[..i]);
-        running = running * (pivot / row[i]);
-        row[i] = Lanes::ONE / pivot.sqrt();
+    let (mut log_determinant, mut running, blocked) = (Lanes::ZERO, Lanes::ONE, size - size % BLOCK);
+    for first in (0..blocked).step_by(BLOCK) {
+        running = running * factorise_rows::<BLOCK>(size, first, square, scratch);
         // One logarithm serves many pivots, so long as their product cannot underflow.
-        if i % 16 == 15 || i + 1 == size {
-            log_determinant += running.ln();
-            running = Lanes::ONE;
-        }
-        // Column i of the transposed inverse of L.
-        for (j, upper) in scratch.chunks_exact_mut(size).take(i).enumerate() {
-            upper[i] = (Lanes::ZERO - dot(&row[j..i], &upper[j..i])) * row[i];
-        }
-        scratch[i * size + i] = row[i];
-    }
-    for i in 0..size {
-        let tail = &scratch[i * size + i..(i + 1) * size];
-        for j in 0..=i {
-            let entry = dot(tail, &scratch[j * size + i..(j + 1) * size]);
-            (square[i * size + j], square[j * size + i]) = (entry, entry);
+        if first % (6 * BLOCK) == 5 * BLOCK {
+            log_determinant += std::mem::replace(&mut running, Lanes::ONE).ln();
         }
     }
-    log_determinant
+    for first in blocked..size {
+        running = running * factorise_rows::<1>(size, first, square, scratch);
+    }
+    for first in (0..blocked).step_by(BLOCK) {
+        multiply_rows::<BLOCK>(size, first, scratch, square);
+    }
+    for first in blocked..size {
+        multiply_rows::<1>(size, first, scratch, square);
+    }
+    log_determinant + running.ln()
 }
 
 #[cfg(test)]
@@ -124,7 +218,7 @@ mod tests {
 
     #[test]
     fn each_lane_inverts_as_faer_does() {
-        let (size, mut random) = (19, Random::new(3));
+        let (size, mut random) = (27, Random::new(3));
         let matrices: [Matrix; LANES] = from_fn(|_| linalg::second_moment(random.matrix(50, size).as_ref()));
         let mut square: Vec<Lanes> =
             (0..size * size).map(|k| Lanes(from_fn(|lane| matrices[lane][(k / size, k % size)]))).collect();

@@ -1,6 +1,6 @@
 //! Dense products and factorisations. faer's generic code is instantiated here, once.
 
-use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::{matmul, triangular};
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, MatMut, Par, Side};
@@ -8,10 +8,21 @@ use faer::{Accum, MatMut, Par, Side};
 use super::{MatRef, Matrix};
 use crate::error::{Result, refused};
 
+/// faer's x86 kernels leave the vector registers' upper halves in use, after which plain arithmetic runs
+/// several times slower until they are cleared. Every call to a kernel returns through here.
+fn tidied<T>(result: T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        simd.avx._mm256_zeroupper();
+    }
+    result
+}
+
 /// `target` += `scale` · `left` · `right`.
 #[inline(never)]
 pub fn add_product(target: MatMut<f64>, scale: f64, left: MatRef<f64>, right: MatRef<f64>) {
     matmul(target, Accum::Add, left, right, scale, Par::Seq);
+    tidied(());
 }
 
 pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
@@ -27,14 +38,41 @@ pub fn cross(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
 
 /// The mean outer product of the rows.
 pub fn second_moment(rows: MatRef<f64>) -> Matrix {
-    let mut result = Matrix::zeros(rows.ncols(), rows.ncols());
-    add_product(result.as_mut(), (rows.nrows() as f64).recip(), rows.transpose(), rows);
+    symmetric_product((rows.nrows() as f64).recip(), rows.transpose(), rows)
+}
+
+/// A product that is known to be symmetric, for half the work where it is large enough to matter.
+#[inline(never)]
+fn symmetric_product(scale: f64, left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
+    use triangular::BlockStructure::{Rectangular, TriangularLower};
+    let mut result = Matrix::zeros(left.nrows(), left.nrows());
+    if left.nrows() < 64 {
+        add_product(result.as_mut(), scale, left, right);
+        return result;
+    }
+    triangular::matmul(
+        result.as_mut(),
+        TriangularLower,
+        Accum::Add,
+        left,
+        Rectangular,
+        right,
+        Rectangular,
+        scale,
+        Par::Seq,
+    );
+    let mut result = tidied(result);
+    super::symmetric::mirror(&mut result);
     result
 }
 
 /// The sum of the rows' outer products, each times its weight.
 pub fn weighted_moment(rows: MatRef<f64>, weights: &[f64]) -> Matrix {
-    cross(Matrix::from_fn(rows.nrows(), rows.ncols(), |t, i| weights[t] * rows[(t, i)]).as_ref(), rows)
+    symmetric_product(
+        1.0,
+        Matrix::from_fn(rows.nrows(), rows.ncols(), |t, i| weights[t] * rows[(t, i)]).transpose(),
+        rows,
+    )
 }
 
 pub fn column(values: &[f64]) -> MatRef<'_, f64> {
@@ -86,7 +124,7 @@ pub fn kronecker(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
 /// Orthonormal columns whose span holds that of the given ones.
 #[inline(never)]
 pub fn orthonormal(columns: MatRef<f64>) -> Matrix {
-    columns.qr().compute_thin_Q()
+    tidied(columns.qr().compute_thin_Q())
 }
 
 /// The Cholesky factorisation of a positive definite matrix.
@@ -96,7 +134,7 @@ pub struct Cholesky(Llt<f64>);
 impl Cholesky {
     #[inline(never)]
     pub fn new(matrix: MatRef<f64>) -> Option<Self> {
-        matrix.llt(Side::Lower).ok().map(Self)
+        tidied(matrix.llt(Side::Lower)).ok().map(Self)
     }
 
     /// Factorises only if every variable keeps `share` of its variance given the ones before it.
@@ -111,7 +149,7 @@ impl Cholesky {
 
     #[inline(never)]
     pub fn solve(&self, right: MatRef<f64>) -> Matrix {
-        self.0.solve(right)
+        tidied(self.0.solve(right))
     }
 
     pub fn solve_vector(&self, right: &[f64]) -> Vec<f64> {
@@ -122,12 +160,12 @@ impl Cholesky {
     pub fn mahalanobis(&self, vector: &[f64]) -> f64 {
         let mut white = column(vector).to_owned();
         solve_lower_triangular_in_place(self.lower(), white.as_mut(), Par::Seq);
-        inner(&white, &white)
+        tidied(white.squared_norm_l2())
     }
 
     #[inline(never)]
     pub fn inverse(&self) -> Matrix {
-        self.0.inverse()
+        tidied(self.0.inverse())
     }
 
     pub fn log_determinant(&self) -> f64 {
@@ -165,7 +203,7 @@ impl Eigen {
         if !symmetric.is_all_finite() {
             return Err(overflow());
         }
-        let found = symmetric.self_adjoint_eigen(Side::Lower).map_err(|_| overflow())?;
+        let found = tidied(symmetric.self_adjoint_eigen(Side::Lower)).map_err(|_| overflow())?;
         let values = found.S().column_vector().iter().rev().copied().collect();
         let mut vectors = found.U().reverse_cols().to_owned();
         // Signs are arbitrary: fix them so that loadings read the same from run to run.

@@ -3,7 +3,7 @@
 //! argmin ships no solver that takes bounds, and variance models often end on one, so this supplies a
 //! projected BFGS method. It starts from the objective's own curvature, which saves most iterations.
 
-use argmin::core::{Executor, IterState, KV, Problem, Solver, TerminationReason};
+use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
 use super::linalg::dot;
 use super::{Matrix, Progress};
@@ -27,44 +27,66 @@ pub struct Minimum {
     pub converged: bool,
 }
 
-/// The lowest of several minima; one that converged beats one that did not.
-pub fn lowest(minima: impl IntoIterator<Item = Minimum>) -> Option<Minimum> {
-    let finite = minima.into_iter().filter(|minimum| minimum.value.is_finite());
-    finite.min_by(|a, b| b.converged.cmp(&a.converged).then(a.value.total_cmp(&b.value)))
-}
-
 const MOST_ITERATIONS: u64 = 300;
 const MOST_HALVINGS: usize = 30;
 /// Steps after which the learned curvature is dropped for the objective's own.
 const RESTART_EVERY: usize = 25;
 
-/// Descends from `start` until a Newton step promises to gain less than `tolerance`.
-pub fn minimize(
-    objective: &mut dyn Objective,
-    start: &[f64],
-    bounds: &[(f64, f64)],
+/// Descents of one objective from several starts.
+pub struct Descents<'a> {
+    objective: &'a mut dyn Objective,
+    bounds: &'a [(f64, f64)],
+    /// A descent has converged when a Newton step promises to gain less than this.
     tolerance: f64,
-    progress: &Progress,
-) -> Result<Minimum> {
-    let point: Vec<f64> = start.iter().zip(bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect();
-    let here = objective.evaluate(&point, true);
-    if !here.value.is_finite() {
-        return Ok(Minimum { point, value: f64::INFINITY, converged: false });
+    progress: &'a Progress,
+    pub minima: Vec<Minimum>,
+}
+
+impl<'a> Descents<'a> {
+    pub fn new(
+        objective: &'a mut dyn Objective,
+        bounds: &'a [(f64, f64)],
+        tolerance: f64,
+        progress: &'a Progress,
+    ) -> Self {
+        Self { objective, bounds, tolerance, progress, minima: Vec::new() }
     }
-    let solver = ProjectedBfgs { bounds, tolerance, progress, point, here, age: 0 };
-    let ended =
-        Executor::new(objective, solver).configure(|state| state.max_iters(MOST_ITERATIONS)).run().map_err(
-            |error| error.downcast::<Error>().unwrap_or_else(|other| Error::Internal(other.to_string())),
-        )?;
-    let converged = argmin::core::State::get_termination_reason(&ended.state)
-        == Some(&TerminationReason::SolverConverged);
-    Ok(Minimum { point: ended.solver.point, value: ended.solver.here.value, converged })
+
+    /// Adds the minimum below `start`, unless the way down plainly leads to one that is known.
+    pub fn descend(&mut self, start: &[f64]) -> Result<()> {
+        let Self { bounds, tolerance, progress, .. } = *self;
+        let point: Vec<f64> = start.iter().zip(bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect();
+        let here = self.objective.evaluate(&point, true);
+        if !here.value.is_finite() {
+            return Ok(());
+        }
+        let solver = ProjectedBfgs { bounds, tolerance, progress, known: &self.minima, point, here, age: 0 };
+        let ended = Executor::new(&mut *self.objective as &mut dyn Objective, solver)
+            .configure(|state| state.max_iters(MOST_ITERATIONS))
+            .run();
+        let ended = ended.map_err(|error| {
+            error.downcast::<Error>().unwrap_or_else(|other| Error::Internal(other.to_string()))
+        })?;
+        let reason = ended.state.get_termination_reason();
+        if reason != Some(&TerminationReason::TargetCostReached) {
+            let converged = reason == Some(&TerminationReason::SolverConverged);
+            let ProjectedBfgs { point, here, .. } = ended.solver;
+            self.minima.push(Minimum { point, value: here.value, converged });
+        }
+        Ok(())
+    }
+
+    /// The lowest minimum; one that converged beats one that did not.
+    pub fn best(&self) -> Option<&Minimum> {
+        self.minima.iter().min_by(|a, b| b.converged.cmp(&a.converged).then(a.value.total_cmp(&b.value)))
+    }
 }
 
 struct ProjectedBfgs<'a> {
     bounds: &'a [(f64, f64)],
     tolerance: f64,
     progress: &'a Progress,
+    known: &'a [Minimum],
     point: Vec<f64>,
     here: Evaluation,
     /// Updates since the curvature was the objective's own.
@@ -83,7 +105,6 @@ impl<'a> Solver<&'a mut dyn Objective, Iterate> for ProjectedBfgs<'_> {
         problem: &mut Problem<&'a mut dyn Objective>,
         state: Iterate,
     ) -> std::result::Result<(Iterate, Option<KV>), argmin::core::Error> {
-        use argmin::core::State;
         self.progress.iteration(self.here.value)?;
         let objective = problem.problem.as_mut().ok_or(Error::Internal("the objective is gone".into()))?;
         let step = self.newton_step();
@@ -92,7 +113,10 @@ impl<'a> Solver<&'a mut dyn Objective, Iterate> for ProjectedBfgs<'_> {
         if promised < self.tolerance {
             return Ok((state.terminate_with(TerminationReason::SolverConverged), None));
         }
-        let moved = self.descend(*objective, &step);
+        if self.known.iter().any(|minimum| self.leads_to(minimum, &step, promised)) {
+            return Ok((state.terminate_with(TerminationReason::TargetCostReached), None));
+        }
+        let moved = self.search_line(*objective, &step);
         if !moved && self.age == 0 {
             // No descent is left that rounding can resolve.
             let flat = promised < 1e3 * self.tolerance;
@@ -110,6 +134,21 @@ impl<'a> Solver<&'a mut dyn Objective, Iterate> for ProjectedBfgs<'_> {
 }
 
 impl ProjectedBfgs<'_> {
+    /// Whether the step lands near a minimum, and promises about its value.
+    fn leads_to(&self, minimum: &Minimum, step: &[f64], promised: f64) -> bool {
+        let miss: Vec<f64> = (0..step.len()).map(|i| self.point[i] + step[i] - minimum.point[i]).collect();
+        let height: f64 = self
+            .here
+            .curvature
+            .chunks(step.len())
+            .zip(&miss)
+            .map(|(row, own)| 0.5 * own * dot(row, &miss))
+            .sum();
+        minimum.converged
+            && height < 0.1 * promised
+            && (self.here.value - promised - minimum.value).abs() < 0.5 * promised
+    }
+
     /// The minimum of the local quadratic within the bounds, by an active-set method.
     fn newton_step(&self) -> Vec<f64> {
         let (size, curvature) = (self.point.len(), &self.here.curvature);
@@ -139,7 +178,7 @@ impl ProjectedBfgs<'_> {
     }
 
     /// Backtracks along `step`, and learns the curvature from the move. False if nothing is lower.
-    fn descend(&mut self, objective: &mut dyn Objective, step: &[f64]) -> bool {
+    fn search_line(&mut self, objective: &mut dyn Objective, step: &[f64]) -> bool {
         let slope = dot(step, &self.here.gradient);
         let mut length = 1.0;
         for _ in 0..MOST_HALVINGS {
@@ -165,8 +204,14 @@ impl ProjectedBfgs<'_> {
         let moved: Vec<f64> = point.iter().zip(&self.point).map(|(new, old)| new - old).collect();
         let mut seen: Vec<f64> =
             gradient.iter().zip(&self.here.gradient).map(|(new, old)| new - old).collect();
-        let expected: Vec<f64> = self.here.curvature.chunks(size).map(|row| dot(row, &moved)).collect();
-        let (expected_bend, seen_bend) = (dot(&expected, &moved), dot(&seen, &moved));
+        let mut expected: Vec<f64> = self.here.curvature.chunks(size).map(|row| dot(row, &moved)).collect();
+        let (mut expected_bend, seen_bend) = (dot(&expected, &moved), dot(&seen, &moved));
+        // Fat tails make the objective's own curvature too steep throughout, so the first move rescales all of it.
+        if self.age == 0 && (0.0..expected_bend).contains(&seen_bend) {
+            let scale = (seen_bend / expected_bend).max(0.02);
+            self.here.curvature.iter_mut().chain(&mut expected).for_each(|entry| *entry *= scale);
+            expected_bend *= scale;
+        }
         self.age += 1;
         if expected_bend <= 0.0 {
             return;
@@ -257,8 +302,11 @@ mod tests {
     fn the_minimum_is_found_inside_and_on_a_bound() {
         for (cap, expected) in [(2.0, [1.0, 1.0]), (0.5, [0.5, 0.25])] {
             let bounds = [(-2.0, cap), (-2.0, 2.0)];
-            let found =
-                minimize(&mut Rosenbrock, &[-1.2, 1.0], &bounds, 1e-14, &Progress::default()).unwrap();
+            let (mut objective, progress) = (Rosenbrock, Progress::default());
+            let mut descents = Descents::new(&mut objective, &bounds, 1e-14, &progress);
+            descents.descend(&[-1.2, 1.0]).unwrap();
+            descents.descend(&[0.0, 0.0]).unwrap();
+            let [found] = &descents.minima[..] else { panic!("one valley gave {:?}", descents.minima) };
             assert!(
                 found.converged && found.point.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5),
                 "{found:?}"
@@ -270,7 +318,7 @@ mod tests {
     fn cancelling_is_not_mistaken_for_an_answer() {
         let progress = Progress::default();
         progress.cancel();
-        let ended = minimize(&mut Rosenbrock, &[0.0, 0.0], &[(-2.0, 2.0); 2], 1e-9, &progress);
+        let ended = Descents::new(&mut Rosenbrock, &[(-2.0, 2.0); 2], 1e-9, &progress).descend(&[0.0, 0.0]);
         assert_eq!(ended.unwrap_err(), Error::Cancelled);
     }
 }

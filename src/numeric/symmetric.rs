@@ -10,6 +10,11 @@ pub fn trace(matrix: &Matrix) -> f64 {
     diagonal(matrix).iter().sum()
 }
 
+/// Copies the lower triangle over the upper.
+pub fn mirror(matrix: &mut Matrix) {
+    pairs(matrix.nrows()).for_each(|(i, j)| matrix[(j, i)] = matrix[(i, j)]);
+}
+
 pub fn add_to_diagonal(matrix: &mut Matrix, amount: f64) {
     (0..matrix.nrows()).for_each(|i| matrix[(i, i)] += amount);
 }

@@ -42,6 +42,9 @@ impl Clock {
             let split = times.windows(2).filter(across_midnight).count();
             split + walls.iter().filter(|wall| (*wall - usual).abs() > 1800.0).count()
         };
+        if unsteadiness(&Tz::UTC) == 0 {
+            return Tz::UTC;
+        }
         [Tz::UTC, America::New_York, Europe::Berlin, Australia::Sydney]
             .into_iter()
             .min_by_key(unsteadiness)
@@ -50,6 +53,7 @@ impl Clock {
 
     fn wall(&self, time: i64) -> i64 {
         let offset = match self {
+            Self::Zone(Tz::UTC) => None,
             Self::Zone(zone) => DateTime::from_timestamp(time, 0)
                 .map(|utc| zone.offset_from_utc_datetime(&utc.naive_utc()).fix().local_minus_utc()),
             Self::Offsets(changes) => {

@@ -15,6 +15,7 @@ pub struct Point {
     prices: Vec<f64>,
     /// Microseconds from each price to the grid point.
     ages: Vec<u32>,
+    quoted: usize,
 }
 
 impl Point {
@@ -23,7 +24,7 @@ impl Point {
     }
 
     pub fn quoted(&self) -> usize {
-        self.prices.iter().filter(|price| !price.is_nan()).count()
+        self.quoted
     }
 }
 
@@ -69,6 +70,7 @@ impl Ticks {
             if age == point.ages[asset] && price != point.prices[asset] {
                 self.repeats.get_or_insert((asset, time / NANOSECONDS, 0)).2 += 1;
             }
+            point.quoted += usize::from(point.ages[asset] == u32::MAX);
             if age <= point.ages[asset] {
                 (point.prices[asset], point.ages[asset]) = (price, age);
             }

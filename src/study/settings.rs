@@ -227,7 +227,7 @@ pub const SETTINGS: &[Setting] = settings! {
     Portfolio "short" "on|off" "off", Form::Switch, "Allow negative weights",
         |plan, text| plan.mandate.short = switch(text)?;
     Portfolio "max-weight" "SHARE" "none", dial("20%", 1.0), "The cap on every weight",
-        |plan, text| plan.mandate.max_weight = Some(weight(text)?);
+        |plan, text| plan.mandate.max_weight = Some(weight(text).and_then(|_| share(text, 0.0..=10.0))?);
     Portfolio "min-weight" "SHARE" "none", dial("0%", 0.5), "The floor under every weight",
         |plan, text| plan.mandate.min_weight = Some(weight(text)?);
     Portfolio "cap" "ASSET=SHARE" "none", Form::Named { groups: false }, "One asset's own cap",

@@ -87,12 +87,10 @@ impl<T> Held<T> {
     }
 
     /// Keeps the value, unless it was made for an older study.
-    fn offer(&mut self, made_for: &Study, wanted: &Study, value: T) -> bool {
-        let fresh = made_for.through(self.stage) == wanted.through(self.stage);
-        if fresh {
+    fn offer(&mut self, made_for: &Study, wanted: &Study, value: T) {
+        if made_for.through(self.stage) == wanted.through(self.stage) {
             self.keep(made_for, value);
         }
-        fresh
     }
 }
 
@@ -264,24 +262,25 @@ impl App {
         let (wanted, results) = (&self.session.study, &mut self.results);
         match outcome {
             Outcome::Files(files) => self.note_files(&made_for, files),
-            Outcome::Dataset(dataset) => drop(results.dataset.offer(&made_for, wanted, dataset)),
+            Outcome::Dataset(dataset) => results.dataset.offer(&made_for, wanted, dataset),
             Outcome::Outlook(outlook) => {
                 let known = results.outlook.current(wanted).is_some();
-                if results.outlook.offer(&made_for, wanted, outlook) && !known {
+                results.outlook.offer(&made_for, wanted, outlook);
+                if !known && results.outlook.current(wanted).is_some() {
                     self.keeper.settle();
                     self.describe_forecast();
                 }
             }
             Outcome::Report(report) => {
-                report.estimates.search.iter().for_each(|search| {
-                    drop(results.search.offer(&made_for, wanted, (report.spec.clone(), search.clone())))
-                });
+                if let Some(search) = &report.estimates.search {
+                    results.search.offer(&made_for, wanted, (report.spec.clone(), search.clone()));
+                }
                 results.report.offer(&made_for, wanted, *report);
             }
-            Outcome::Picture(picture) => drop(results.picture.offer(&made_for, wanted, *picture)),
+            Outcome::Picture(picture) => results.picture.offer(&made_for, wanted, *picture),
             Outcome::Solution(solved) => self.accept_solution(&made_for, solved),
-            Outcome::Costs(costs) => drop(results.costs.offer(&made_for, wanted, costs)),
-            Outcome::Frontier(frontier) => drop(results.frontier.offer(&made_for, wanted, frontier)),
+            Outcome::Costs(costs) => results.costs.offer(&made_for, wanted, costs),
+            Outcome::Frontier(frontier) => results.frontier.offer(&made_for, wanted, frontier),
             Outcome::Pins(pins) => results.pins = pins,
             // A backtest takes long, so on the same data it is kept and marked, even if the study has moved on.
             Outcome::Trial(trial) if made_for.through(Stage::Read) == wanted.through(Stage::Read) => {

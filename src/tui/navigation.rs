@@ -80,12 +80,9 @@ impl Place {
     }
 
     pub fn focus_on(&mut self, region: Region) {
-        self.pane
-            .regions()
-            .iter()
-            .position(|&own| own == region)
-            .into_iter()
-            .for_each(|place| drop(self.focus.insert(self.pane, place)));
+        if let Some(place) = self.pane.regions().iter().position(|&own| own == region) {
+            self.focus.insert(self.pane, place);
+        }
     }
 
     pub fn cursor_mut(&mut self, region: Region) -> &mut Cursor {

@@ -106,7 +106,8 @@ pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Re
     };
     let assets = || 0..market.assets.len();
     if let Some(returns) = &market.returns {
-        let columns: Vec<Vec<f64>> = assets().map(|asset| returns.column(asset).collect()).collect();
+        let columns: Vec<Vec<f64>> =
+            assets().into_par_iter().map(|asset| returns.column(asset).collect()).collect();
         warn(
             "stale prices, which make an asset look safer than it is (see --exclude and --from)",
             assets().filter_map(|asset| stale_run(market, &columns[asset], asset)).collect(),

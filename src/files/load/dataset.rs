@@ -36,18 +36,17 @@ pub struct AssetReport {
     pub last_price: f64,
     /// Per period, over all its own history.
     pub variance: f64,
-    /// Its wealth, or without returns its volatility, on the ragged market's periods.
-    pub path: Vec<f64>,
+    /// Its place in the ragged market.
+    place: Option<usize>,
 }
 
 #[derive(Debug)]
 pub struct Dataset {
     /// With nothing missing.
     pub market: Market,
-    /// With late listings and delistings, where there are any and the rule lets a backtest follow them.
+    /// With late listings and delistings, where there are any.
     ragged: Option<Market>,
-    /// The periods of the assets' paths.
-    pub periods: Vec<Period>,
+    missing: Missing,
     pub reports: Vec<AssetReport>,
     pub kind: String,
     pub units: Units,
@@ -100,18 +99,24 @@ impl Observed {
         self.variances.as_ref().map(|panel| panel.row(row)[asset]).or_else(diagonal)
     }
 
-    fn has(&self, row: usize, asset: usize) -> bool {
-        let level = self
-            .returns
-            .as_ref()
-            .or(self.adjusted.as_ref())
-            .or(self.closes.as_ref())
-            .map(|panel| panel.row(row)[asset]);
-        let matrix = self
-            .covariances
-            .as_ref()
-            .map(|panel| panel.row(row)[symmetric::packed_index(self.assets.len(), asset, asset)]);
-        [level, self.variance(row, asset), matrix].into_iter().flatten().all(|value| !value.is_nan())
+    /// For each asset, whether it has every input on each of the rows.
+    fn presence(&self, rows: Range<usize>) -> Vec<Vec<bool>> {
+        let size = self.assets.len();
+        let mut present = vec![vec![true; rows.len()]; size];
+        let level = self.returns.as_ref().or(self.adjusted.as_ref()).or(self.closes.as_ref());
+        for (panel, packed) in
+            [(level, false), (self.variances.as_ref(), false), (self.covariances.as_ref(), true)]
+        {
+            for (t, values) in
+                panel.into_iter().flat_map(|panel| rows.clone().map(|row| panel.row(row))).enumerate()
+            {
+                let value = |asset: usize| {
+                    values[if packed { symmetric::packed_index(size, asset, asset) } else { asset }]
+                };
+                (0..size).filter(|&asset| value(asset).is_nan()).for_each(|asset| present[asset][t] = false);
+            }
+        }
+        present
     }
 
     /// The variance that each daily bar implies, unless most bars have no range.
@@ -212,44 +217,52 @@ impl Observed {
         })
     }
 
-    fn report(&self, asset: usize, rows: Range<usize>) -> AssetReport {
-        let present: Vec<usize> = rows.clone().filter(|&row| self.has(row, asset)).collect();
+    /// `present` tells of the rows from `first` on.
+    fn report(&self, asset: usize, first: usize, present: &[bool]) -> AssetReport {
+        let ends = present
+            .iter()
+            .position(|&seen| seen)
+            .zip(present.iter().rposition(|&seen| seen))
+            .map(|(start, end)| (first + start, first + end));
         AssetReport {
             name: self.assets[asset].clone(),
-            life: present
-                .first()
-                .zip(present.last())
-                .map(|(&first, &last)| (self.periods[first], self.periods[last])),
-            coverage: present.len() as f64 / rows.len() as f64,
+            life: ends.map(|(start, end)| (self.periods[start], self.periods[end])),
+            coverage: present.iter().filter(|&&seen| seen).count() as f64 / present.len() as f64,
             omitted: Some("excluded"),
             last_price: self
                 .closes
                 .as_ref()
-                .zip(present.last())
-                .map_or(f64::NAN, |(closes, &row)| closes.row(row)[asset]),
+                .zip(ends)
+                .map_or(f64::NAN, |(closes, (_, end))| closes.row(end)[asset]),
             variance: f64::NAN,
-            path: Vec::new(),
+            place: None,
         }
     }
 }
 
-fn trace(report: &mut AssetReport, market: &Market, asset: usize) {
-    if let Some(returns) = &market.returns {
-        report.variance =
-            stats::deviation(&returns.column(asset).filter(|value| !value.is_nan()).collect::<Vec<_>>())
-                .powi(2);
-        let grow = |wealth: &mut f64, earned: f64| {
-            *wealth *= if earned.is_nan() { 1.0 } else { 1.0 + earned };
-            Some(if earned.is_nan() { earned } else { *wealth })
-        };
-        report.path = returns.column(asset).scan(100.0, grow).collect();
-    } else if let Some(variances) = &market.variances {
-        report.variance = stats::mean(variances.column(asset).filter(|value| !value.is_nan()));
-        report.path = variances
-            .column(asset)
-            .map(|variance| 100.0 * (variance * market.periods_per_year).sqrt())
-            .collect();
+/// Each asset's variance per period, over all its own history.
+fn own_variances(market: &Market) -> Vec<f64> {
+    let mut sums = vec![[0.0; 3]; market.assets.len()];
+    for values in market
+        .returns
+        .as_ref()
+        .or(market.variances.as_ref())
+        .into_iter()
+        .flat_map(|panel| (0..panel.height()).map(|row| panel.row(row)))
+    {
+        for ([count, sum, squares], value) in sums.iter_mut().zip(values).filter(|(_, value)| !value.is_nan())
+        {
+            (*count, *sum, *squares) = (*count + 1.0, *sum + value, *squares + value * value);
+        }
     }
+    let variance = |&[count, sum, squares]: &[f64; 3]| {
+        if market.returns.is_some() {
+            (squares - sum * sum / count).max(0.0) / (count - 1.0)
+        } else {
+            sum / count
+        }
+    };
+    sums.iter().map(variance).collect()
 }
 
 fn calendar_note(
@@ -281,12 +294,9 @@ impl Dataset {
     pub fn new(observed: &Observed, selection: &Selection) -> Result<Self> {
         let (chosen, span) = (selection.choose(&observed.assets)?, selection.rows(&observed.periods)?);
         audit::refuse_impossible(observed, span.clone(), &chosen)?;
-        let calendar = common_calendar(
-            span.len(),
-            chosen.len(),
-            |row, k| observed.has(span.start + row, chosen[k]),
-            selection.missing,
-        );
+        let present = observed.presence(span.clone());
+        let calendar =
+            common_calendar(span.len(), chosen.len(), |row, k| present[chosen[k]][row], selection.missing);
         let rows: Vec<usize> = calendar.rows.iter().map(|row| span.start + row).collect();
         let assets: Vec<usize> = chosen
             .iter()
@@ -312,11 +322,12 @@ impl Dataset {
         }
 
         let rectangle = Rectangle::of(&ragged, selection.missing)?;
-        let mut reports: Vec<AssetReport> =
-            (0..observed.assets.len()).map(|asset| observed.report(asset, span.clone())).collect();
+        let mut reports: Vec<AssetReport> = (0..observed.assets.len())
+            .map(|asset| observed.report(asset, span.start, &present[asset]))
+            .collect();
         chosen.iter().for_each(|&asset| reports[asset].omitted = Some("too many gaps"));
-        for (k, &asset) in assets.iter().enumerate() {
-            trace(&mut reports[asset], &ragged, k);
+        for (k, (&asset, variance)) in assets.iter().zip(own_variances(&ragged)).enumerate() {
+            (reports[asset].place, reports[asset].variance) = (Some(k), variance);
             reports[asset].omitted = rectangle.omissions[k].map(|omission| match omission {
                 Omission::Constant => "never moves",
                 Omission::EndsEarly => "ends early",
@@ -324,21 +335,18 @@ impl Dataset {
             });
         }
         notes.extend(coverage_notes(&reports, &rectangle, &ragged));
-        let periods = ragged.periods.clone();
+
         notes.extend(audit::suspicions(&ragged, observed.samples_per_day.is_none(), selection.overnight)?);
         let (market, ragged) =
-            if rectangle.rows.len() == periods.len() && rectangle.assets().len() == assets.len() {
+            if rectangle.rows.len() == ragged.periods.len() && rectangle.assets().len() == assets.len() {
                 (ragged, None)
             } else {
-                (
-                    ragged.select(&Vec::from_iter(rectangle.rows.clone()), &rectangle.assets()),
-                    (selection.missing == Missing::Auto).then_some(ragged),
-                )
+                (ragged.select(&Vec::from_iter(rectangle.rows.clone()), &rectangle.assets()), Some(ragged))
             };
         Ok(Self {
             market,
             ragged,
-            periods,
+            missing: selection.missing,
             reports,
             kind: observed.kinds.join("+"),
             units: observed.units.unwrap_or(Units::Decimal),
@@ -348,7 +356,26 @@ impl Dataset {
 
     /// The market for a backtest, in which assets may come and go.
     pub fn history(&self) -> &Market {
-        self.ragged.as_ref().unwrap_or(&self.market)
+        self.ragged.as_ref().filter(|_| self.missing == Missing::Auto).unwrap_or(&self.market)
+    }
+
+    /// What 100 in an asset grew to, or without returns its yearly volatility in percent, over all the dates.
+    pub fn path(&self, report: &AssetReport) -> Option<(&[Period], Vec<f64>)> {
+        let (market, asset) = (self.ragged.as_ref().unwrap_or(&self.market), report.place?);
+        let grow = |wealth: &mut f64, earned: f64| {
+            *wealth *= if earned.is_nan() { 1.0 } else { 1.0 + earned };
+            Some(if earned.is_nan() { earned } else { *wealth })
+        };
+        let path = match &market.returns {
+            Some(returns) => returns.column(asset).scan(100.0, grow).collect(),
+            None => market
+                .variances
+                .as_ref()?
+                .column(asset)
+                .map(|variance| 100.0 * (variance * market.periods_per_year).sqrt())
+                .collect(),
+        };
+        Some((&market.periods, path))
     }
 }
 

@@ -5,7 +5,7 @@ pub const CURRENCIES: &str = "demo:fx";
 
 /// Each demo's name, and what it is.
 pub const DEMOS: [(&str, &str); 2] = [
-    (SIMULATED, "24 simulated stocks on a style grid, three years of 5-minute prices"),
+    (SIMULATED, "24 simulated stocks: three years of 5-minute prices, and styles"),
     (CURRENCIES, "12 currencies in euros, daily since 2016 (source: ECB)"),
 ];
 

@@ -9,12 +9,14 @@ use crate::numeric::stats;
 /// Read as decimal, a typical asset with a yearly volatility above this is taken to be in percent.
 const WILDEST: f64 = 2.5;
 
+/// An even sample of this many columns tells as much as all of them.
+const SAMPLED: usize = 60;
+
 fn columns(ledger: &Ledger) -> impl Iterator<Item = Vec<f64>> + '_ {
     let present = |asset: usize| {
         ledger.series(asset, Field::Value).iter().copied().filter(|value| !value.is_nan()).collect()
     };
-    // An even sample of the columns tells as much as all of them.
-    (0..ledger.assets.names.len()).step_by(ledger.assets.names.len().div_ceil(40).max(1)).map(present)
+    (0..ledger.assets.names.len()).step_by(ledger.assets.names.len().div_ceil(SAMPLED).max(1)).map(present)
 }
 
 /// Returns change sign; prices creep; variances are positive but leap.
@@ -76,6 +78,8 @@ pub fn units(
     periods_per_year: f64,
     stated: Option<Units>,
 ) -> (Units, Option<String>) {
+    let columns: Vec<usize> =
+        columns.iter().copied().step_by(columns.len().div_ceil(SAMPLED).max(1)).collect();
     let series =
         |&column: &usize| ledger.series(column, Field::Value).iter().copied().filter(|value| !value.is_nan());
     let variance = |column: &usize| {

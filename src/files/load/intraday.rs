@@ -63,6 +63,7 @@ impl Intraday {
             .map(|(column, values)| (labels.is_empty().then(|| self.assets.place(&column.asset)), values))
             .collect();
         check_asset_count(self.assets.names.len())?;
+        let mut prices: Vec<(usize, f64)> = Vec::new();
         for (k, (stamp, line)) in chunk.stamps.iter().zip(&chunk.lines).enumerate() {
             let time = stamp.instant().ok_or_else(|| {
                 refused!("line {line}: {} is out of range for intraday data; correct it", stamp.date)
@@ -75,18 +76,21 @@ impl Intraday {
             if let Some(offset) = stamp.time.offset {
                 self.offsets.entry((time / NANOSECONDS).div_euclid(DAY) * DAY).or_insert(offset);
             }
-            let prices = columns
-                .iter()
-                .map(|(own, values)| (own.unwrap_or_else(|| labels[k]), values[k]))
-                .filter(|(_, price)| !price.is_nan());
-            if let Some((asset, price)) = prices.clone().find(|(_, price)| *price <= 0.0) {
+            prices.clear();
+            prices.extend(
+                columns
+                    .iter()
+                    .map(|(own, values)| (own.unwrap_or_else(|| labels[k]), values[k]))
+                    .filter(|(_, price)| !price.is_nan()),
+            );
+            if let Some(&(asset, price)) = prices.iter().find(|(_, price)| *price <= 0.0) {
                 refuse!(
                     "line {line}: {} has a price of {price} on {}; intraday data must be positive prices, so correct it or leave the cell empty",
                     self.assets.names[asset],
                     stamp.date
                 );
             }
-            self.ticks.record(time, prices, self.assets.names.len())?;
+            self.ticks.record(time, prices.iter().copied(), self.assets.names.len())?;
         }
         Ok(())
     }

@@ -106,7 +106,7 @@ impl Collector<'_> {
         }
         let coded = (0..ledger.assets.names.len())
             .flat_map(|asset| ledger.series(asset, Field::Value))
-            .filter(|value| MISSING_CODES.contains(value))
+            .filter(|&&value| value < -99.0 && MISSING_CODES.contains(&value))
             .count();
         if coded > 0 {
             ledger.map_values(|value| if MISSING_CODES.contains(&value) { f64::NAN } else { value });

@@ -1,5 +1,6 @@
 //! Finds a table among the lines of a text, and parses its rows a block at a time.
 
+use std::borrow::Cow;
 use std::io::{Cursor, Read};
 use std::sync::Arc;
 
@@ -29,7 +30,7 @@ pub struct Chunk<'a> {
     /// Empty without dates.
     pub stamps: Vec<Stamp>,
     /// Empty unless the table is long.
-    pub labels: Vec<std::borrow::Cow<'a, str>>,
+    pub labels: Vec<Cow<'a, str>>,
     /// One for each of the layout's columns; NaN is missing.
     pub columns: Vec<Vec<f64>>,
     pub percent_signs: bool,
@@ -231,7 +232,7 @@ impl Reader {
     }
 
     /// The quick way, for plain numbers. `None` if any cell needs a closer look.
-    fn parse_plain(&self, lines: &[&str]) -> Option<Vec<Vec<f64>>> {
+    fn parse_plain(&self, text: &[u8], rows: usize) -> Option<Vec<Vec<f64>>> {
         if self.decimal != Decimal::Point || self.dialect.separator == BLANKS {
             return None;
         }
@@ -243,29 +244,48 @@ impl Reader {
             .enumerate()
             .map(|(place, dtype)| Field::new(place.to_string().into(), dtype))
             .collect();
+
+        // Asking for one thread only makes the pieces larger, which matters when each has a buffer for every column.
         let options = CsvReadOptions::default()
+            .with_n_threads(Some(1))
             .with_has_header(false)
             .with_schema(Some(Arc::new(schema)))
             .with_projection(Some(Arc::new(places.clone())))
-            .with_parse_options(CsvParseOptions::default().with_separator(self.dialect.separator));
-        let frame =
-            options.into_reader_with_file_handle(Cursor::new(lines.join("\n").into_bytes())).finish().ok()?;
+            .with_parse_options(
+                CsvParseOptions::default()
+                    .with_separator(self.dialect.separator)
+                    .with_quote_char(memchr::memchr(b'"', text).map(|_| b'"')),
+            );
+        let frame = options.into_reader_with_file_handle(Cursor::new(text)).finish().ok()?;
         let mut by_place: Vec<(usize, &polars::prelude::Column)> =
             frame.columns().iter().filter_map(|column| Some((column.name().parse().ok()?, column))).collect();
         by_place.sort_by_key(|(place, _)| *place);
         let values = |place: &usize| {
             let (_, column) = by_place[by_place.binary_search_by_key(place, |(place, _)| *place).ok()?];
-            let mut values = Vec::with_capacity(lines.len());
-            column.f64().ok()?.downcast_iter().for_each(|array| {
-                values.extend(array.iter().map(|value| value.copied().unwrap_or(f64::NAN)))
-            });
-            (values.len() == lines.len() && !values.iter().any(|value| value.is_infinite())).then_some(values)
+            let mut values = Vec::with_capacity(rows);
+            for array in column.f64().ok()?.downcast_iter() {
+                match array.validity() {
+                    None => values.extend_from_slice(array.values()),
+                    Some(_) => values.extend(array.iter().map(|value| value.copied().unwrap_or(f64::NAN))),
+                }
+            }
+            (values.len() == rows && values.iter().filter(|value| value.is_infinite()).count() == 0)
+                .then_some(values)
         };
         places.iter().map(values).collect()
     }
 
-    fn parse_values(&self, lines: &[&str], chunk: &mut Chunk) -> Result<()> {
-        if let Some(columns) = self.parse_plain(lines) {
+    /// `lines` are slices of `text`, in which they are parsed where they stand if nothing lies between them.
+    fn parse_values(&self, text: &str, lines: &[&str], chunk: &mut Chunk) -> Result<()> {
+        let (offset, last) =
+            (|line: &str| line.as_ptr().addr() - text.as_ptr().addr(), lines[lines.len() - 1]);
+        let unbroken = chunk.lines[lines.len() - 1] - chunk.lines[0] + 1 == lines.len();
+        let body = if unbroken {
+            Cow::Borrowed(&text[offset(lines[0])..offset(last) + last.len()])
+        } else {
+            Cow::Owned(lines.join("\n"))
+        };
+        if let Some(columns) = self.parse_plain(body.as_bytes(), lines.len()) {
             chunk.columns = columns;
             return Ok(());
         }
@@ -338,7 +358,7 @@ impl Reader {
             refuse!("it has more lines than the limit of {}; split it", limits::ROWS);
         }
         if !rows.is_empty() {
-            self.parse_values(&rows, &mut chunk)?;
+            self.parse_values(text, &rows, &mut chunk)?;
         }
         Ok(chunk)
     }

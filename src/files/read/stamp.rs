@@ -58,6 +58,8 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
+const YEARS: std::ops::RangeInclusive<u32> = 1600..=2300;
+
 fn digits(text: &str) -> Option<u32> {
     (!text.is_empty() && text.len() <= 9 && text.bytes().all(|byte| byte.is_ascii_digit()))
         .then(|| text.parse().ok())?
@@ -73,7 +75,7 @@ fn abbreviates(word: &str, names: &[&str]) -> Option<u32> {
 fn day_of(year: &str, month: u32, day: u32) -> Option<NaiveDate> {
     let year = match (year.len(), digits(year)?) {
         (2, short) => short + if short < 69 { 2000 } else { 1900 },
-        (4, long @ 1600..=2300) => long,
+        (4, long) if YEARS.contains(&long) => long,
         _ => return None,
     };
     NaiveDate::from_ymd_opt(year as i32, month, day)
@@ -221,8 +223,36 @@ pub fn parse_numeric(text: &str) -> Option<Stamp> {
     }
 }
 
+/// "2024-01-31" or "2024-01-31 09:30:00", the quick way.
+fn parse_standard(text: &str) -> Option<Stamp> {
+    let number = |digits: &[u8]| {
+        digits
+            .iter()
+            .try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| 10 * sum + u32::from(digit - b'0')))
+    };
+    let [y1 @ b'1'..=b'2', y2, y3, y4, b'-', m1, m2, b'-', d1, d2, ref rest @ ..] = *text.as_bytes() else {
+        return None;
+    };
+    let time = match *rest {
+        [] => chrono::NaiveTime::MIN,
+        [b' ' | b'T', h1, h2, b':', n1, n2, b':', s1, s2] => {
+            chrono::NaiveTime::from_hms_opt(number(&[h1, h2])?, number(&[n1, n2])?, number(&[s1, s2])?)?
+        }
+        _ => return None,
+    };
+    let year = number(&[y1, y2, y3, y4]).filter(|year| YEARS.contains(year))?;
+    let date = NaiveDate::from_ymd_opt(year as i32, number(&[m1, m2])?, number(&[d1, d2])?)?;
+    Some(Stamp {
+        date,
+        time: Time { nanoseconds: i64::from(time.num_seconds_from_midnight()) * NANOSECONDS, offset: None },
+    })
+}
+
 /// A date in words or with marks, and perhaps a time.
 pub fn parse_written(text: &str, order: DateOrder) -> Option<Stamp> {
+    if let Some(stamp) = parse_standard(text) {
+        return Some(stamp);
+    }
     let (date, time) = match (text.find(':'), text.split_at_checked(8)) {
         (_, Some((date, time))) if digits(date).is_some() && time.starts_with([' ', 'T', '_', '-']) => {
             return Some(Stamp { date: parse_numeric(date)?.date, time: parse_time(time[1..].trim())? });

@@ -90,6 +90,10 @@ impl Deviance for Composite {
         2 * self.pairs
     }
 
+    fn evidence(&self, _: usize) -> f64 {
+        0.5
+    }
+
     fn tally(&mut self, dynamics: &[Dynamics]) -> Tally {
         vectorized(
             #[inline(always)]

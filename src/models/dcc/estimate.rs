@@ -3,7 +3,7 @@
 use super::mode::Dynamics;
 use crate::error::Result;
 use crate::numeric::linalg::{self, Cholesky};
-use crate::numeric::minimize::{Evaluation, Minimum, Objective, lowest, minimize};
+use crate::numeric::minimize::{Descents, Evaluation, Minimum, Objective};
 use crate::numeric::{Matrix, Progress};
 
 /// Sums over the periods of the deviance ln|R| + e′R⁻¹e, of its slopes in each α and β, and of their products.
@@ -51,34 +51,50 @@ impl Tally {
 pub trait Deviance {
     /// The number of series that the deviance sums over.
     fn series(&self) -> usize;
+    /// The observations that one period gives of a mode's matrix, for each of its rows. The fewer, the less
+    /// the matrix can afford to move.
+    fn evidence(&self, mode: usize) -> f64;
     fn tally(&mut self, dynamics: &[Dynamics]) -> Tally;
 }
 
-/// The deviance per observation, over α and the memory −ln(1 − β/(1 − α)) of each mode. In these the
-/// stationary models fill a box, and the likelihood is near quadratic however persistent they are.
+/// The deviance per observation, over each mode's sway u and memory v, where β = (1 − α)(1 − e⁻ᵛ) and
+/// α/(1 − α) = u·e^(−v/2). The stationary models then fill a box. And since u is about how far the correlations
+/// stray, whatever the memory, the likelihood's valleys run straight.
 pub struct PerObservation<'a>(pub &'a mut dyn Deviance);
 
-const BOUNDS: [(f64, f64); 2] = [(0.0, 0.6), (0.0, 9.0)];
+const BOUNDS: [(f64, f64); 2] = [(0.0, 50.0), (0.0, 9.0)];
 
 pub fn coordinates(dynamics: &[Dynamics]) -> Vec<f64> {
-    dynamics.iter().flat_map(|mode| [mode.alpha, -(1.0 - mode.beta / (1.0 - mode.alpha)).ln()]).collect()
+    let of = |&Dynamics { alpha, beta }: &Dynamics| {
+        let fading = 1.0 - beta / (1.0 - alpha);
+        [alpha / (1.0 - alpha) / fading.sqrt(), -fading.ln()]
+    };
+    dynamics.iter().flat_map(of).collect()
 }
 
 fn dynamics_at(point: &[f64]) -> Vec<Dynamics> {
-    point
-        .chunks(2)
-        .map(|pair| Dynamics { alpha: pair[0], beta: (1.0 - pair[0]) * (1.0 - (-pair[1]).exp()) })
-        .collect()
+    let at = |pair: &[f64]| {
+        let odds = pair[0] * (-0.5 * pair[1]).exp();
+        Dynamics { alpha: odds / (1.0 + odds), beta: (1.0 - (-pair[1]).exp()) / (1.0 + odds) }
+    };
+    point.chunks(2).map(at).collect()
 }
 
 impl Objective for PerObservation<'_> {
     fn evaluate(&mut self, point: &[f64], _: bool) -> Evaluation {
-        let tally = self.0.tally(&dynamics_at(point));
+        let dynamics = dynamics_at(point);
+        let tally = self.0.tally(&dynamics);
         let share = ((tally.periods * self.0.series()) as f64).recip();
-        let mut tangents = Matrix::identity(point.len(), point.len());
-        for (k, pair) in point.chunks(2).enumerate() {
-            tangents[(2 * k, 2 * k + 1)] = (-pair[1]).exp() - 1.0;
-            tangents[(2 * k + 1, 2 * k + 1)] = (1.0 - pair[0]) * (-pair[1]).exp();
+        let mut tangents = Matrix::zeros(point.len(), point.len());
+        for (k, (pair, Dynamics { alpha, .. })) in point.chunks(2).zip(dynamics).enumerate() {
+            let fading = (-pair[1]).exp();
+            let by_alpha = [(1.0 - alpha).powi(2) * fading.sqrt(), -0.5 * alpha * (1.0 - alpha)];
+            for (row, (by_alpha, direct)) in
+                (2 * k..).zip(by_alpha.into_iter().zip([0.0, (1.0 - alpha) * fading]))
+            {
+                (tangents[(row, 2 * k)], tangents[(row, 2 * k + 1)]) =
+                    (by_alpha, direct - by_alpha * (1.0 - fading));
+            }
         }
         let products = linalg::product(
             linalg::product(tangents.as_ref(), tally.products().as_ref()).as_ref(),
@@ -98,10 +114,11 @@ impl Objective for PerObservation<'_> {
     }
 }
 
-/// The likelihood often has one peak with a short memory and one with a long.
-const STARTS: [Dynamics; 2] = [Dynamics { alpha: 0.02, beta: 0.9 }, Dynamics { alpha: 0.004, beta: 0.993 }];
+/// The likelihood often has one peak with a short memory and one with a long: β near 0.85, and near 0.995.
+const MEMORIES: [f64; 2] = [2.0, 5.3];
 /// Tried when a mode ends with no reaction at all, which leaves β free and hides any other peak.
-const FLEETING: Dynamics = Dynamics { alpha: 0.02, beta: 0.3 };
+const FLEETING: f64 = 0.3;
+const USUAL_SWAY: f64 = 0.07;
 const TOLERANCE: f64 = 1e-10;
 
 pub struct Found {
@@ -117,28 +134,30 @@ pub fn estimate(
     progress: &Progress,
 ) -> Result<Found> {
     let bounds = BOUNDS.repeat(modes);
+    let sways: Vec<f64> = (0..modes).map(|mode| deviance.evidence(mode).min(USUAL_SWAY)).collect();
+    let start = |memory: f64| sways.iter().flat_map(|&sway| [sway, memory]).collect::<Vec<f64>>();
     let mut objective = PerObservation(deviance);
-    let mut descend = |start: &[f64]| minimize(&mut objective, start, &bounds, TOLERANCE, progress);
-    let inert = |minimum: &Minimum| minimum.point.chunks(2).any(|pair| pair[0] == 0.0);
-    let mut minima = Vec::from_iter(earlier.map(|dynamics| descend(&coordinates(dynamics))).transpose()?);
-    if minima.iter().all(|warm| !warm.converged || inert(warm)) {
-        for start in STARTS {
-            minima.push(descend(&coordinates(&vec![start; modes]))?);
-        }
-        if lowest(minima.clone()).is_none_or(|best| inert(&best)) {
-            minima.push(descend(&coordinates(&vec![FLEETING; modes]))?);
+    let mut descents = Descents::new(&mut objective, &bounds, TOLERANCE, progress);
+    let doubtful = |best: Option<&Minimum>| {
+        best.is_none_or(|best| !best.converged || best.point.chunks(2).any(|pair| pair[0] == 0.0))
+    };
+    earlier.map_or(Ok(()), |dynamics| descents.descend(&coordinates(dynamics)))?;
+    if doubtful(descents.best()) {
+        MEMORIES.into_iter().try_for_each(|memory| descents.descend(&start(memory)))?;
+        if doubtful(descents.best()) {
+            descents.descend(&start(FLEETING))?;
         }
         // Each mode may have found its better peak from a different start.
         for pair in (0..modes).filter(|_| modes > 1).map(|mode| 2 * mode..2 * mode + 2) {
-            let Some(mut mixed) = lowest(minima.clone()).map(|best| best.point) else { break };
+            let Some(mut mixed) = descents.best().map(|best| best.point.clone()) else { break };
             let apart = |other: &&Minimum| (other.point[pair.end - 1] - mixed[pair.end - 1]).abs() > 0.5;
-            if let Some(other) = minima.iter().find(apart) {
+            if let Some(other) = descents.minima.iter().find(apart) {
                 mixed[pair.clone()].copy_from_slice(&other.point[pair]);
-                minima.push(descend(&mixed)?);
+                descents.descend(&mixed)?;
             }
         }
     }
-    let Some(best) = lowest(minima) else {
+    let Some(best) = descents.best() else {
         crate::error::refuse!(
             "the correlation likelihood is not finite at any start; remove duplicated assets, or use shrink=linear"
         );

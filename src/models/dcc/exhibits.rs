@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::filter::{Filter, pooled, standardise};
+use super::correlations::{Correlations, standardise};
+use super::filter::{Filter, pooled};
 use super::mode::{self, Recursion};
 use super::{Structure, estimate};
 use crate::error::Result;
 use crate::market::{Panel, Past};
-use crate::models::Fitted;
+
 use crate::models::report::{Estimates, Exhibit, dated, yearly_percent};
 use crate::numeric::{Matrix, linalg, stats, symmetric};
 
@@ -16,11 +17,13 @@ const CORRELATION_GAP: f64 = 0.05;
 
 pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
     let (series, market) = filter.series(past)?;
-    let (shocks, _) = standardise(&series, &filter.cells);
+
     let mut estimates = Estimates::default();
     let mut log_likelihood = Some(filter.cells.iter().map(|fit| fit.log_likelihood).sum::<f64>());
-    if let Some(found) = &filter.found {
-        let intercepts: Vec<Matrix> = filter.modes.iter().map(|mode| mode.intercept.clone()).collect();
+    if let Some(Correlations { modes, found: Some(found), repairs }) = filter.dynamic() {
+        let shocks = standardise(&series, &filter.cells);
+        estimates.notes.clone_from(repairs);
+        let intercepts: Vec<Matrix> = modes.iter().map(|mode| mode.intercept.clone()).collect();
         let errors =
             estimate::standard_errors(filter.model.deviance(&shocks, &intercepts).as_mut(), &found.dynamics);
         for ((mode, dynamics), errors) in filter.grid.modes.iter().zip(&found.dynamics).zip(errors.chunks(2))
@@ -61,10 +64,8 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
             own,
         );
     }
-    if estimates.unconverged || shocks.width() > 1 {
-        estimates.notes = filter.draft(past, 1)?.repairs;
-    }
-    if filter.modes.len() > 1 {
+    estimates.notes.extend(filter.fallbacks());
+    if filter.grid.modes.len() > 1 {
         let [implied, sample] =
             long_run_correlations(filter, past, &series)?.map(|matrix| symmetric::mean_off_diagonal(&matrix));
         if (implied - sample).abs() > CORRELATION_GAP {
@@ -83,8 +84,12 @@ fn long_run_correlations(filter: &Filter, past: Past, series: &Matrix) -> Result
         linalg::second_moment(linalg::centred(rows.as_ref(), &linalg::column_means(rows.as_ref())).as_ref())
     };
     let returns = pooled(&filter.grid, past.returns()?);
-    let resting: Vec<Recursion> =
-        filter.modes.iter().map(|mode| Recursion::new(mode.dynamics, mode.intercept.clone())).collect();
+    let resting: Vec<Recursion> = filter
+        .correlations(past)?
+        .modes
+        .iter()
+        .map(|mode| Recursion::new(mode.dynamics, mode.intercept.clone()))
+        .collect();
     let variances: Vec<f64> =
         (0..series.ncols()).map(|cell| stats::deviation(series.col_as_slice(cell)).powi(2)).collect();
     let mut implied = symmetric::with_variances(&mode::joint_correlation(&resting, 0), &variances);
@@ -100,7 +105,7 @@ fn long_run_correlations(filter: &Filter, past: Past, series: &Matrix) -> Result
 }
 
 /// Each mode's mean correlation in every period.
-fn correlation_paths(filter: &Filter, shocks: &Panel) -> Vec<(String, Vec<f64>)> {
+fn correlation_paths(filter: &Filter, modes: &[Recursion], shocks: &Panel) -> Vec<(String, Vec<f64>)> {
     let shape = filter.grid.shape();
     let path = |(k, fitted): (usize, &Recursion)| {
         let mut recursion = Recursion::new(fitted.dynamics, fitted.intercept.clone());
@@ -114,7 +119,7 @@ fn correlation_paths(filter: &Filter, shocks: &Panel) -> Vec<(String, Vec<f64>)>
         };
         (filter.grid.modes[k].name.clone(), (0..shocks.height()).map(step).collect())
     };
-    filter.modes.iter().enumerate().filter(|(k, _)| shape[*k] > 1).map(path).collect()
+    modes.iter().enumerate().filter(|(k, _)| shape[*k] > 1).map(path).collect()
 }
 
 fn densities(matrices: &[Matrix; 2]) -> Exhibit {
@@ -141,7 +146,7 @@ fn densities(matrices: &[Matrix; 2]) -> Exhibit {
 
 pub fn exhibits(filter: &Filter, past: Past) -> Result<Vec<Exhibit>> {
     let (series, _) = filter.series(past)?;
-    let (shocks, _) = standardise(&series, &filter.cells);
+    let modes = &filter.correlations(past)?.modes;
     let of = if filter.factor.is_some() { "of the residuals after the market" } else { "of the returns" };
     let total = |t: usize| {
         stats::mean((0..series.ncols()).map(|i| (series[(t, i)] - filter.cells[i].garch.mu).powi(2)))
@@ -163,16 +168,16 @@ pub fn exhibits(filter: &Filter, past: Past) -> Result<Vec<Exhibit>> {
     if series.ncols() < 2 {
         return Ok(exhibits);
     }
-    if filter.found.is_some() {
+    if filter.dynamic().is_some() {
         let caption = format!("Mean correlation between the levels of each mode, {of}");
         exhibits.push(Exhibit::lines(
             "Correlation paths",
             &caption,
             dated(past.periods()),
-            correlation_paths(filter, &shocks),
+            correlation_paths(filter, modes, &standardise(&series, &filter.cells)),
         ));
     }
-    for (mode, recursion) in filter.grid.modes.iter().zip(&filter.modes) {
+    for (mode, recursion) in filter.grid.modes.iter().zip(modes) {
         let caption = format!("Correlation {of}, next period");
         exhibits.push(Exhibit::heat(
             &format!("Correlation by {}", mode.name),

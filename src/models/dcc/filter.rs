@@ -1,21 +1,20 @@
 //! A fitted DCC model: its two-step estimation, its state, and its forecast.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
-use super::composite::Composite;
-use super::estimate::{self, Deviance, Found};
+use super::correlations::{Correlations, standardise};
 use super::factor::{self, Factor};
 use super::kronecker::Kronecker;
-use super::mode::{self, Dynamics, Recursion};
+use super::mode::{self, Recursion};
 use super::{Dcc, Structure};
 use crate::error::{Result, refuse};
+use crate::market::Past;
 use crate::market::styles::Grid;
-use crate::market::{Panel, Past};
-use crate::models::forecast::alike;
-use crate::models::garch::GarchFit;
+use crate::models::garch::{FALLBACK, GarchFit};
 use crate::models::report::{Estimates, Exhibit};
 use crate::models::{Draft, Fitted};
-use crate::numeric::shrink::Shrinkage;
 use crate::numeric::{MatRef, Matrix, Progress, linalg, memory, symmetric};
 use crate::text::listed;
 
@@ -26,12 +25,13 @@ pub struct Filter {
     pub(super) cells: Vec<GarchFit>,
     /// Each cell's, of the coming period.
     pub(super) variances: Vec<f64>,
-    pub(super) modes: Vec<Recursion>,
+
     /// The variance of a cell's assets about its mean.
     dispersions: Vec<f64>,
-    /// `None` where the correlations are constant.
-    pub(super) found: Option<Found>,
-    repairs: Vec<String>,
+    /// The periods fitted.
+    periods: usize,
+    /// Constant ones wait for the first forecast, since the variances' estimates do not need them.
+    correlations: OnceLock<Result<Correlations>>,
 }
 
 /// The cells' returns, one a column.
@@ -57,47 +57,6 @@ fn dispersions(grid: &Grid, returns: MatRef<f64>, cells: &Matrix) -> Vec<f64> {
     dispersions
 }
 
-/// The standardised residuals, and each series' variance for the period after.
-pub(super) fn standardise(series: &Matrix, fits: &[GarchFit]) -> (Panel, Vec<f64>) {
-    let paths: Vec<Vec<f64>> =
-        fits.iter().enumerate().map(|(i, fit)| fit.garch.variances(series.col_as_slice(i))).collect();
-    let shocks = Panel::from_fn(series.nrows(), fits.len(), |t, i| {
-        (series[(t, i)] - fits[i].garch.mu) / paths[i][t].sqrt()
-    });
-    (shocks, paths.iter().map(|path| path[series.nrows()]).collect())
-}
-
-impl Dcc {
-    pub(super) fn deviance(&self, shocks: &Panel, intercepts: &[Matrix]) -> Box<dyn Deviance> {
-        if self.is_composite(shocks.width()) {
-            Box::new(Composite::new(shocks, &intercepts[0]))
-        } else {
-            Box::new(Kronecker::new(shocks, intercepts))
-        }
-    }
-
-    /// A mode's intercept. Where it is singular, linear shrinkage stands in and `repairs` says why.
-    fn intercept(&self, fibres: &Matrix, levels: &[String], repairs: &mut Vec<String>) -> Result<Matrix> {
-        if let Some(intercept) = mode::intercept(fibres, self.shrinkage)? {
-            return Ok(intercept);
-        }
-        let twins = alike(&linalg::second_moment(fibres.as_ref()), levels, 0.9999);
-        let cause = match () {
-            () if !twins.is_empty() => format!("duplicates: {}", listed(twins)),
-            () if fibres.nrows() < levels.len() => {
-                format!("{} series on {} periods", levels.len(), fibres.nrows())
-            }
-            () => "some series are combinations of others".into(),
-        };
-        let Some(intercept) = mode::intercept(fibres, Shrinkage::Linear)? else {
-            refuse!("the long-run correlations are singular ({cause}); leave one out with --exclude");
-        };
-        repairs
-            .push(format!("the long-run correlations were singular ({cause}), so they are shrunk linearly"));
-        Ok(intercept)
-    }
-}
-
 impl Filter {
     pub(super) fn fit(
         model: &Dcc,
@@ -107,7 +66,7 @@ impl Filter {
         progress: &Progress,
     ) -> Result<Self> {
         let (shape, quiet) = (grid.shape(), progress.quiet());
-        let dynamic = !matches!(model.structure, Structure::Constant) && grid.cell_sizes.len() > 1;
+        let dynamic = model.is_dynamic(&grid);
         if dynamic && !model.is_composite(grid.cell_sizes.len()) {
             memory::require(
                 Kronecker::footprint(&shape, past.len()),
@@ -137,54 +96,69 @@ impl Filter {
                     grid.cell_name(cell)
                 );
             }
-            progress.advance(1).map(|()| fit)
+            progress
+                .advance(1)
+                .map(|()| (fit, fit.garch.variances(series.col_as_slice(cell))[series.nrows()]))
         };
-        let cells: Vec<GarchFit> = (0..series.ncols())
-            .into_par_iter()
-            .map(fit_cell)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<_>>()?;
-        let (shocks, variances) = standardise(&series, &cells);
-
-        progress.stage("long-run correlations", 0);
-        let mut repairs = Vec::new();
-        let fibres: Vec<Matrix> = (0..shape.len()).map(|k| mode::stack_fibres(&shocks, &shape, k)).collect();
-        let intercepts = fibres
-            .iter()
-            .zip(&grid.modes)
-            .map(|(fibres, mode)| model.intercept(fibres, &mode.levels, &mut repairs));
-        let intercepts: Vec<Matrix> = intercepts.collect::<Result<_>>()?;
-
-        progress.stage("correlation dynamics", 0);
-        let warm = earlier.and_then(|fit| Some(&fit.found.as_ref()?.dynamics[..]));
-        let found = dynamic
-            .then(|| {
-                estimate::estimate(model.deviance(&shocks, &intercepts).as_mut(), shape.len(), warm, progress)
-            })
-            .transpose()?;
-        let recursion = |(k, intercept): (usize, Matrix)| {
-            let mut recursion = Recursion::new(
-                found.as_ref().map_or(Dynamics::default(), |found| found.dynamics[k]),
-                intercept,
-            );
-            recursion.advance(&fibres[k], shocks.height());
-            recursion
+        let fits: Vec<Result<(GarchFit, f64)>> = (0..series.ncols()).into_par_iter().map(fit_cell).collect();
+        let (cells, variances): (Vec<GarchFit>, Vec<f64>) = fits.into_iter().collect::<Result<_>>()?;
+        let warm = earlier.and_then(Self::dynamic).and_then(|correlations| correlations.found.as_ref());
+        let correlations = if dynamic {
+            OnceLock::from(Ok(model.correlate(&grid, &standardise(&series, &cells), warm, progress)?))
+        } else {
+            OnceLock::new()
         };
-        let modes = intercepts.into_iter().enumerate().map(recursion).collect();
-        Ok(Self { model: model.clone(), grid, factor, cells, variances, modes, dispersions, found, repairs })
+        Ok(Self {
+            model: model.clone(),
+            grid,
+            factor,
+            cells,
+            variances,
+            dispersions,
+            periods: past.len(),
+            correlations,
+        })
     }
 
-    /// The series that the cells' GARCH models describe, and the market's returns.
+    pub(super) fn correlations(&self, past: Past) -> Result<&Correlations> {
+        if self.correlations.get().is_none() {
+            let shocks = standardise(&self.series(past.earliest(self.periods))?.0, &self.cells);
+            let _ =
+                self.correlations.set(self.model.correlate(&self.grid, &shocks, None, &Progress::default()));
+        }
+        self.correlations.wait().as_ref().map_err(Clone::clone)
+    }
+
+    /// The correlations, if they move.
+    pub(super) fn dynamic(&self) -> Option<&Correlations> {
+        self.correlations.get()?.as_ref().ok().filter(|correlations| correlations.found.is_some())
+    }
+
+    /// A note on the series whose GARCH did not converge, if there are any.
+    pub(super) fn fallbacks(&self) -> Option<String> {
+        let cells = self
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|(_, fit)| !fit.converged)
+            .map(|(cell, _)| self.grid.cell_name(cell));
+        let names: Vec<String> = cells
+            .chain(self.factor.iter().filter(|factor| !factor.fit.converged).map(|_| "the market".into()))
+            .collect();
+        let (alpha, beta) = FALLBACK;
+        (!names.is_empty()).then(|| format!("GARCH did not converge for {}; alpha {alpha} and beta {beta} around the sample variance stand in", listed(names)))
+    }
+
+    /// The series that the cells' GARCH models describe, and the market's returns if it is a factor.
     pub(super) fn series(&self, past: Past) -> Result<(Matrix, Vec<f64>)> {
         let mut series = pooled(&self.grid, past.returns()?);
-        let market = factor::market_returns(&series);
+        let market = if self.factor.is_some() { factor::market_returns(&series) } else { Vec::new() };
         self.factor.iter().for_each(|factor| factor.remove(&mut series));
         Ok((series, market))
     }
 
     /// The cells' covariance, averaged over `horizon` periods.
-    fn cell_covariance(&self, horizon: usize) -> Matrix {
+    fn cell_covariance(&self, modes: &[Recursion], horizon: usize) -> Matrix {
         let mut total = Matrix::zeros(self.cells.len(), self.cells.len());
         let mut variances = self.variances.clone();
         let mut market = self.factor.as_ref().map_or(0.0, |factor| factor.variance);
@@ -200,7 +174,7 @@ impl Filter {
                 &mut total,
                 1.0,
                 share,
-                &symmetric::with_variances(&mode::joint_correlation(&self.modes, lead), &diagonal),
+                &symmetric::with_variances(&mode::joint_correlation(modes, lead), &diagonal),
             );
             variances
                 .iter_mut()
@@ -244,29 +218,18 @@ impl Fitted for Filter {
             *variance = fit.garch.next(*variance, observed);
         }
         let shape = self.grid.shape();
-        self.modes.iter_mut().enumerate().for_each(|(k, mode)| mode.observe(&shocks, &shape, k));
+        if let Some(Ok(correlations)) = self.correlations.get_mut() {
+            correlations.modes.iter_mut().enumerate().for_each(|(k, mode)| mode.observe(&shocks, &shape, k));
+        }
         Ok(())
     }
 
-    fn draft(&self, _: Past, horizon: usize) -> Result<Draft> {
-        let mut repairs = self.repairs.clone();
-        let names = self
-            .cells
-            .iter()
-            .enumerate()
-            .filter(|(_, fit)| !fit.converged)
-            .map(|(cell, _)| self.grid.cell_name(cell));
-        let names: Vec<String> = names
-            .chain(self.factor.iter().filter(|factor| !factor.fit.converged).map(|_| "the market".into()))
-            .collect();
-        if !names.is_empty() {
-            let (alpha, beta) = crate::models::garch::FALLBACK;
-            repairs.push(format!("GARCH did not converge for {}; alpha {alpha} and beta {beta} around the sample variance stand in", listed(names)));
-        }
-        if self.found.as_ref().is_some_and(|found| !found.converged) {
-            repairs.push("the correlation dynamics did not converge; the best point found is used".into());
-        }
-        Ok(Draft { matrix: self.spread(&self.cell_covariance(horizon)), repairs })
+    fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
+        let Correlations { modes, repairs, .. } = self.correlations(past)?;
+        Ok(Draft {
+            matrix: self.spread(&self.cell_covariance(modes, horizon)),
+            repairs: repairs.iter().cloned().chain(self.fallbacks()).collect(),
+        })
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {

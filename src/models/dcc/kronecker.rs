@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::estimate::{Deviance, Tally};
 use super::mode::Dynamics;
 use crate::market::Panel;
-use crate::numeric::lanes::{self, LANES, Lanes, dot, vectorized};
+use crate::numeric::lanes::{self, LANES, Lanes, dot, one_at_a_time, vectorized};
 use crate::numeric::{Matrix, tensor};
 
 /// One mode of the grid.
@@ -28,7 +28,10 @@ impl Axis {
     /// Copies a tensor into the layout of `cells`.
     #[inline(always)]
     fn gather(&self, tensor: &[Lanes], rows: &mut [Lanes]) {
-        rows.iter_mut().zip(&self.cells).for_each(|(entry, &cell)| *entry = tensor[cell]);
+        for (entry, &cell) in rows.iter_mut().zip(&self.cells) {
+            one_at_a_time();
+            *entry = tensor[cell];
+        }
     }
 
     /// P − C, from gathered shocks.
@@ -51,6 +54,7 @@ impl Axis {
         for place in 0..self.fibres {
             let cell = |level: usize| self.cells[level * self.fibres + place];
             for (level, entry) in fibre.iter_mut().enumerate() {
+                one_at_a_time();
                 *entry = tensor[cell(level)];
             }
             for (level, row) in matrix.chunks_exact(self.size).enumerate() {
@@ -60,13 +64,19 @@ impl Axis {
     }
 }
 
+/// One step of both recursions, for one entry.
+#[inline(always)]
+fn remember(beta: Lanes, news: &mut Lanes, lagged: &mut Lanes, surprise: Lanes) {
+    one_at_a_time();
+    (*news, *lagged) = (beta.times_plus(*news, surprise), beta.times_plus(*lagged, *news));
+}
+
 /// One mode's working state in eight stretches.
 struct Track {
     /// S and D.
     news: Vec<Lanes>,
     lagged: Vec<Lanes>,
-    /// P − C of every step; or of the current step alone where a mode has one fibre, and keeping
-    /// them all would cost more than working them out.
+    /// P − C of every step; empty where a mode has one fibre, since working them out is then quicker than fetching them.
     surprises: Vec<Lanes>,
     diagonal: Vec<Lanes>,
     inverse: Vec<Lanes>,
@@ -96,7 +106,7 @@ impl Batch {
         let mut rows = zeros(cells);
         let track = |axis: &Axis| {
             let triangle = axis.intercept.len();
-            let mut surprises = zeros(if axis.fibres > 1 { steps * triangle } else { triangle });
+            let mut surprises = zeros(if axis.fibres > 1 { steps * triangle } else { 0 });
             for (out, shocks) in surprises.chunks_exact_mut(triangle).zip(shocks.chunks_exact(cells)) {
                 axis.gather(shocks, &mut rows);
                 vectorized(
@@ -126,16 +136,20 @@ impl Batch {
     #[inline(always)]
     fn advance(&mut self, axes: &[Axis], dynamics: &[Dynamics], step: usize) {
         for ((axis, track), dynamics) in axes.iter().zip(&mut self.tracks).zip(dynamics) {
-            let mut offset = step * track.news.len();
-            if axis.fibres == 1 {
-                axis.surprises(&self.shocks[step * axis.size..][..axis.size], &mut track.surprises);
-                offset = 0;
+            let (beta, triangle) = (Lanes::splat(dynamics.beta), track.news.len());
+            let mut states = track.news.iter_mut().zip(&mut track.lagged).zip(&axis.intercept);
+            if axis.fibres > 1 {
+                for (&surprise, ((news, lagged), _)) in track.surprises[step * triangle..].iter().zip(states)
+                {
+                    remember(beta, news, lagged, surprise);
+                }
+                continue;
             }
-            let beta = Lanes::splat(dynamics.beta);
-            for ((news, lagged), &surprise) in
-                track.news.iter_mut().zip(&mut track.lagged).zip(&track.surprises[offset..])
-            {
-                (*news, *lagged) = (beta * *news + surprise, beta * *lagged + *news);
+            let shocks = &self.shocks[step * axis.size..][..axis.size];
+            for (i, &left) in shocks.iter().enumerate() {
+                for (&right, ((news, lagged), &level)) in shocks[..=i].iter().zip(&mut states) {
+                    remember(beta, news, lagged, left.times_plus(right, Lanes::splat(-level)));
+                }
             }
         }
     }
@@ -165,11 +179,13 @@ impl Batch {
                 for ((entry, &level), &news) in
                     row[..=i].iter_mut().zip(&axis.intercept[first..]).zip(&track.news[first..])
                 {
-                    *entry = Lanes::splat(level) + Lanes::splat(dynamics.alpha) * news;
+                    one_at_a_time();
+                    *entry = Lanes::splat(dynamics.alpha).times_plus(news, Lanes::splat(level));
                 }
                 track.diagonal[i] = row[i];
                 let root = row[i].sqrt();
                 for &cell in &axis.cells[i * axis.fibres..][..axis.fibres] {
+                    one_at_a_time();
                     scaled[cell] = scaled[cell] * root;
                 }
             }
@@ -186,12 +202,17 @@ impl Batch {
     fn differentiate(&mut self, axes: &[Axis], dynamics: &[Dynamics], scores: &mut [Lanes]) -> Lanes {
         let [scaled, whole, single, whole_rows, rows] = &mut self.tensors;
         whole.copy_from_slice(scaled);
-        for (axis, track) in axes.iter().zip(&self.tracks) {
+        for (k, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
             axis.multiply(&track.inverse, whole, &mut self.square);
+            if k == 0 {
+                single.copy_from_slice(whole);
+            }
         }
         for (k, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
-            single.copy_from_slice(scaled);
-            axis.multiply(&track.inverse, single, &mut self.square);
+            if k > 0 {
+                single.copy_from_slice(scaled);
+                axis.multiply(&track.inverse, single, &mut self.square);
+            }
             axis.gather(single, rows);
             axis.gather(whole, whole_rows);
             axis.gather(scaled, single);
@@ -305,6 +326,10 @@ impl Kronecker {
 impl Deviance for Kronecker {
     fn series(&self) -> usize {
         self.cells
+    }
+
+    fn evidence(&self, mode: usize) -> f64 {
+        self.axes[mode].fibres as f64 / self.axes[mode].size as f64
     }
 
     fn tally(&mut self, dynamics: &[Dynamics]) -> Tally {

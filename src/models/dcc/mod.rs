@@ -6,6 +6,7 @@
 //! α = β = 0 it is constant correlation.
 
 mod composite;
+mod correlations;
 mod estimate;
 mod exhibits;
 mod factor;

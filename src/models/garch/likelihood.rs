@@ -1,6 +1,13 @@
 //! The Gaussian deviance of a GARCH series, with its analytic gradient and Fisher information.
+//!
+//! The recursions are linear in the variance and in its slopes, so the series is cut into stretches that run
+//! side by side, one to a vector lane, and what each inherits from the one before is added afterwards.
+
+use std::array::from_fn;
 
 use super::{Form, Garch};
+use crate::numeric::lanes::{LANES, Lanes, vectorized};
+use crate::numeric::linalg::dot;
 use crate::numeric::minimize::{Evaluation, Objective};
 use crate::numeric::stats;
 
@@ -77,65 +84,148 @@ pub struct Pass {
     /// ln h + ε²/h.
     pub deviance: f64,
     pub gradient: Natural,
+    /// Without what the slopes inherit from earlier stretches, which a first guess at the curvature can spare.
     information: [Natural; 5],
 }
 
-pub struct Likelihood<'a> {
-    series: &'a [f64],
+pub struct Likelihood {
+    /// Step after step, each with its weight: one, or zero past the end of the series.
+    steps: Vec<(Lanes, Lanes)>,
+    count: f64,
     form: Form,
     mean: f64,
     mean_square: f64,
 }
 
-impl<'a> Likelihood<'a> {
-    pub fn new(series: &'a [f64], form: Form) -> Self {
-        let mean_square = stats::mean(series.iter().map(|value| value * value));
-        Self { series, form, mean: stats::mean(series.iter().copied()), mean_square }
+/// What each stretch starts with, given the first one's start, their ends from zero, and how much of a start lasts.
+#[inline(always)]
+fn chained(first: f64, ends: Lanes, fade: f64) -> Lanes {
+    let mut start = first;
+    Lanes(ends.settled().0.map(|end| {
+        let next = fade * start + end;
+        std::mem::replace(&mut start, next)
+    }))
+    .settled()
+}
+
+impl Likelihood {
+    pub fn new(series: &[f64], form: Form) -> Self {
+        let length = series.len().div_ceil(LANES);
+        let step = |step: usize| {
+            let values: [Option<&f64>; LANES] = from_fn(|lane| series.get(lane * length + step));
+            (
+                Lanes(values.map(|value| value.copied().unwrap_or(0.0))),
+                Lanes(values.map(|value| f64::from(value.is_some()))),
+            )
+        };
+        let (count, mean) = (series.len() as f64, stats::mean(series.iter().copied()));
+        Self {
+            steps: (0..length).map(step).collect(),
+            count,
+            form,
+            mean,
+            mean_square: dot(series, series) / count,
+        }
     }
 
     pub fn pass<const INFORMATION: bool>(&self, garch: Garch) -> Pass {
-        let Garch { mu, omega, alpha, gamma, beta } = garch;
-        let presample = self.mean_square - 2.0 * mu * self.mean + mu * mu;
-        let mut variance = garch.ahead(presample);
-        let mut slopes =
-            [2.0 * garch.persistence() * (mu - self.mean), 1.0, presample, 0.5 * presample, presample];
-        let (mut deviance, mut gradient, mut information) = (0.0, [0.0; 5], [[0.0; 5]; 5]);
-        // One logarithm serves a run of variances, whose product stays well inside the range of a float.
-        for run in self.series.chunks(24) {
-            let mut product = 1.0;
-            for &observed in run {
-                let residual = observed - mu;
-                let (square, inverse) = (residual * residual, variance.recip());
-                let surprise = square * inverse;
-                product *= variance;
-                deviance += surprise;
-                let weight = inverse * (1.0 - surprise);
-                gradient[0] -= 2.0 * residual * inverse;
-                (0..5).for_each(|i| gradient[i] += weight * slopes[i]);
-                if INFORMATION {
-                    let relative = slopes.map(|slope| slope * inverse);
-                    (0..5).for_each(|i| (0..5).for_each(|j| information[i][j] += relative[i] * relative[j]));
-                    information[0][0] += 2.0 * inverse;
+        let plain = !self.form.with_mean && !self.form.asymmetric;
+        vectorized(
+            #[inline(always)]
+            || {
+                if plain {
+                    self.run::<INFORMATION, true>(garch)
+                } else {
+                    self.run::<INFORMATION, false>(garch)
                 }
-                let fall = 0.5 * (residual - residual.abs());
-                let direct = [-2.0 * (alpha * residual + gamma * fall), 1.0, square, fall * fall, variance];
-                (0..5).for_each(|i| slopes[i] = direct[i] + beta * slopes[i]);
-                variance = (omega + alpha * square + gamma * direct[3]) + beta * variance;
+            },
+        )
+    }
+
+    /// A `PLAIN` form has no μ and no γ, so their slopes are skipped.
+    #[inline(always)]
+    fn run<const INFORMATION: bool, const PLAIN: bool>(&self, garch: Garch) -> Pass {
+        let [mu, omega, alpha, gamma, beta] = as_array(garch).map(Lanes::splat);
+        let (presample, fade) = (
+            self.mean_square - 2.0 * garch.mu * self.mean + garch.mu * garch.mu,
+            garch.beta.powi(self.steps.len() as i32),
+        );
+        let skipped = |place: usize| PLAIN && place.is_multiple_of(3);
+        let mut variance = Lanes::ZERO;
+        for &(observed, _) in &self.steps {
+            let (residual, fall) = (observed - mu, (observed - mu).negative_part());
+            variance = beta.times_plus(variance, omega + alpha * residual * residual + gamma * fall * fall);
+        }
+        variance = chained(garch.ahead(presample), variance, fade);
+
+        let (mut slopes, mut gradient, mut information) =
+            ([Lanes::ZERO; 5], [Lanes::ZERO; 5], [[Lanes::ZERO; 5]; 5]);
+        // `inherited` gathers the weight that a stretch's starting slopes have in its gradient.
+        let (mut deviance, mut lasting, mut inherited, minus_two) =
+            (Lanes::ZERO, 1.0, Lanes::ZERO, Lanes::splat(-2.0));
+        // One logarithm serves a run of variances, whose product stays inside the range of a float.
+        for run in self.steps.chunks(40) {
+            let mut product = Lanes::ONE;
+            for &(observed, live) in run {
+                let (residual, fall) = (observed - mu, (observed - mu).negative_part());
+                let (square, inverse) = (residual * residual, live / variance);
+                product = product * live.times_plus(variance, Lanes::ONE - live);
+                deviance = square.times_plus(inverse, deviance);
+                let weight = inverse * (Lanes::ONE - square * inverse);
+                inherited = weight.times_plus(Lanes::splat(lasting), inherited);
+                gradient[0] = (minus_two * residual).times_plus(inverse, gradient[0]);
+                if INFORMATION {
+                    for i in 0..5 {
+                        for j in 0..=i {
+                            if !skipped(i) && !skipped(j) {
+                                information[i][j] =
+                                    (slopes[i] * inverse).times_plus(slopes[j] * inverse, information[i][j]);
+                            }
+                        }
+                    }
+                    information[0][0] += inverse + inverse;
+                }
+                let direct = [
+                    minus_two * (alpha * residual + gamma * fall),
+                    Lanes::ONE,
+                    square,
+                    fall * fall,
+                    variance,
+                ];
+                for i in 0..5 {
+                    if !skipped(i) {
+                        gradient[i] = weight.times_plus(slopes[i], gradient[i]);
+                        slopes[i] = beta.times_plus(slopes[i], direct[i]);
+                    }
+                }
+                variance = beta.times_plus(variance, omega + alpha * square + gamma * direct[3]);
+                lasting *= garch.beta;
             }
             deviance += product.ln();
+            // Subnormal numbers are slow, and count for nothing here.
+            lasting = if lasting < 1e-30 { 0.0 } else { lasting };
         }
-        let averaged = |sums: Natural| sums.map(|sum| sum / self.series.len() as f64);
+        let first =
+            [2.0 * garch.persistence() * (garch.mu - self.mean), 1.0, presample, 0.5 * presample, presample];
         Pass {
-            deviance: deviance / self.series.len() as f64,
-            gradient: averaged(gradient),
-            information: information.map(averaged),
+            deviance: deviance.sum() / self.count,
+            gradient: from_fn(|i| {
+                chained(first[i], slopes[i], fade)
+                    .times_plus(inherited.settled(), gradient[i].settled())
+                    .sum()
+                    / self.count
+            }),
+            information: if INFORMATION {
+                from_fn(|i| from_fn(|j| information[i.max(j)][i.min(j)].sum() / self.count))
+            } else {
+                [[0.0; 5]; 5]
+            },
         }
     }
 }
 
-impl Objective for Likelihood<'_> {
+impl Objective for Likelihood {
     fn evaluate(&mut self, point: &[f64], with_curvature: bool) -> Evaluation {
-        use crate::numeric::linalg::dot;
         let coordinates = Coordinates(self.form);
         let garch = coordinates.garch(point);
         let pass = if with_curvature { self.pass::<true>(garch) } else { self.pass::<false>(garch) };

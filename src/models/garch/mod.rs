@@ -11,7 +11,7 @@ use likelihood::{Coordinates, Likelihood};
 use super::report::Estimates;
 use crate::error::Result;
 use crate::numeric::linalg::Cholesky;
-use crate::numeric::minimize::{hessian, lowest, minimize};
+use crate::numeric::minimize::{Descents, hessian};
 use crate::numeric::{Progress, stats};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,9 +85,8 @@ impl GarchFit {
         let standard: Vec<f64> = series.iter().map(|value| value / scale).collect();
         let mut likelihood = Likelihood::new(&standard, form);
         let coordinates = Coordinates(form);
-        let mut descend = |start: Garch| {
-            minimize(&mut likelihood, &coordinates.of(start), &coordinates.bounds(), TOLERANCE, progress)
-        };
+        let bounds = coordinates.bounds();
+        let mut descents = Descents::new(&mut likelihood, &bounds, TOLERANCE, progress);
         let targeted = |(alpha, beta): (f64, f64)| Garch {
             mu: centre / scale,
             omega: 1.0 - alpha - beta,
@@ -97,14 +96,12 @@ impl GarchFit {
         };
 
         // Without a reaction the likelihood is flat in β, and a warm start would stay there for good.
-        let warm = earlier
-            .filter(|garch| garch.alpha + 0.5 * garch.gamma > 1e-3)
-            .map(|garch| descend(garch.rescaled(scale.recip())));
-        let best = match warm.transpose()?.filter(|minimum| minimum.converged) {
-            Some(minimum) => Some(minimum),
-            None => lowest(STARTS.map(targeted).into_iter().map(descend).collect::<Result<Vec<_>>>()?),
-        };
-        let best = best.filter(|minimum| minimum.converged);
+        let warm = earlier.filter(|garch| garch.alpha + 0.5 * garch.gamma > 1e-3);
+        warm.map_or(Ok(()), |garch| descents.descend(&coordinates.of(garch.rescaled(scale.recip()))))?;
+        if descents.best().is_none_or(|best| !best.converged) {
+            STARTS.into_iter().try_for_each(|start| descents.descend(&coordinates.of(targeted(start))))?;
+        }
+        let best = descents.best().filter(|best| best.converged).cloned();
         let garch = best.as_ref().map_or(targeted(FALLBACK), |minimum| coordinates.garch(&minimum.point));
         let deviance =
             best.as_ref().map_or_else(|| likelihood.pass::<false>(garch).deviance, |minimum| minimum.value);

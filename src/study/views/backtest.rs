@@ -17,11 +17,11 @@ const SMOOTHING: usize = 21;
 pub fn headline(trial: &Trial) -> String {
     let (periods, schedule) = (&trial.record.periods, trial.schedule);
     format!(
-        "{} from {} to {}; {} window of {}, refit every {}, rebalance every {}",
+        "{}, {} to {}; {}window {}, refit {}, rebalance {}",
         counted(periods.len(), period_name(trial.dataset.market.periods_per_year)),
         periods[0],
         periods[periods.len() - 1],
-        if schedule.expanding { "expanding" } else { "rolling" },
+        if schedule.expanding { "expanding " } else { "" },
         schedule.window,
         schedule.refit,
         schedule.rebalance

@@ -44,10 +44,8 @@ pub fn reading(app: &App) -> Contents<'_> {
 pub fn views(app: &App) -> Vec<View<'_>> {
     let Some(dataset) = app.results.dataset.last() else { return Vec::new() };
     let chart = move || {
-        let Some(report) = app
-            .selected(Region::Assets)
-            .map(|row| &dataset.reports[row])
-            .filter(|report| !report.path.is_empty())
+        let report = app.selected(Region::Assets).map(|row| &dataset.reports[row]);
+        let Some((report, (periods, path))) = report.and_then(|report| Some((report, dataset.path(report)?)))
         else {
             return Contents::Notice("This asset is left out.".into());
         };
@@ -59,8 +57,8 @@ pub fn views(app: &App) -> Vec<View<'_>> {
         Contents::Exhibit(Cow::Owned(Exhibit::lines(
             "",
             caption,
-            dated(&dataset.periods),
-            vec![(report.name.clone(), report.path.clone())],
+            dated(periods),
+            vec![(report.name.clone(), path)],
         )))
     };
     let mut views = vec![view("Chart", chart)];
@@ -81,8 +79,9 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         dataset.is_outdated(app.study()),
     );
     for (row, room) in draw_region(app, canvas, top, Region::Assets, &title) {
-        let path = dataset.last().map_or(&[][..], |dataset| &dataset.reports[row].path);
-        canvas.put(room, sparkline(path, usize::from(room.width.saturating_sub(1))), canvas.theme.accent());
+        let path =
+            dataset.last().and_then(|dataset| dataset.path(&dataset.reports[row])).unwrap_or_default().1;
+        canvas.put(room, sparkline(&path, usize::from(room.width.saturating_sub(1))), canvas.theme.accent());
     }
     draw_region(app, canvas, left, Region::Reading, "Reading");
     draw_views(app, canvas, &tiles(app, right, (44, 9)));

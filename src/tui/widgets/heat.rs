@@ -69,12 +69,11 @@ impl Heat<'_> {
                         .map(|level| canvas.theme.diverging(level).0)
                 });
                 match (upper, lower) {
-                    (Some(upper), Some(lower)) => drop(cell.set_symbol("▀").set_fg(upper).set_bg(lower)),
-                    (Some(only), None) | (None, Some(only)) => {
-                        drop(cell.set_symbol(if upper.is_some() { "▀" } else { "▄" }).set_fg(only))
-                    }
-                    (None, None) => {}
-                }
+                    (Some(upper), Some(lower)) => cell.set_symbol("▀").set_fg(upper).set_bg(lower),
+                    (Some(upper), None) => cell.set_symbol("▀").set_fg(upper),
+                    (None, Some(lower)) => cell.set_symbol("▄").set_fg(lower),
+                    (None, None) => cell,
+                };
             }
         }
     }
@@ -82,18 +81,12 @@ impl Heat<'_> {
     fn draw_map(&self, canvas: &mut Canvas, area: Rect, cursor: Option<Cursor>, reach: f64, margin: usize) {
         let (rows, count, faint) = (self.rows.len(), self.columns.len(), canvas.theme.faint());
         let (heading, body) = split_top(area, 1);
-        // Whole cells to an entry where there is room, so that none is drawn wider than its neighbours.
-        let even = |room: usize, entries: usize, most: usize| {
-            if room >= entries { (room / entries).min(most) * entries } else { room }
+        // Whole cells to an entry, so that none looks larger than its neighbours, unless that wastes much of the room.
+        let even = |room: usize, entries: usize, most: usize| match room / entries {
+            each if each >= 3 || 5 * each * entries >= 4 * room => each.min(most) * entries,
+            _ => room,
         };
-        let halves = even(2 * usize::from(body.height), rows, 6);
-        let height = if usize::from(body.height) >= rows {
-            even(usize::from(body.height), rows, 3)
-        } else if halves > 0 && canvas.theme != Theme::Plain {
-            halves.div_ceil(2)
-        } else {
-            usize::from(body.height)
-        };
+        let height = even(usize::from(body.height), rows, 3);
         let field = split_top(
             columns(body, margin, even(usize::from(body.width).saturating_sub(margin), count, 8)),
             height,
