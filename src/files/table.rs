@@ -1,5 +1,7 @@
 //! A result as rows and columns, which can be exported, printed or drawn.
 
+use rayon::prelude::*;
+
 use crate::market::Period;
 use crate::text::{significant, trimmed};
 
@@ -93,11 +95,18 @@ impl Table {
     }
 
     /// One column for each name, from `value(row, column)`.
-    pub fn grid(self, names: &[String], format: Format, value: impl Fn(usize, usize) -> f64) -> Self {
+    pub fn grid(
+        mut self,
+        names: &[String],
+        format: Format,
+        value: impl Fn(usize, usize) -> f64 + Sync,
+    ) -> Self {
         let height = self.height();
-        names.iter().enumerate().fold(self, |table, (column, name)| {
-            table.numbers(name, format, (0..height).map(|row| value(row, column)))
-        })
+        self.columns.par_extend(names.par_iter().enumerate().with_min_len(64).map(|(column, name)| Column {
+            name: name.clone(),
+            values: Values::Numbers((0..height).map(|row| value(row, column)).collect(), format),
+        }));
+        self
     }
 
     /// Without the columns of numbers that hold none.

@@ -38,25 +38,23 @@ pub struct Calendar {
     pub trading_rows: usize,
 }
 
-pub fn common_calendar(
-    rows: usize,
-    assets: usize,
-    observed: impl Fn(usize, usize) -> bool,
-    missing: Missing,
-) -> Calendar {
+/// `observed` tells for each asset on which rows it has data.
+pub fn common_calendar(observed: &[&[bool]], missing: Missing) -> Calendar {
+    let (rows, assets) = (observed.first().map_or(0, |seen| seen.len()), observed.len());
     let mut present = vec![0_usize; rows];
     let mut absent = vec![0_usize; rows];
     let mut gaps: Vec<Vec<usize>> = vec![Vec::new(); assets];
     let mut lives = vec![0_usize; assets];
-    for asset in 0..assets {
-        let mut last: Option<usize> = None;
-        for row in (0..rows).filter(|&row| observed(row, asset)) {
-            present[row] += 1;
-            lives[asset] += 1;
-            if let Some(last) = last.filter(|last| row - last <= LONGEST_HOLIDAY + 1) {
-                gaps[asset].extend(last + 1..row);
+    for (asset, seen) in observed.iter().enumerate() {
+        present.iter_mut().zip(*seen).for_each(|(count, &seen)| *count += usize::from(seen));
+        lives[asset] = seen.iter().filter(|&&seen| seen).count();
+        let mut start = 0;
+        for run in seen.chunk_by(|a, b| a == b).take_while(|_| lives[asset] < rows) {
+            let span = start..start + run.len();
+            start = span.end;
+            if !run[0] && span.start > 0 && span.end < rows && run.len() <= LONGEST_HOLIDAY {
+                gaps[asset].extend(span);
             }
-            last = Some(row);
         }
         gaps[asset].iter().for_each(|&row| absent[row] += 1);
     }
@@ -167,7 +165,9 @@ mod tests {
     #[test]
     fn a_holiday_costs_its_date_and_a_thin_asset_its_place() {
         let observed = |row: usize, asset: usize| !((asset == 0 && row == 7) || (asset == 4 && row % 3 == 1));
-        let calendar = common_calendar(30, 5, observed, Missing::Auto);
+        let seen: [[bool; 30]; 5] =
+            std::array::from_fn(|asset| std::array::from_fn(|row| observed(row, asset)));
+        let calendar = common_calendar(&seen.each_ref().map(|rows| &rows[..]), Missing::Auto);
         assert_eq!(calendar.dropped, [false, false, false, false, true]);
         assert_eq!(calendar.rows, (0..30).filter(|&row| row != 7).collect::<Vec<_>>());
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::numeric::MatRef;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,6 +21,20 @@ impl Panel {
     pub fn from_fn(rows: usize, width: usize, mut value: impl FnMut(usize, usize) -> f64) -> Self {
         let mut values = Vec::with_capacity(rows * width);
         (0..rows).for_each(|row| values.extend((0..width).map(|column| value(row, column))));
+        Self { width, values }
+    }
+
+    /// As [`Self::from_fn`], for values that are stored column by column: on all cores, a few rows at a time.
+    pub fn from_columns(rows: usize, width: usize, value: impl Fn(usize, usize) -> f64 + Sync) -> Self {
+        const ROWS: usize = 16;
+        let mut values = vec![0.0; rows * width];
+        values.par_chunks_mut(ROWS * width.max(1)).enumerate().for_each(|(block, values)| {
+            for column in 0..width {
+                for (k, row) in values.chunks_exact_mut(width).enumerate() {
+                    row[column] = value(block * ROWS + k, column);
+                }
+            }
+        });
         Self { width, values }
     }
 
@@ -58,9 +74,16 @@ impl Panel {
     }
 
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        Self::from_fn(rows.len(), columns.len(), |row, column| {
-            self.values[rows[row] * self.width + columns[column]]
-        })
+        let (whole, mut values) =
+            (columns.iter().copied().eq(0..self.width), Vec::with_capacity(rows.len() * columns.len()));
+        for row in rows.iter().map(|&row| self.row(row)) {
+            if whole {
+                values.extend_from_slice(row)
+            } else {
+                values.extend(columns.iter().map(|&column| row[column]))
+            }
+        }
+        Self::new(columns.len(), values)
     }
 
     pub fn values_mut(&mut self) -> &mut [f64] {

@@ -125,24 +125,35 @@ impl Day<'_> {
             .collect()
     }
 
-    /// An asset's previous-tick prices at the marks, and its number of quotes. Its first price stands for
-    /// the marks before it. Quotes over less than half of the day do not make a day.
-    fn path(&self, asset: usize, marks: &[usize]) -> Option<(Vec<f64>, usize)> {
-        let quote = |(second, point): &(i64, &Point)| Some((*second, point.price(asset)?));
-        let (first, last) = (self.points.iter().find_map(quote)?, self.points.iter().rev().find_map(quote)?);
-        if 2 * (last.0 - first.0) < self.span() {
-            return None;
-        }
-        let (mut price, mut from, mut fresh) = (first.1, 0, 0);
-        let sample = |&mark: &usize| {
-            if let Some((_, latest)) = self.points[from..=mark].iter().rev().find_map(quote) {
-                (price, fresh) = (latest, fresh + 1);
-            }
-            from = mark + 1;
-            price
+    /// The previous-tick prices at the marks, a column an asset, and the number of marks at which each is new.
+    /// An asset's first price stands for the marks before it. Quotes over less than half of the day do not
+    /// make a day, and give NaN.
+    fn paths(&self, size: usize, marks: &[usize]) -> (Panel, Vec<usize>) {
+        let opening = |asset: usize| {
+            let quote = |(second, point): &(i64, &Point)| Some((*second, point.price(asset)?));
+            let (first, last) =
+                (self.points.iter().find_map(quote)?, self.points.iter().rev().find_map(quote)?);
+            (2 * (last.0 - first.0) >= self.span()).then_some(first.1)
         };
-        let path = marks.iter().map(sample).collect();
-        Some((path, fresh))
+        let mut standing: Vec<f64> = (0..size).map(|asset| opening(asset).unwrap_or(f64::NAN)).collect();
+        let (mut prices, mut fresh, mut from) = (Vec::with_capacity(marks.len() * size), vec![0; size], 0);
+        let mut latest = vec![f64::NAN; size];
+        for &mark in marks {
+            latest.fill(f64::NAN);
+            for (_, point) in &self.points[from..=mark] {
+                latest
+                    .iter_mut()
+                    .zip(point.prices())
+                    .for_each(|(latest, &price)| *latest = if price.is_nan() { *latest } else { price });
+            }
+            for ((standing, fresh), &latest) in standing.iter_mut().zip(&mut fresh).zip(&latest) {
+                let is_new = !latest.is_nan() & !standing.is_nan();
+                (*standing, *fresh) = (if is_new { latest } else { *standing }, *fresh + usize::from(is_new));
+            }
+            prices.extend_from_slice(&standing);
+            from = mark + 1;
+        }
+        (Panel::new(size, prices), fresh)
     }
 }
 
@@ -256,28 +267,33 @@ pub fn measure_days(
     let rows = days.par_iter().zip(covariances.values_mut().par_chunks_mut(packed));
     let measure = |(day, row): (&Day, &mut [f64])| {
         let marks = day.marks(sampling.seconds);
-        let paths: Vec<Option<(Vec<f64>, usize)>> = (0..size).map(|asset| day.path(asset, &marks)).collect();
+        let (prices, fresh) = day.paths(size, &marks);
+        let (opens, closes) = (prices.row(0), prices.row(marks.len() - 1));
+        let traded = |i: usize| !opens[i].is_nan();
         let step =
-            |t: usize, i: usize| paths[i].as_ref().map_or(0.0, |(path, _)| (path[t + 1] / path[t]).ln());
+            |t: usize, i: usize| if traded(i) { (prices.row(t + 1)[i] / prices.row(t)[i]).ln() } else { 0.0 };
         let returns = Matrix::from_fn(marks.len() - 1, size, step);
         let matrix = sampling.measure.covariance(&returns);
-        for (entry, (i, j)) in row
-            .iter_mut()
-            .zip(symmetric::pairs(size))
-            .filter(|(_, (i, j))| paths[*i].is_some() && paths[*j].is_some())
-        {
-            *entry = matrix[(i, j)];
+        let mut rest = row;
+        for j in 0..size {
+            let column;
+            (column, rest) = rest.split_at_mut(size - j);
+            if traded(j) {
+                let entries = column.iter_mut().zip(&matrix.col_as_slice(j)[j..]).zip(&opens[j..]);
+                entries.filter(|(_, open)| !open.is_nan()).for_each(|((entry, value), _)| *entry = *value);
+            }
         }
-        let summary = |(i, path): (usize, &Option<(Vec<f64>, usize)>)| match path {
-            Some((path, fresh)) => [
-                path[0],
-                path[path.len() - 1],
+        let summary = |i: usize| {
+            [
+                opens[i],
+                closes[i],
                 measures::jump(returns.col_as_slice(i)),
-                *fresh as f64 / marks.len() as f64,
-            ],
-            None => [f64::NAN; 4],
+                fresh[i] as f64 / marks.len() as f64,
+            ]
         };
-        progress.advance(1).map(|()| paths.iter().enumerate().map(summary).collect::<Vec<_>>())
+        progress.advance(1).map(|()| {
+            (0..size).map(|i| if traded(i) { summary(i) } else { [f64::NAN; 4] }).collect::<Vec<_>>()
+        })
     };
     let summaries = rows.map(measure).collect::<Result<Vec<_>>>()?;
     let [opens, closes, jumps, freshness] =

@@ -3,6 +3,7 @@
 //! Prices may come in any order and from any number of files. Memory follows the grid, not the input.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use crate::error::Result;
 use crate::numeric::memory;
@@ -21,6 +22,11 @@ pub struct Point {
 impl Point {
     pub fn price(&self, asset: usize) -> Option<f64> {
         self.prices.get(asset).copied().filter(|price| !price.is_nan())
+    }
+
+    /// NaN where there is none. It may stop short of the assets that came later.
+    pub fn prices(&self) -> &[f64] {
+        &self.prices
     }
 
     pub fn quoted(&self) -> usize {
@@ -45,6 +51,33 @@ impl Ticks {
         Self { step, points: BTreeMap::new(), repeats: None, cells: 0 }
     }
 
+    /// The grid point that a time in nanoseconds falls to, and the time's age there.
+    fn place(&self, time: i64) -> (i64, u32) {
+        let wait = (-time).rem_euclid(self.step * NANOSECONDS);
+        ((time + wait) / NANOSECONDS, (wait / 1000) as u32)
+    }
+
+    fn grow(cells: &mut usize, more: usize) -> Result<()> {
+        *cells += more;
+        memory::require(
+            1.5 * *cells as f64,
+            "the intraday prices",
+            "use a longer --sample, or fewer assets or days",
+        )
+    }
+
+    /// As [`Self::record`], for a price or NaN of every asset in order.
+    pub fn record_all(&mut self, time: i64, prices: Vec<f64>) -> Result<()> {
+        let (second, age) = self.place(time);
+        let Entry::Vacant(entry) = self.points.entry(second) else {
+            return self.record(time, prices.iter().copied().enumerate(), prices.len());
+        };
+        Self::grow(&mut self.cells, prices.len())?;
+        let ages = prices.iter().map(|price| if price.is_nan() { u32::MAX } else { age }).collect();
+        entry.insert(Point { quoted: prices.iter().filter(|price| !price.is_nan()).count(), ages, prices });
+        Ok(())
+    }
+
     /// Takes the prices quoted at `time`, in nanoseconds since 1970. Of two at one time the later wins.
     pub fn record(
         &mut self,
@@ -52,21 +85,14 @@ impl Ticks {
         prices: impl Iterator<Item = (usize, f64)>,
         assets: usize,
     ) -> Result<()> {
-        let width = self.step * NANOSECONDS;
-        let wait = (-time).rem_euclid(width);
-        let age = (wait / 1000) as u32;
-        let point = self.points.entry((time + wait) / NANOSECONDS).or_default();
+        let (second, age) = self.place(time);
+        let point = self.points.entry(second).or_default();
         if point.prices.len() < assets {
-            self.cells += assets - point.prices.len();
-            memory::require(
-                1.5 * self.cells as f64,
-                "the intraday prices",
-                "use a longer --sample, or fewer assets or days",
-            )?;
+            Self::grow(&mut self.cells, assets - point.prices.len())?;
             point.prices.resize(assets, f64::NAN);
             point.ages.resize(assets, u32::MAX);
         }
-        for (asset, price) in prices {
+        for (asset, price) in prices.filter(|(_, price)| !price.is_nan()) {
             if age == point.ages[asset] && price != point.prices[asset] {
                 self.repeats.get_or_insert((asset, time / NANOSECONDS, 0)).2 += 1;
             }

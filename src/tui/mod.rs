@@ -2,9 +2,9 @@
 
 mod actions;
 mod app;
-#[cfg(feature = "bench")]
-pub mod bench;
 mod dialog;
+#[cfg(any(test, feature = "bench"))]
+pub mod driver;
 mod editing;
 mod evaluation;
 mod exports;

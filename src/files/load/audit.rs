@@ -106,23 +106,25 @@ pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Re
     };
     let assets = || 0..market.assets.len();
     if let Some(returns) = &market.returns {
-        let columns: Vec<Vec<f64>> =
-            assets().into_par_iter().map(|asset| returns.column(asset).collect()).collect();
+        let inspect = |asset: usize| {
+            let column: Vec<f64> = returns.column(asset).collect();
+            let ruin = column
+                .iter()
+                .position(|&earned| earned < -1.0)
+                .map(|row| format!("{} on {}", market.assets[asset], market.periods[row]));
+            (stale_run(market, &column, asset), (split_like(market, &column, asset), ruin))
+        };
+        let (stale, (splits, ruins)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            assets().into_par_iter().map(inspect).collect();
         warn(
             "stale prices, which make an asset look safer than it is (see --exclude and --from)",
-            assets().filter_map(|asset| stale_run(market, &columns[asset], asset)).collect(),
+            stale.into_iter().flatten().collect(),
         );
         warn(
             "jumps the size of a split, kept as they are (use adjusted prices if they are one)",
-            assets().flat_map(|asset| split_like(market, &columns[asset], asset)).collect(),
+            splits.concat(),
         );
-        let ruin = |asset: usize| {
-            columns[asset]
-                .iter()
-                .position(|&earned| earned < -1.0)
-                .map(|row| format!("{} on {}", market.assets[asset], market.periods[row]))
-        };
-        warn("losses of over 100% (check --units)", assets().filter_map(ruin).collect());
+        warn("losses of over 100% (check --units)", ruins.into_iter().flatten().collect());
     }
     if let Some(variances) = &market.variances {
         let zeros = |asset: usize| {

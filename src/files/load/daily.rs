@@ -118,7 +118,14 @@ impl Ledger {
             .collect();
         self.check_size()?;
         self.percent_signs |= chunk.percent_signs;
+        let in_order = rows.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         for ((column, values), own) in layout.columns.iter().zip(&chunk.columns).zip(own) {
+            // New rows of a wide table, the usual case, can clash with nothing.
+            let stored = own.map(|asset| &mut self.cells[asset][column.field as usize]);
+            if let Some(stored) = stored.filter(|stored| in_order && stored.len() == rows[0]) {
+                stored.extend_from_slice(values);
+                continue;
+            }
             for (k, (&row, &value)) in rows.iter().zip(values).enumerate() {
                 self.set(own.unwrap_or_else(|| labels[k]), column.field, row, value)
                     .map_err(|error| error.at(format!("line {}", chunk.lines[k])))?;
@@ -163,6 +170,6 @@ impl Ledger {
         series
             .iter()
             .any(|values| !values.is_empty())
-            .then(|| Panel::from_fn(periods.len(), columns.len(), value))
+            .then(|| Panel::from_columns(periods.len(), columns.len(), value))
     }
 }

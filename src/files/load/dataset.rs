@@ -295,8 +295,10 @@ impl Dataset {
         let (chosen, span) = (selection.choose(&observed.assets)?, selection.rows(&observed.periods)?);
         audit::refuse_impossible(observed, span.clone(), &chosen)?;
         let present = observed.presence(span.clone());
-        let calendar =
-            common_calendar(span.len(), chosen.len(), |row, k| present[chosen[k]][row], selection.missing);
+        let calendar = common_calendar(
+            &Vec::from_iter(chosen.iter().map(|&asset| &present[asset][..])),
+            selection.missing,
+        );
         let rows: Vec<usize> = calendar.rows.iter().map(|row| span.start + row).collect();
         let assets: Vec<usize> = chosen
             .iter()

@@ -63,7 +63,20 @@ impl Intraday {
             .map(|(column, values)| (labels.is_empty().then(|| self.assets.place(&column.asset)), values))
             .collect();
         check_asset_count(self.assets.names.len())?;
-        let mut prices: Vec<(usize, f64)> = Vec::new();
+        let is_impossible = |price: &f64| *price <= 0.0;
+        if let Some((own, values)) =
+            columns.iter().find(|(_, values)| values.iter().filter(|price| is_impossible(price)).count() > 0)
+        {
+            let k = values.iter().position(is_impossible).unwrap_or(0);
+            refuse!(
+                "line {}: {} has a price of {} on {}; intraday data must be positive prices, so correct it or leave the cell empty",
+                chunk.lines[k],
+                self.assets.names[own.unwrap_or_else(|| labels[k])],
+                values[k],
+                chunk.stamps[k].date
+            );
+        }
+        let whole_rows = columns.iter().map(|(own, _)| *own).eq((0..self.assets.names.len()).map(Some));
         for (k, (stamp, line)) in chunk.stamps.iter().zip(&chunk.lines).enumerate() {
             let time = stamp.instant().ok_or_else(|| {
                 refused!("line {line}: {} is out of range for intraday data; correct it", stamp.date)
@@ -76,21 +89,13 @@ impl Intraday {
             if let Some(offset) = stamp.time.offset {
                 self.offsets.entry((time / NANOSECONDS).div_euclid(DAY) * DAY).or_insert(offset);
             }
-            prices.clear();
-            prices.extend(
-                columns
-                    .iter()
-                    .map(|(own, values)| (own.unwrap_or_else(|| labels[k]), values[k]))
-                    .filter(|(_, price)| !price.is_nan()),
-            );
-            if let Some(&(asset, price)) = prices.iter().find(|(_, price)| *price <= 0.0) {
-                refuse!(
-                    "line {line}: {} has a price of {price} on {}; intraday data must be positive prices, so correct it or leave the cell empty",
-                    self.assets.names[asset],
-                    stamp.date
-                );
+            if whole_rows {
+                self.ticks.record_all(time, columns.iter().map(|(_, values)| values[k]).collect())?;
+            } else {
+                let prices =
+                    columns.iter().map(|(own, values)| (own.unwrap_or_else(|| labels[k]), values[k]));
+                self.ticks.record(time, prices, self.assets.names.len())?;
             }
-            self.ticks.record(time, prices.iter().copied(), self.assets.names.len())?;
         }
         Ok(())
     }
@@ -142,6 +147,8 @@ impl Intraday {
             progress,
         )?;
         days.notes.splice(0..0, notes);
+        // Freeing a buffer for every grid point takes as long as a step of the work that follows.
+        rayon::spawn(move || drop(self.ticks));
         Ok((self.assets, days))
     }
 }

@@ -1,1 +1,430 @@
+use std::io::Write;
 
+use chrono::{Datelike, NaiveDate};
+use proptest::prelude::*;
+
+use super::*;
+use crate::error::{Error, Result};
+use crate::files::export;
+use crate::files::table::{Format, Table};
+use crate::market::calendar::weekdays;
+use crate::market::{Market, Period};
+use crate::numeric::Progress;
+use crate::numeric::random::Random;
+use crate::simulate::testing::seeded;
+
+fn load_with(files: &[(&str, &[u8])], sources: Sources, selection: Selection) -> Result<Dataset> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    let sources = Sources { inputs: vec![(folder.path().to_string_lossy().into(), None)], ..sources };
+    Dataset::new(&observe(&sources, &Progress::default())?, &selection)
+}
+
+fn load(text: &str) -> Result<Dataset> {
+    load_with(&[("own.csv", text.as_bytes())], Sources::default(), Selection::default())
+}
+
+fn complaint(text: &str) -> String {
+    load(text).unwrap_err().to_string()
+}
+
+fn returns(market: &Market, asset: usize) -> Vec<f64> {
+    market.returns.as_ref().unwrap().column(asset).map(|value| (value * 1e9).round() / 1e9).collect()
+}
+
+/// Two prices that wander, with one cell written as given.
+fn prices_with(row: usize, cell: &str) -> String {
+    let line = |(t, date): (usize, NaiveDate)| {
+        format!(
+            "{date},{},{}\n",
+            if t == row { cell.into() } else { (100 + t + t % 3).to_string() },
+            50 + t % 4
+        )
+    };
+    "date,A,B\n".to_string() + &weekdays(40).into_iter().enumerate().map(line).collect::<String>()
+}
+
+#[test]
+fn every_layout_gives_the_same_market() {
+    let layouts = [
+        "date,A,B\n2024-01-02,10,20\n2024-01-03,11,19\n2024-01-04,12.1,19.95\n",
+        "Ticker,Date,Close,Volume\nA,2024-01-02,10,5\nA,2024-01-03,11,5\nA,2024-01-04,12.1,5\nB,2024-01-04,19.95,1\nB,2024-01-02,20,1\nB,2024-01-03,19,1\n",
+        "2024-01-02,A,10\n2024-01-02,B,20\n2024-01-03,A,11\n2024-01-03,B,19\n2024-01-04,A,12.1\n2024-01-04,B,19.95\n",
+        ",Close,,Volume,\n,A,B,A,B\nDate,,,,\n2024-01-02,10,20,1,1\n2024-01-03,11,19,1,1\n2024-01-04,12.1,19.95,1,1\n",
+        "Index A.Close A.Volume B.Close\n2024-01-02 10 7 20\n2024-01-03 11 7 19\n2024-01-04 12.1 7 19.95\n",
+        "\"A\",\"B\"\n\"2024-01-02\",10,20\n\"2024-01-03\",11,19\n\"2024-01-04\",12.1,19.95\n",
+        ",date,A,B\n0,2024-01-02,10,20\n1,2024-01-03,11,19\n2,2024-01-04,12.1,19.95\n",
+        "Prices\nfrom,2024\n\ndate,A,B\n,USD,USD\n2024-01-02,10,20\n# a remark\n2024-01-03,11,19\n2024-01-04,12.1,19.95\nMean,11,19.6\n",
+    ];
+    for text in layouts {
+        let market = load(text).unwrap().market;
+        assert_eq!(
+            (market.assets.join(""), returns(&market, 0), returns(&market, 1)),
+            ("AB".into(), vec![0.1, 0.1], vec![-0.05, 0.05]),
+            "{text}"
+        );
+    }
+}
+
+fn zipped(members: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, text) in members {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(text.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn workbook() -> Vec<u8> {
+    let row = |number: usize, serial: u32, price: f64| {
+        format!(
+            r#"<row r="{number}"><c r="A{number}"><v>{serial}</v></c><c r="B{number}"><v>{price}</v></c></row>"#
+        )
+    };
+    let heading = r#"<row r="1"><c r="A1" t="inlineStr"><is><t>Date</t></is></c><c r="B1" t="inlineStr"><is><t>A</t></is></c></row>"#;
+    let relation = |kind: &str, target: &str| {
+        format!(
+            r#"<Relationships><Relationship Id="r1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}" Target="{target}"/></Relationships>"#
+        )
+    };
+    zipped(&[
+        ("_rels/.rels", &relation("officeDocument", "xl/workbook.xml")),
+        (
+            "xl/workbook.xml",
+            r#"<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"><sheets><sheet name="S" sheetId="1" r:id="r1"/></sheets></workbook>"#,
+        ),
+        ("xl/_rels/workbook.xml.rels", &relation("worksheet", "worksheets/sheet1.xml")),
+        (
+            "xl/worksheets/sheet1.xml",
+            &format!(
+                "<worksheet><sheetData>{heading}{}{}</sheetData></worksheet>",
+                row(2, 45293, 10.0),
+                row(3, 45294, 11.0)
+            ),
+        ),
+    ])
+}
+
+#[test]
+fn every_container_gives_the_same_market() {
+    let text = "date,close\n2024-01-02,10\n2024-01-03,11\n";
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(text.as_bytes()).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let dates = [2, 3].map(|day| Period::Day(NaiveDate::from_ymd_opt(2024, 1, day).unwrap()));
+    export::write(
+        &folder.path().join("t.parquet"),
+        Table::dated(&dates).numbers("A", Format::Significant, [10.0, 11.0]),
+    )
+    .unwrap();
+    let parquet = std::fs::read(folder.path().join("t.parquet")).unwrap();
+    for (name, bytes) in [
+        ("A.csv.gz", packed.finish().unwrap()),
+        ("x.zip", zipped(&[("in/A.csv", text), ("notes.md", "")])),
+        ("x.xlsx", workbook()),
+        ("x.parquet", parquet),
+    ] {
+        let market = load_with(&[(name, &bytes)], Sources::default(), Selection::default()).unwrap().market;
+        assert_eq!(
+            (market.assets.join(""), &market.periods[..], returns(&market, 0)),
+            ("A".into(), &dates[1..], vec![0.1]),
+            "{name}"
+        );
+        let cut = load_with(&[(name, &bytes[..bytes.len() - 12])], Sources::default(), Selection::default());
+        assert!(matches!(cut, Err(Error::Refused(_))), "{name}");
+    }
+}
+
+#[test]
+fn a_later_table_can_be_chosen() {
+    let text = "First\n,A\n202001,1.5\n202002,-2.5\n\nSecond\n,A\n2020,-13.5\n2021,24.5\n";
+    assert!(load(text).unwrap().notes[0].contains("2 “Second”"));
+    let sources = Sources { hints: Hints { table: Some(2), ..Hints::default() }, ..Sources::default() };
+    let market = load_with(&[("t.csv", text.as_bytes())], sources, Selection::default()).unwrap().market;
+    assert_eq!((returns(&market, 0), market.periods_per_year), (vec![-0.135, 0.245], 1.0));
+}
+
+#[test]
+fn a_gap_is_never_a_zero_return() {
+    let dataset = load(&prices_with(10, "n/a")).unwrap();
+    assert!(
+        dataset.market.periods.len() == 38 && (returns(&dataset.market, 0)[9] - 4.0 / 109.0).abs() < 1e-9
+    );
+    assert!(dataset.notes[0].contains("2022-01-17"), "{:?}", dataset.notes);
+}
+
+#[test]
+fn faults_name_their_place_and_a_way_out() {
+    let whole = prices_with(99, "");
+    for (text, parts) in [
+        (prices_with(3, "0"), ["A has a price of 0 on 2022-01-06", "--exclude A"]),
+        (prices_with(3, "1O3"), ["line 5, column 2 (A)", "not a number"]),
+        (prices_with(3, "1,003"), ["line 5 has 4 fields", "separator"]),
+        (whole.replace("2022-01-06", "2022-01-05"), ["A has two values for 2022-01-05", "line 5"]),
+        (whole.replace("2022-01-06", "2022-13-06"), ["line 5", "not a date"]),
+        (whole.replace("2022-02-25", "2022-02-30"), ["line 41", "not a date"]),
+        (whole.replace("A,B", "A,A"), ["column 3", "repeats"]),
+        ("date,A\n01/02/2020,1\n01/03/2020,2\n".into(), ["“01/02/2020”", "--date-order"]),
+        ("date,id,x,y\n2020-01-02,A,1,2\n2020-01-02,B,1,2\n".into(), ["x, y", "--column"]),
+        (String::new(), ["own.csv", "empty"]),
+        ("date,A,B\n".into(), ["own.csv", "no rows"]),
+        (
+            format!(
+                "date,{}\n2020-01-02{}\n",
+                (0..5001).map(|k| format!("S{k}")).collect::<Vec<_>>().join(","),
+                ",1".repeat(5001)
+            ),
+            ["more assets", "5000"],
+        ),
+        ("1".repeat(crate::files::limits::LINE_BYTES + 2), ["a line is longer", "MiB"]),
+    ] {
+        let complaint = complaint(&text);
+        assert!(parts.iter().all(|part| complaint.contains(part)), "{complaint}");
+    }
+}
+
+#[test]
+fn suspect_data_is_named_and_kept() {
+    let line = |(t, date): (usize, NaiveDate)| {
+        format!(
+            "{date},{},{}\n",
+            (200 + t % 3) / if t < 20 { 1 } else { 2 },
+            50 + t.clamp(0, 9) + t.saturating_sub(16)
+        )
+    };
+    let notes = load(
+        &("date,A,B\n".to_string() + &weekdays(40).into_iter().enumerate().map(line).collect::<String>()),
+    )
+    .unwrap()
+    .notes
+    .join("\n");
+    assert!(
+        notes.contains("B (7 periods from 2022-01-17)")
+            && notes.contains("split")
+            && notes.contains("A on 2022-01-31"),
+        "{notes}"
+    );
+    let notes = load("date,A:A,B:A,B:B\n2020-01-02,1,0.5,2\n2020-01-03,1.5,3,1\n").unwrap().notes.join("\n");
+    assert!(notes.contains("not positive semidefinite") && notes.contains("2020-01-03 (at B)"), "{notes}");
+}
+
+#[test]
+fn prices_and_returns_are_not_taken_for_each_other() {
+    let stated = |text: &str, kind| {
+        load_with(
+            &[("t.csv", text.as_bytes())],
+            Sources { kind: Some(kind), ..Sources::default() },
+            Selection::default(),
+        )
+    };
+    assert!(stated(&prices_with(99, ""), Kind::Returns).unwrap_err().to_string().contains("--prices"));
+    assert!(stated("A\n0.01\n-0.02\n0.005\n", Kind::Prices).unwrap_err().to_string().contains("--returns"));
+    for (text, units) in [
+        ("A\n0.01\n-0.02\n0.005\n", Units::Decimal),
+        ("A\n1\n-2\n0.5\n", Units::Percent),
+        ("A\n1%\n-2%\n0.5%\n", Units::Percent),
+        ("A\n1,0\n-2,0\n0,5\n", Units::Percent),
+    ] {
+        let dataset = load(text).unwrap();
+        assert_eq!((dataset.units, returns(&dataset.market, 0)), (units, vec![0.01, -0.02, 0.005]));
+    }
+}
+
+#[test]
+fn daily_bars_give_a_range_variance_and_a_night() {
+    let market = load("2024-01-02,10,11,9,10\n2024-01-03,11,12.1,11,12.1\n").unwrap().market;
+    let step = 1.1_f64.ln();
+    assert!((market.variances.unwrap().row(0)[0] - (1.5 - 2.0 * 2.0_f64.ln()) * step * step).abs() < 1e-12);
+    assert!((market.overnight.unwrap().row(0)[0] - step).abs() < 1e-12 && market.assets == ["own"]);
+}
+
+#[test]
+fn control_characters_do_not_survive() {
+    assert_eq!(
+        load("date,\x1b[2JA\n2024-01-02,10\n2024-01-03,11\n").unwrap().market.assets,
+        ["\u{fffd}[2JA"]
+    );
+    assert!(!complaint(&prices_with(3, "\x1b]0;x\x07")).contains('\x1b'));
+}
+
+/// Half-hourly New York prices over the clock change of March 2024, with a half day, a few early bars and a thin asset.
+fn tape(stamp: impl Fn(chrono::DateTime<chrono_tz::Tz>) -> String) -> String {
+    let (mut random, mut text) = (Random::new(1), "time,A,THIN\n".to_string());
+    for date in NaiveDate::from_ymd_opt(2024, 3, 4)
+        .unwrap()
+        .iter_days()
+        .take(12)
+        .filter(|date| date.weekday().number_from_monday() < 6)
+    {
+        for slot in if date.day() == 5 { 16 } else { 19 }..=if date.day() == 13 { 26 } else { 32 } {
+            let time = date
+                .and_hms_opt(slot / 2, slot % 2 * 30, 0)
+                .unwrap()
+                .and_local_timezone(chrono_tz::America::New_York)
+                .unwrap();
+            let [price, thin] = [100.0, 50.0].map(|level| format!("{:.3}", level + random.normal()));
+            text += &format!(
+                "{},{price},{}\n",
+                stamp(time),
+                if slot % 3 == 1 || slot == 32 { &thin } else { "" }
+            );
+        }
+    }
+    text
+}
+
+#[test]
+fn intraday_days_are_the_same_in_any_clock() {
+    let wall = load(&tape(|time| time.naive_local().to_string())).unwrap();
+    let notes = wall.notes.join("\n");
+    assert!(
+        notes.contains("09:30-16:00")
+            && notes.contains("half days, kept as they are: 2024-03-13")
+            && notes.contains("THIN"),
+        "{notes}"
+    );
+    for text in [
+        tape(|time| time.to_rfc3339()),
+        tape(|time| time.timestamp_millis().to_string()),
+        tape(|time| time.naive_utc().to_string()),
+    ] {
+        assert_eq!(load(&text).unwrap().market.covariances, wall.market.covariances, "{}", &text[..60]);
+    }
+    let prices: Vec<f64> = tape(|_| String::new())
+        .lines()
+        .skip(1)
+        .take(14)
+        .map(|line| line.split(',').nth(1).unwrap().parse().unwrap())
+        .collect();
+    let realized: f64 = prices.windows(2).map(|pair| (pair[1] / pair[0]).ln().powi(2)).sum();
+    assert!((wall.market.variances.unwrap().row(0)[0] - realized).abs() < 1e-15);
+}
+
+#[derive(Clone, Debug)]
+struct Habits {
+    separator: char,
+    comma: bool,
+    dates: &'static str,
+    missing: &'static str,
+    line_end: &'static str,
+    /// Quotes, thousands marks, a currency sign, a title, empty rows, a footer, newest first.
+    quirks: [bool; 7],
+    encoding: usize,
+}
+
+impl Habits {
+    fn cell(&self, text: &str) -> String {
+        if self.quirks[0] || text.contains(self.separator) { format!("\"{text}\"") } else { text.into() }
+    }
+
+    fn price(&self, cents: u32) -> String {
+        let (mark, other) = if self.comma { (',', '.') } else { ('.', ',') };
+        let whole = if self.quirks[1] && cents >= 100_000 {
+            format!("{}{other}{:03}", cents / 100_000, cents / 100 % 1000)
+        } else {
+            (cents / 100).to_string()
+        };
+        format!("{}{whole}{mark}{:02}", if self.quirks[2] { "€" } else { "" }, cents % 100)
+    }
+
+    fn write(&self, cents: &[Vec<Option<u32>>]) -> Vec<u8> {
+        let join = |cells: Vec<String>| {
+            cells.iter().map(|cell| self.cell(cell)).collect::<Vec<_>>().join(&self.separator.to_string())
+        };
+        let row = |(date, row): (NaiveDate, &Vec<Option<u32>>)| {
+            join(
+                [date.format(self.dates).to_string()]
+                    .into_iter()
+                    .chain(
+                        row.iter().map(|cents| cents.map_or(self.missing.into(), |cents| self.price(cents))),
+                    )
+                    .collect(),
+            )
+        };
+        let mut lines: Vec<String> = weekdays(cents.len()).into_iter().zip(cents).map(row).collect();
+        if self.quirks[6] {
+            lines.reverse();
+        }
+        lines.insert(
+            0,
+            join(
+                ["DATE", "Nestlé", "B 2", "LOW"][..=cents[0].len()].iter().map(ToString::to_string).collect(),
+            ),
+        );
+        lines.splice(3..3, self.quirks[4].then(String::new));
+        lines.splice(0..0, self.quirks[3].then(|| "Closing prices".to_string()));
+        lines.extend(self.quirks[5].then(|| "Source: somewhere".to_string()));
+        let text = lines.join(self.line_end) + self.line_end;
+        let wide =
+            |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
+        match self.encoding {
+            0 => text.into_bytes(),
+            1 => format!("\u{feff}{text}").into_bytes(),
+            2 => wide(u16::to_le_bytes),
+            3 => wide(u16::to_be_bytes),
+            _ => encoding_rs::WINDOWS_1252.encode(&text).0.into_owned(),
+        }
+    }
+}
+
+fn habits() -> impl Strategy<Value = Habits> {
+    use prop::sample::select;
+    let dates = select(
+        &[
+            "%Y-%m-%d",
+            "%d.%m.%Y",
+            "%m/%d/%Y",
+            "%d/%m/%y",
+            "%d-%b-%Y",
+            "%B %-d, %Y",
+            "%Y%m%d",
+            "%Y-%m-%dT00:00:00+09:00",
+        ][..],
+    );
+    let words = (select(&["", "NA", "#N/A", "-", "null", "NaN"][..]), select(&["\n", "\r\n", "\r"][..]));
+    (select(&[',', ';', '\t', '|'][..]), any::<bool>(), dates, words, any::<[bool; 7]>(), 0..5_usize)
+        .prop_map(|(separator, comma, dates, (missing, line_end), quirks, encoding)| Habits {
+            separator,
+            comma,
+            dates,
+            missing,
+            line_end,
+            quirks,
+            encoding,
+        })
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn a_table_reads_back_in_any_dialect(habits in habits(), assets in 1..4_usize, rows in 14..40_usize, seed in 0..999_u64) {
+        let mut random = Random::new(seed);
+        let cents: Vec<Vec<Option<u32>>> = (0..rows).map(|row| (0..assets).map(|asset| (row != 5 || asset > 0).then(|| 97_000 + random.below(6000) as u32)).collect()).collect();
+        let market = load_with(&[("t.csv", &habits.write(&cents))], Sources::default(), Selection::default()).unwrap().market;
+        let kept: Vec<usize> = (1..rows).filter(|&row| row != 5).collect();
+        prop_assert_eq!(&market.assets[..], &["Nestlé", "B 2", "LOW"][..assets]);
+        prop_assert_eq!(market.periods, kept.iter().map(|&row| Period::Day(weekdays(rows)[row])).collect::<Vec<_>>());
+        let expected: Vec<f64> = kept.iter().flat_map(|&row| cents[row].iter().flatten().map(|&cents| f64::from(cents) / 100.0)).collect();
+        prop_assert_eq!(market.prices.as_ref().unwrap().rows(0..kept.len()), &expected[..]);
+    }
+
+    #[test]
+    fn no_bytes_make_a_reader_panic(
+        start in 0..6_usize,
+        damage in prop::collection::vec((any::<prop::sample::Index>(), prop_oneof![any::<u8>(), prop::sample::select(&b",;\n\"-.:0 9e"[..])], 0..30_usize), 0..12),
+    ) {
+        let samples = [prices_with(99, "").into_bytes(), tape(|time| time.to_rfc3339()).into_bytes(), workbook(), b"asset,A,B\nA,1,0\nB,0,1\n".to_vec(), b"PAR1\x15\x00PAR1".to_vec(), vec![0]];
+        let mut bytes = samples[start].clone();
+        for (place, byte, cut) in damage {
+            let place = place.index(bytes.len());
+            bytes.splice(place..(place + cut * usize::from(cut % 3 == 0)).min(bytes.len()), [byte]);
+        }
+        let loaded = load_with(&[("t.csv", &bytes)], Sources::default(), Selection::default());
+        prop_assert!(matches!(loaded, Ok(_) | Err(Error::Refused(_))));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), &bytes).unwrap();
+        let matrix = crate::files::labelled::Labelled::read(file.path()).and_then(|table| table.matrix());
+        prop_assert!(matches!(matrix, Ok(_) | Err(Error::Refused(_))));
+    }
+}

@@ -9,10 +9,12 @@ pub mod dialect;
 pub mod fields;
 pub mod lines;
 pub mod number;
+mod outline;
 mod parquet;
 pub mod rows;
 pub mod source;
 pub mod stamp;
+mod values;
 mod workbook;
 
 pub use number::Decimal;

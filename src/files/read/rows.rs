@@ -1,18 +1,17 @@
 //! Finds a table among the lines of a text, and parses its rows a block at a time.
 
 use std::borrow::Cow;
-use std::io::{Cursor, Read};
-use std::sync::Arc;
-
-use polars::prelude::{CsvParseOptions, CsvReadOptions, DataType, Field, Schema, SerReader};
+use std::io::Read;
 
 use super::Hints;
 use super::columns::{Head, Layout};
 use super::dialect::{Dialect, commonest};
 use super::fields::{self, BLANKS};
 use super::lines::Blocks;
-use super::number::{self, Cell, Decimal};
+use super::number::Decimal;
+use super::outline::Outline;
 use super::stamp::{self, DateOrder, Stamp};
+use super::values::{Parser, Scanned};
 use crate::error::{Result, refuse, refused};
 use crate::files::limits;
 use crate::text::{counted, excerpt, listed};
@@ -21,6 +20,9 @@ use crate::text::{counted, excerpt, listed};
 const HEAD_CELLS: usize = 12_000;
 /// How much text is held back in the hope that a later date settles whether days or months come first.
 const MOST_HEAD_BYTES: usize = 256 << 20;
+
+/// A piece of about this size stays in the processor's cache while it is parsed.
+const PIECE_BYTES: usize = 1 << 19;
 
 /// Some consecutive rows.
 #[derive(Default)]
@@ -34,98 +36,6 @@ pub struct Chunk<'a> {
     /// One for each of the layout's columns; NaN is missing.
     pub columns: Vec<Vec<f64>>,
     pub percent_signs: bool,
-}
-
-/// Follows the lines from table to table.
-struct Outline {
-    dialect: Dialect,
-    /// The title of each table so far.
-    titles: Vec<String>,
-    /// The lines that are not rows since the last row, with their numbers.
-    between: Vec<(usize, String)>,
-    /// Those that stood above the current table.
-    above: Vec<(usize, String)>,
-}
-
-impl Outline {
-    fn new(dialect: Dialect) -> Self {
-        Self { dialect, titles: Vec::new(), between: Vec::new(), above: Vec::new() }
-    }
-
-    fn pass(&mut self, number: usize, line: &str) -> Result<()> {
-        if self.between.len() > 10_000 {
-            refuse!(
-                "line {}: {} is not a row of a table, and neither are the next 10,000 lines",
-                self.between[0].0,
-                excerpt(&self.between[0].1)
-            );
-        }
-        self.between.push((number, line.into()));
-        Ok(())
-    }
-
-    fn filled(&self, line: &str) -> usize {
-        fields::split(line, self.dialect.separator).filter(|cell| !cell.is_empty()).count()
-    }
-
-    /// A line with numbers but no readable date is a damaged row, and must not pass for a title or a footer.
-    fn check_between(&self, at_end: bool) -> Result<()> {
-        let Some((column, _)) = self.dialect.dates else { return Ok(()) };
-        let date = |line: &str| {
-            fields::split(line, self.dialect.separator).nth(column).unwrap_or_default().into_owned()
-        };
-        let numbers = |line: &str| {
-            fields::split(line, self.dialect.separator).filter(|cell| number::is_number(cell)).count()
-        };
-        let damaged = |line: &str| {
-            numbers(line) > 0
-                && 2 * numbers(line) >= self.filled(line)
-                && date(line).starts_with(|c: char| c.is_ascii_digit())
-        };
-        match self
-            .between
-            .iter()
-            .find(|(_, line)| damaged(line) || (at_end && date(line).is_empty() && numbers(line) > 0))
-        {
-            Some((number, line)) => {
-                refuse!("line {number}: {} is not a date; correct or remove the line", excerpt(&date(line)))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// Takes note of a row, and returns the number of its table.
-    fn enter(&mut self, row: &str) -> Result<usize> {
-        if self.titles.is_empty() || !self.between.is_empty() {
-            self.check_between(false)?;
-            let repeats_heading = |(_, line): &(usize, String)| {
-                line.starts_with('#') || self.above.last().is_some_and(|(_, heading)| heading == line)
-            };
-            let heads = |(_, line): &(usize, String)| {
-                self.filled(line) + 1 >= self.filled(row)
-                    && fields::split(line, self.dialect.separator)
-                        .skip(1)
-                        .all(|cell| !number::is_number(&cell))
-            };
-            if self.titles.is_empty()
-                || (!self.between.iter().all(repeats_heading)
-                    && self.between.last().is_some_and(heads)
-                    && self.filled(&self.between[self.between.len() - 1].1) > 1)
-            {
-                let title =
-                    self.between.iter().rev().nth(1).map_or("untitled".into(), |(_, line)| excerpt(line));
-                self.titles.push(title);
-                self.above = std::mem::take(&mut self.between);
-            } else if let Some((number, line)) = self.between.iter().find(|line| !repeats_heading(line)) {
-                refuse!(
-                    "line {number}: {} is not a row of the table; correct or remove the line",
-                    excerpt(line)
-                );
-            }
-            self.between.clear();
-        }
-        Ok(self.titles.len())
-    }
 }
 
 /// How the chosen table is read.
@@ -231,101 +141,13 @@ impl Reader {
         Ok(())
     }
 
-    /// The quick way, for plain numbers. `None` if any cell needs a closer look.
-    fn parse_plain(&self, text: &[u8], rows: usize) -> Option<Vec<Vec<f64>>> {
-        if self.decimal != Decimal::Point || self.dialect.separator == BLANKS {
-            return None;
-        }
-        let places: Vec<usize> = self.layout.columns.iter().map(|column| column.place).collect();
-        let mut types = vec![DataType::String; self.layout.width];
-        places.iter().for_each(|&place| types[place] = DataType::Float64);
-        let schema: Schema = types
-            .into_iter()
-            .enumerate()
-            .map(|(place, dtype)| Field::new(place.to_string().into(), dtype))
-            .collect();
-
-        // Asking for one thread only makes the pieces larger, which matters when each has a buffer for every column.
-        let options = CsvReadOptions::default()
-            .with_n_threads(Some(1))
-            .with_has_header(false)
-            .with_schema(Some(Arc::new(schema)))
-            .with_projection(Some(Arc::new(places.clone())))
-            .with_parse_options(
-                CsvParseOptions::default()
-                    .with_separator(self.dialect.separator)
-                    .with_quote_char(memchr::memchr(b'"', text).map(|_| b'"')),
-            );
-        let frame = options.into_reader_with_file_handle(Cursor::new(text)).finish().ok()?;
-        let mut by_place: Vec<(usize, &polars::prelude::Column)> =
-            frame.columns().iter().filter_map(|column| Some((column.name().parse().ok()?, column))).collect();
-        by_place.sort_by_key(|(place, _)| *place);
-        let values = |place: &usize| {
-            let (_, column) = by_place[by_place.binary_search_by_key(place, |(place, _)| *place).ok()?];
-            let mut values = Vec::with_capacity(rows);
-            for array in column.f64().ok()?.downcast_iter() {
-                match array.validity() {
-                    None => values.extend_from_slice(array.values()),
-                    Some(_) => values.extend(array.iter().map(|value| value.copied().unwrap_or(f64::NAN))),
-                }
-            }
-            (values.len() == rows && values.iter().filter(|value| value.is_infinite()).count() == 0)
-                .then_some(values)
-        };
-        places.iter().map(values).collect()
-    }
-
-    /// `lines` are slices of `text`, in which they are parsed where they stand if nothing lies between them.
-    fn parse_values(&self, text: &str, lines: &[&str], chunk: &mut Chunk) -> Result<()> {
-        let (offset, last) =
-            (|line: &str| line.as_ptr().addr() - text.as_ptr().addr(), lines[lines.len() - 1]);
-        let unbroken = chunk.lines[lines.len() - 1] - chunk.lines[0] + 1 == lines.len();
-        let body = if unbroken {
-            Cow::Borrowed(&text[offset(lines[0])..offset(last) + last.len()])
-        } else {
-            Cow::Owned(lines.join("\n"))
-        };
-        if let Some(columns) = self.parse_plain(body.as_bytes(), lines.len()) {
-            chunk.columns = columns;
-            return Ok(());
-        }
-        chunk.columns = vec![Vec::with_capacity(lines.len()); self.layout.columns.len()];
-        for (line, number) in lines.iter().zip(&chunk.lines) {
-            let cells: Vec<_> = fields::split(line, self.dialect.separator).collect();
-            for (column, values) in self.layout.columns.iter().zip(&mut chunk.columns) {
-                let cell = cells.get(column.place).map_or("", AsRef::as_ref);
-                values.push(match number::parse(cell, self.decimal) {
-                    Cell::Missing => f64::NAN,
-                    Cell::Number { value, percent } => {
-                        chunk.percent_signs |= percent;
-                        value
-                    }
-                    Cell::Text => {
-                        let way_out = if number::is_number(cell) {
-                            "it mixes decimal marks; see --decimal"
-                        } else {
-                            "correct it, or leave the cell empty"
-                        };
-                        refuse!(
-                            "line {number}, column {} ({}): {} is not a number; {way_out}",
-                            column.place + 1,
-                            column.asset,
-                            excerpt(cell)
-                        )
-                    }
-                });
-            }
-        }
-        Ok(())
-    }
-
-    fn parse_block<'a>(
+    fn scan<'a>(
         &self,
         text: &'a str,
         lines_before: &mut usize,
         outline: &mut Outline,
         wanted: usize,
-    ) -> Result<Chunk<'a>> {
+    ) -> Result<Option<Scanned<'a>>> {
         let (mut chunk, mut rows) = (Chunk::default(), Vec::new());
         for line in text.lines() {
             *lines_before += 1;
@@ -357,11 +179,39 @@ impl Reader {
         if *lines_before > limits::ROWS {
             refuse!("it has more lines than the limit of {}; split it", limits::ROWS);
         }
-        if !rows.is_empty() {
-            self.parse_values(text, &rows, &mut chunk)?;
-        }
-        Ok(chunk)
+        Ok((!rows.is_empty()).then_some(Scanned { text, lines: rows, chunk }))
     }
+}
+
+/// Parses the pieces on all cores while they are scanned, and hands them on in order.
+fn deliver<'a>(
+    pieces: impl Iterator<Item = Result<Scanned<'a>>>,
+    parser: &Parser,
+    mut sink: impl FnMut(&Chunk) -> Result<()>,
+) -> Result<()> {
+    rayon::in_place_scope_fifo(|scope| {
+        let start = |piece: Scanned<'a>| {
+            let (sender, receiver) = std::sync::mpsc::channel();
+            scope.spawn_fifo(move |_| drop(sender.send(parser.parse(piece))));
+            receiver
+        };
+        let pending = pieces.map(|piece| piece.map(start)).collect::<Result<Vec<_>>>()?;
+        pending.into_iter().flatten().try_for_each(|chunk| sink(&chunk?))
+    })
+}
+
+/// Cuts a text at the first line end after every `size` bytes.
+fn pieces(mut text: &str, size: usize) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = text
+            .as_bytes()
+            .get(size..)
+            .and_then(|rest| memchr::memchr(b'\n', rest))
+            .map_or(text.len(), |end| size + end + 1);
+        let piece;
+        (piece, text) = text.split_at(end);
+        (!piece.is_empty()).then_some(piece)
+    })
 }
 
 /// The lines above a table that are headings and not titles: those that are as wide as its rows.
@@ -417,12 +267,15 @@ pub fn read(
         }
     };
     let (mut outline, wanted, mut lines) = (Outline::new(reader.dialect), hints.table.unwrap_or(1), 0);
+    let parser = Parser::new(&reader.layout, reader.dialect.separator, reader.decimal);
+    // Each piece costs some time a column; and the first must show several times, if the table has them.
+    let size =
+        (PIECE_BYTES * if reader.layout.label.is_some() { 4 } else { 1 }).max(1024 * reader.layout.width);
     let mut block = Some(text);
     while let Some(text) = block {
-        let chunk = reader.parse_block(&text, &mut lines, &mut outline, wanted)?;
-        if !chunk.lines.is_empty() {
-            sink(&reader.layout, &chunk)?;
-        }
+        let scanned = pieces(&text, size)
+            .filter_map(|piece| reader.scan(piece, &mut lines, &mut outline, wanted).transpose());
+        deliver(scanned, &parser, |chunk| sink(&reader.layout, chunk))?;
         block = blocks.next_block()?;
     }
     outline.check_between(true)?;

@@ -36,14 +36,18 @@ pub struct Filter {
 
 /// The cells' returns, one a column.
 pub(super) fn pooled(grid: &Grid, returns: MatRef<f64>) -> Matrix {
+    const ROWS: usize = 32;
     let mut cells = Matrix::zeros(returns.nrows(), grid.cell_sizes.len());
-    for (asset, &cell) in grid.cell_of.iter().enumerate() {
-        let share = (grid.cell_sizes[cell] as f64).recip();
-        cells
-            .col_as_slice_mut(cell)
-            .iter_mut()
-            .zip(returns.col(asset).iter())
-            .for_each(|(sum, value)| *sum += share * value);
+    // The returns lie row after row, so a few rows at a time stay in the cache.
+    for first in (0..returns.nrows()).step_by(ROWS) {
+        let rows = returns.subrows(first, ROWS.min(returns.nrows() - first));
+        for (asset, &cell) in grid.cell_of.iter().enumerate() {
+            let share = (grid.cell_sizes[cell] as f64).recip();
+            cells.col_as_slice_mut(cell)[first..]
+                .iter_mut()
+                .zip(rows.col(asset).iter())
+                .for_each(|(sum, value)| *sum += share * value);
+        }
     }
     cells
 }

@@ -1,0 +1,10 @@
+//! Tests of the real binary. Those marked ignored read the folder that `TENSORFOLIO_DATA` names.
+
+mod commands;
+mod manual;
+mod real_data;
+mod support;
+#[cfg(unix)]
+mod terminal;
+#[cfg(unix)]
+mod workstation;
