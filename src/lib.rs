@@ -22,6 +22,9 @@
 
 mod api;
 mod backtest;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod cli;
 mod error;
 mod files;

@@ -79,7 +79,7 @@ pub const PAPERS: [Paper; 5] = [
     Paper {
         name: "pt-poet",
         replications: 10,
-        run: |experiment| Ok(vec![poet::errors(experiment, 200, &[250, 2000], &[50, 200])?]),
+        run: |experiment| poet::errors(experiment, 200, &[250, 2000], &[50, 200]),
     },
     Paper {
         name: "tensor-dcc",

@@ -3,9 +3,12 @@
 use super::{Experiment, Findings};
 use crate::error::Result;
 use crate::models;
+use crate::numeric::linalg::{Eigen, product};
 use crate::simulate::jump_diffusion::Process;
 
 const METHODS: [&str; 5] = ["last", "poet", "fivar", "t-poet", "pt-poet"];
+/// ‖Γ^(-½) (Γ̂ − Γ) Γ^(-½)‖ / √N, which weighs every direction alike, and ‖Γ̂ − Γ‖ / ‖Γ‖, which the factors' level rules.
+const NORMS: [&str; 2] = ["relative Frobenius error", "Frobenius error over the matrix's norm"];
 /// The days before the fitted ones, for the monthly covariate.
 const LEAD_IN: usize = 21;
 
@@ -14,40 +17,39 @@ pub fn errors(
     assets: usize,
     samples: &[usize],
     windows: &[usize],
-) -> Result<Findings> {
-    let mut rows = Vec::new();
+) -> Result<Vec<Findings>> {
+    let mut rows = [Vec::new(), Vec::new()];
     for &steps in samples {
         let draws = experiment.repeat(&format!("PT-POET, m = {steps}"), |random| {
             let process = Process::new(assets, LEAD_IN + windows.iter().max().unwrap_or(&0), random);
             let (market, truth) = (process.measured(steps, random), process.expected());
-            let error = |(days, method): (usize, &str)| {
+            let whitening = Eigen::new(truth.as_ref())?.mapped(|value| value.powf(-0.5));
+            let errors = |(days, method): (usize, &str)| {
                 let spec = if method == "last" {
                     method.parse()?
                 } else {
                     format!("{method}:days={days},guard=off").parse()?
                 };
                 let past = market.whole().latest(days + LEAD_IN);
-                Ok((models::fit(&spec, past, &experiment.progress.quiet())?.draft(past, 1)?.matrix - &truth)
-                    .norm_l2()
-                    / truth.norm_l2())
+                let miss =
+                    models::fit(&spec, past, &experiment.progress.quiet())?.draft(past, 1)?.matrix - &truth;
+                let relative =
+                    product(product(whitening.as_ref(), miss.as_ref()).as_ref(), whitening.as_ref());
+                Ok([relative.norm_l2() / (assets as f64).sqrt(), miss.norm_l2() / truth.norm_l2()])
             };
-            windows.iter().flat_map(|&days| METHODS.map(|method| (days, method))).map(error).collect()
+            let cases = windows.iter().flat_map(|&days| METHODS.map(|method| (days, method)));
+            Ok(cases.map(errors).collect::<Result<Vec<_>>>()?.concat())
         })?;
-        let means = |place: usize| {
-            (0..METHODS.len()).map(|method| draws.mean(place * METHODS.len() + method)).collect()
-        };
-        rows.extend(
-            windows
-                .iter()
-                .enumerate()
-                .map(|(place, days)| (format!("m = {steps}, D = {days}"), means(place))),
-        );
+        for (norm, rows) in rows.iter_mut().enumerate() {
+            for (place, days) in windows.iter().enumerate() {
+                let mean = |method: usize| draws.mean((place * METHODS.len() + method) * NORMS.len() + norm);
+                rows.push((format!("m = {steps}, D = {days}"), (0..METHODS.len()).map(mean).collect()));
+            }
+        }
     }
-    Ok(Findings::new(
-        &format!("PT-POET, Figure 1: relative Frobenius error, {assets} assets"),
-        &METHODS,
-        rows,
-    ))
+    let findings =
+        |(norm, rows)| Findings::new(&format!("PT-POET, Figure 1: {norm}, {assets} assets"), &METHODS, rows);
+    Ok(NORMS.into_iter().zip(rows).map(findings).collect())
 }
 
 #[cfg(test)]
@@ -57,7 +59,7 @@ mod tests {
 
     #[test]
     fn pt_poet_has_the_smallest_error_and_gains_from_more_days() {
-        let rows = errors(&small(16), 20, &[250], &[40, 200]).unwrap().rows;
+        let rows = errors(&small(16), 20, &[250], &[40, 200]).unwrap().remove(0).rows;
         let long = &rows[1].1;
         assert!(long[..4].iter().all(|other| long[4] < *other) && long[4] < rows[0].1[4], "{rows:?}");
     }

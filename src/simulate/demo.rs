@@ -11,7 +11,7 @@ use crate::numeric::{Matrix, linalg};
 
 pub const SHAPE: [usize; 3] = [4, 3, 2];
 pub const DAYS: usize = 756;
-pub const SEED: u64 = 2;
+pub const SEED: u64 = 4;
 const STEPS: usize = 78;
 const CHARACTERISTICS: [(&str, &[&str]); 3] = [
     ("sector", &["Tech", "Energy", "Health", "Banks"]),

@@ -72,7 +72,7 @@ impl Outlook {
         })
     }
 
-    fn of_fit(fit: Arc<Fit>, plan: &Plan) -> Result<Self> {
+    pub(crate) fn of_fit(fit: Arc<Fit>, plan: &Plan) -> Result<Self> {
         let (market, past) = (&fit.dataset.market, fit.past());
         let forecast = fit.fitted.forecast(past, plan.horizon)?;
         let means = match &plan.means {

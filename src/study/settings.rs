@@ -127,7 +127,7 @@ pub fn cycled<'a>(choices: &[&'a str], current: &str, steps: i32) -> &'a str {
 const MISSING: &[(&str, Missing)] =
     &[("auto", Missing::Auto), ("drop", Missing::Drop), ("shorten", Missing::Shorten)];
 const DATE_ORDERS: &[(&str, DateOrder)] =
-    &[("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
+    &[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
 const DECIMALS: &[(&str, Decimal)] = &[("point", Decimal::Point), ("comma", Decimal::Comma)];
 
 const fn dial(start: &'static str, step: f64) -> Form {

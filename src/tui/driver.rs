@@ -80,7 +80,7 @@ impl Driver {
     }
 
     #[cfg(test)]
-    pub fn resize(&mut self, width: u16, height: u16) {
+    pub(super) fn resize(&mut self, width: u16, height: u16) {
         self.terminal.backend_mut().resize(width, height);
     }
 }

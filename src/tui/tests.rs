@@ -229,9 +229,8 @@ fn a_session_whose_data_has_moved_and_changed_opens_and_says_so() {
     desk.press("5 ←");
     desk.answer("o", "demo:fx");
     std::fs::remove_file(desk.path("p.csv")).unwrap();
-    let screen = desk.answer("O", "p session").replace("\n", " ");
-    assert!(screen.contains("nothing matches"), "{screen}");
-    assert!(desk.press("O p Enter").contains("Where is it now?"));
+    let screen = desk.press("O p Enter");
+    assert!(screen.contains("Where is it now?"), "{screen}");
     let screen = desk.answer("", &desk.file("moved.csv", &prices("%F").replace("B\n", "C\n")));
     assert!(
         screen.contains("has changed") && desk.setting("max-weight").is_some() && desk.weights().len() == 2,

@@ -71,11 +71,8 @@ impl<'a> Blocks<'a> {
             let carried = self.rest.len();
             self.read_more()?;
             // The last byte may be the first half of a Windows line end.
-            let ends = |bytes: &[u8]| {
-                memchr::memrchr(b'\n', bytes)
-                    .or_else(|| memchr::memrchr(b'\r', &bytes[..bytes.len().saturating_sub(1)]))
-            };
-            end = ends(&self.rest);
+            let all_but_last = &self.rest[..self.rest.len().saturating_sub(1)];
+            end = memchr::memrchr(b'\n', &self.rest).or_else(|| memchr::memrchr(b'\r', all_but_last));
             if memchr::memchr2(b'\n', b'\r', &self.rest[carried..])
                 .map_or(self.rest.len(), |first| carried + first)
                 > limits::LINE_BYTES

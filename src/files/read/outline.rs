@@ -72,14 +72,13 @@ impl Outline {
             };
             let heads = |(_, line): &(usize, String)| {
                 self.filled(line) + 1 >= self.filled(row)
+                    && fields::split(line, self.dialect.separator).skip(1).any(|cell| !cell.is_empty())
                     && fields::split(line, self.dialect.separator)
                         .skip(1)
                         .all(|cell| !number::is_number(&cell))
             };
             if self.titles.is_empty()
-                || (!self.between.iter().all(repeats_heading)
-                    && self.between.last().is_some_and(heads)
-                    && self.filled(&self.between[self.between.len() - 1].1) > 1)
+                || (!self.between.iter().all(repeats_heading) && self.between.last().is_some_and(heads))
             {
                 let title =
                     self.between.iter().rev().nth(1).map_or("untitled".into(), |(_, line)| excerpt(line));

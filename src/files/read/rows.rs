@@ -105,7 +105,7 @@ impl Reader {
                     .collect();
                 DateOrder::infer(&dates.iter().map(AsRef::as_ref).collect::<Vec<&str>>())
             }
-            (order, _) => Ok(order.unwrap_or(DateOrder::YearFirst)),
+            (order, _) => Ok(order.unwrap_or(DateOrder::Ymd)),
         };
         Ok(order.map(|order| Self { dialect, layout, order, decimal }).map_err(Unsettled))
     }

@@ -11,9 +11,9 @@ use crate::text::excerpt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,12 +116,10 @@ fn parse_date(text: &str, order: DateOrder) -> Option<NaiveDate> {
         (Some(month), [year]) => month_end(year, month),
         (Some(month), [year, day]) if year.len() == 4 => day_of(year, month, digits(day)?),
         (Some(month), [day, year]) => day_of(year, month, digits(day)?),
-        (None, [year, month, day]) if year.len() == 4 || order == DateOrder::YearFirst => {
+        (None, [year, month, day]) if year.len() == 4 || order == DateOrder::Ymd => {
             day_of(year, digits(month)?, digits(day)?)
         }
-        (None, [day, month, year]) if order == DateOrder::DayFirst => {
-            day_of(year, digits(month)?, digits(day)?)
-        }
+        (None, [day, month, year]) if order == DateOrder::Dmy => day_of(year, digits(month)?, digits(day)?),
         (None, [month, day, year]) => day_of(year, digits(month)?, digits(day)?),
         (None, [first, second]) if text.contains(['-', '/', 'M', '年']) || quarterly => {
             let (year, month) = if first.len() == 4 { (first, second) } else { (second, first) };
@@ -264,7 +262,7 @@ pub fn parse_written(text: &str, order: DateOrder) -> Option<Stamp> {
     Some(Stamp { date, time: if time.is_empty() { Time::default() } else { parse_time(time)? } })
 }
 
-pub const ORDERS: [DateOrder; 3] = [DateOrder::MonthFirst, DateOrder::DayFirst, DateOrder::YearFirst];
+pub const ORDERS: [DateOrder; 3] = [DateOrder::Mdy, DateOrder::Dmy, DateOrder::Ymd];
 
 pub fn is_written(text: &str) -> bool {
     ORDERS.iter().any(|&order| parse_written(text, order).is_some())
@@ -304,21 +302,20 @@ impl DateOrder {
             )
         };
         let (usual, best) = if day_first.len() > month_first.len() {
-            (Self::DayFirst, day_first)
+            (Self::Dmy, day_first)
         } else {
-            (Self::MonthFirst, month_first)
+            (Self::Mdy, month_first)
         };
         // Two-digit years can pass for days, but then the rows come years apart.
         if year_first.len() > best.len()
             || (year_first.len() == best.len() && step(year_first) < step(day_first).min(step(month_first)))
         {
-            return Ok(Self::YearFirst);
+            return Ok(Self::Ymd);
         }
-        let differs =
-            |date: &&&str| parse_written(date, Self::DayFirst) != parse_written(date, Self::MonthFirst);
+        let differs = |date: &&&str| parse_written(date, Self::Dmy) != parse_written(date, Self::Mdy);
         match dates.iter().find(differs).filter(|_| day_first.len() == month_first.len()) {
             // Nobody writes the month first between dots.
-            Some(date) if date.split(' ').next().is_some_and(|day| day.contains('.')) => Ok(Self::DayFirst),
+            Some(date) if date.split(' ').next().is_some_and(|day| day.contains('.')) => Ok(Self::Dmy),
             Some(date) => refuse!(
                 "{} could have the day or the month first; say which with --date-order dmy or --date-order mdy",
                 excerpt(date)
@@ -333,7 +330,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> String {
-        let stamp = parse_written(text, DateOrder::DayFirst).or_else(|| parse_numeric(text));
+        let stamp = parse_written(text, DateOrder::Dmy).or_else(|| parse_numeric(text));
         stamp
             .and_then(|stamp| stamp.instant())
             .map_or("none".into(), |instant| DateTime::from_timestamp_nanos(instant).naive_utc().to_string())
@@ -380,9 +377,9 @@ mod tests {
 
     #[test]
     fn the_order_is_inferred_or_asked_for() {
-        assert_eq!(DateOrder::infer(&["01/02/2020", "13/02/2020"]), Ok(DateOrder::DayFirst));
-        assert_eq!(DateOrder::infer(&["2/27/25", "2/28/25"]), Ok(DateOrder::MonthFirst));
-        assert_eq!(DateOrder::infer(&["20-01-14", "20-01-15", "20-01-16"]), Ok(DateOrder::YearFirst));
+        assert_eq!(DateOrder::infer(&["01/02/2020", "13/02/2020"]), Ok(DateOrder::Dmy));
+        assert_eq!(DateOrder::infer(&["2/27/25", "2/28/25"]), Ok(DateOrder::Mdy));
+        assert_eq!(DateOrder::infer(&["20-01-14", "20-01-15", "20-01-16"]), Ok(DateOrder::Ymd));
         assert!(
             DateOrder::infer(&["01/02/2020", "01/03/2020"]).unwrap_err().to_string().contains("--date-order")
         );

@@ -56,7 +56,7 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         trial.last().map_or(4, |trial| trial.standings.len() + 3).min(usize::from(area.height / 2)),
     );
     let [left, right] = Layout::horizontal([Constraint::Length(25), Constraint::Fill(1)]).areas(bottom);
-    let title = trial.last().map_or("League".into(), |trial| backtest::headline(trial));
+    let title = trial.last().map_or("League".into(), backtest::headline);
     match app.jobs.running(Lane::Backtest) {
         Some(job) => draw_progress(job, "Backtest; Esc stops it and keeps what is done", canvas, top),
         None if trial.is_outdated(app.study()) => drop(draw_region(
