@@ -29,7 +29,7 @@ fn desk(data: &str) -> Outcome<Driver> {
     Ok(Driver::open(study, Path::new("sessions"), SCREEN))
 }
 
-/// The slowest pane's.
+/// The slowest of the panes that show assets.
 fn frame(data: &str) -> Outcome<f64> {
     let mut desk = desk(data)?;
     let pane = |key: &str| {
@@ -37,7 +37,7 @@ fn frame(data: &str) -> Outcome<f64> {
         desk.settle();
         median_seconds(21, |_| _ = desk.draw())
     };
-    Ok(["1", "2", "3", "4", "5", "6"].map(pane).into_iter().fold(0.0, f64::max))
+    Ok(["1", "2", "3", "4", "5"].map(pane).into_iter().fold(0.0, f64::max))
 }
 
 /// From a key that moves the cap to a frame with the new weights. No cap comes twice, so none is cached.
@@ -60,7 +60,7 @@ fn first_frame(data: &str) -> Outcome<f64> {
 
 fn forecast(data: &str, model: &str) -> Outcome<f64> {
     let study = Study::new().with("data", data)?.with("model", model)?;
-let work = forecaster(&study)?;
+    let work = forecaster(&study)?;
     work()?;
     Ok(median_seconds(9, |_| _ = work()))
 }

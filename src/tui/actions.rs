@@ -178,3 +178,16 @@ pub fn bound(key: &str, pane: Pane) -> Option<Action> {
 pub fn key_of(action: Action) -> &'static str {
     BINDINGS.iter().find(|binding| binding.action == action).map_or("", |binding| binding.keys[0])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_every_key() {
+        for Binding { keys, help, .. } in BINDINGS {
+            let row = format!("| `{}` | {help} |", keys.join("` `"));
+            assert!(include_str!("../../docs/keys.md").contains(&row), "docs/keys.md lacks {row}");
+        }
+    }
+}

@@ -122,7 +122,7 @@ fn status(app: &App, canvas: &mut Canvas, area: Rect) {
     let state = match (running, results.current_solution(study)) {
         (Some(job), _) => panes::fit::progress_line(job),
         (None, Some(solution)) if app.pane() == Pane::Portfolio => {
-            format!("solved in {} ms", solution.elapsed.as_millis())
+            format!("solved in {:.1} ms", 1e3 * solution.elapsed.as_secs_f64())
         }
         (None, _) => Some(app.notes().len()).filter(|&count| count > 0).map_or(String::new(), |count| {
             format!("{}: {}", actions::key_of(Action::Notes), counted(count, "note"))

@@ -86,13 +86,13 @@ impl Levels {
     }
 }
 
-struct Market {
+struct MarketFactor {
     variance: Levels,
     /// Each asset's product with the market; their mean is the market's own square.
     products: Levels,
 }
 
-impl Market {
+impl MarketFactor {
     fn loadings(&self) -> Vec<f64> {
         let products = self.products.means();
         let energy = stats::mean(products.iter().copied());
@@ -102,7 +102,7 @@ impl Market {
 
 /// The first step, which turns each period's returns into shocks.
 struct Standardiser {
-    market: Option<Market>,
+    market: Option<MarketFactor>,
     variances: Levels,
     clip: f64,
 }
@@ -114,7 +114,7 @@ impl Standardiser {
             let market = linalg::column_means(first.transpose());
             let energy = stats::mean(market.iter().map(|value| value * value));
             first = linalg::centred(first.transpose(), &market).transpose().to_owned();
-            Market {
+            MarketFactor {
                 variance: Levels::new(&MARKET_HALF_LIVES, &[energy]),
                 products: Levels::new(&[LOADING_HALF_LIFE], &vec![energy; returns.ncols()]),
             }

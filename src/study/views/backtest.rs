@@ -39,7 +39,7 @@ pub const MEASURES: [Measure; 12] = [
     ("ir", "IR", Format::Fixed(2), |row| row.performance.information_ratio),
     ("predicted_over_realized", "pred/real", Format::Fixed(2), |row| row.performance.predicted_over_realized),
     ("drawdown", "drawdown", Format::Percent(1), |row| row.performance.drawdown),
-    ("turnover", "turnover", Format::Percent(0), |row| row.performance.turnover),
+    ("turnover", "turnover/year", Format::Percent(0), |row| row.performance.turnover),
     ("realized_risk", "risk", Format::Percent(2), |row| row.performance.realized_risk),
     ("mspe", "MSPE", Format::Significant, |row| row.losses.mspe),
     ("asset_qlike", "asset QLIKE", Format::Fixed(4), |row| row.losses.asset_qlike),

@@ -126,14 +126,17 @@ fn frontier<'a>(app: &'a App, solution: &'a Solution) -> Contents<'a> {
     }
 }
 
-pub fn views(app: &App) -> Vec<View<'_>> {
-    let (results, study) = (&app.results, app.study());
-    let Some(solution) = results.solution() else { return Vec::new() };
-    let limits = move || match results.costs.last() {
+fn limits(app: &App) -> Contents<'_> {
+    match app.results.costs.last() {
         Some(costs) if costs.is_empty() => Contents::Notice("No limit binds.".into()),
         Some(costs) => Contents::table(portfolio::limits(costs)),
         None => awaited(app),
-    };
+    }
+}
+
+pub fn views(app: &App) -> Vec<View<'_>> {
+    let (results, study) = (&app.results, app.study());
+    let Some(solution) = results.solution() else { return Vec::new() };
     let mut views = Vec::from_iter(
         (!solution.stress.is_empty())
             .then(|| view("Stress", || Contents::table(portfolio::stress(solution)))),
@@ -141,7 +144,7 @@ pub fn views(app: &App) -> Vec<View<'_>> {
     views.push(view(&titled("Frontier", results.frontier.is_outdated(study)), move || {
         frontier(app, solution)
     }));
-    views.push(view(&titled("Limits", results.costs.is_outdated(study)), limits));
+    views.push(view(&titled("Limits", results.costs.is_outdated(study)), || limits(app)));
     views.extend(
         (!solution.breakdown.groups.is_empty())
             .then(|| view("Groups", || Contents::table(portfolio::groups(solution)))),
@@ -181,7 +184,19 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
     let [form, summary] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(figure_rows)]).areas(left);
     let [top, bottom] = Layout::vertical([Constraint::Fill(11), Constraint::Fill(9)]).areas(right);
+    // Room that the form does not need shows what its limits cost.
+    let spare = form.height.saturating_sub(what_if(app).size().0 as u16 + 3);
+    let [form, binding] = Layout::vertical([
+        Constraint::Fill(1),
+        Constraint::Length(if spare >= 6 && solution.is_some() { spare.min(12) } else { 0 }),
+    ])
+    .areas(form);
     draw_region(app, canvas, form, Region::WhatIf, "What if");
+    if !binding.is_empty() {
+        let inner =
+            canvas.boxed(binding, &titled("Limits that bind", results.costs.is_outdated(app.study())), false);
+        fill(app, canvas, inner, &limits(app), None);
+    }
     let stressed = solution.is_some_and(|solution| !solution.stress.is_empty());
     let inner = canvas.boxed(
         summary,

@@ -140,7 +140,8 @@ impl Plot {
                 (high - y) / (high - low) * f64::from(4 * field.height - 1),
             )
         };
-        for (k, (_, points)) in self.lines.iter().enumerate() {
+        // The first line matters most, so it goes on top.
+        for (k, (_, points)) in self.lines.iter().enumerate().rev() {
             for (from, to) in points
                 .iter()
                 .zip(points.iter().skip(1).chain(points.last()))
@@ -171,7 +172,7 @@ impl Plot {
     }
 }
 
-/// Sets one dot of line `number`. Without colour a later line hides an earlier one; with it they share the cell.
+/// Sets one dot of line `number`. Without colour it hides what was there; with it they share the cell.
 fn stipple(canvas: &mut Canvas, field: Rect, (x, y): Point, number: usize) {
     const BLANK: u32 = 0x2800;
     const BITS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
