@@ -83,7 +83,7 @@ pub const CASES: &[Case] = &[
     by_days(
         "mlr-ft-har search, 90 assets, 937 days, 3 × 22 lags",
         "10 s, 500 MB",
-        |inputs| inputs.simulated(&format!("mlr-ft-har --assets 90 --days {}", inputs.lengthened(937))),
+        |inputs| inputs.folded("realized/oxford24.rv.csv", 90, 937),
         "select --rv data.csv --model mlr-ft-har:cycles=3,days=22 --json",
     ),
     by_entries(

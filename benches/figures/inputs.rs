@@ -24,6 +24,10 @@ fn weekdays() -> impl Iterator<Item = NaiveDate> {
     NaiveDate::default().iter_days().filter(|day| day.weekday().number_from_monday() <= 5)
 }
 
+fn numbered(assets: usize) -> String {
+    Vec::from_iter((0..assets).map(|asset| format!("A{asset}"))).join(",")
+}
+
 fn real(name: &str) -> Outcome<Option<String>> {
     let Some(folder) = std::env::var_os("TENSORFOLIO_DATA") else { return Ok(None) };
     let (mut file, mut text) = (File::open(PathBuf::from(folder).join(name))?, String::new());
@@ -74,7 +78,24 @@ impl Inputs {
 
     /// The last days of a real file's first assets, run forwards and backwards in turn, so that prices join up.
     pub fn longer(&self, name: &str, assets: usize, days: usize) -> Prepared {
+        real(name)?.map_or(Ok(None), |text| self.lengthen(&text, assets, days))
+    }
+
+    /// As [`Self::longer`], with the assets made up by setting stretches of the history side by side.
+    pub fn folded(&self, name: &str, assets: usize, days: usize) -> Prepared {
         let Some(text) = real(name)? else { return Ok(None) };
+        let rows: Vec<&str> = text.lines().skip(1).collect();
+        let copies = assets.div_ceil(rows[0].matches(',').count());
+        let stride = (rows.len() - days) / (copies - 1);
+        let mut folded = format!("date,{}", numbered(assets));
+        for day in 0..days {
+            folded += &format!("\n{}", &rows[day][..DATE_LENGTH]);
+            folded.extend((0..copies).map(|copy| &rows[copy * stride + day][DATE_LENGTH..]));
+        }
+        self.lengthen(&folded, assets, days)
+    }
+
+    fn lengthen(&self, text: &str, assets: usize, days: usize) -> Prepared {
         let lines: Vec<&str> = text
             .lines()
             .map(|line| line.match_indices(',').nth(assets).map_or(line, |(end, _)| &line[..end]))
@@ -101,7 +122,7 @@ impl Inputs {
             text.lines().skip(1).map(|line| line.split(',').skip(1).collect()).collect();
         let (own, mut out) = (rows[0].len(), self.create()?);
         let assets = self.widened(own);
-        writeln!(out, "date,{}", Vec::from_iter((0..assets).map(|asset| format!("A{asset}"))).join(","))?;
+        writeln!(out, "date,{}", numbered(assets))?;
         for (row, date) in ((assets - 1) / own * SHIFT..rows.len()).zip(weekdays()) {
             let prices = (0..assets).map(|asset| rows[row - asset / own * SHIFT][asset % own]);
             writeln!(out, "{date},{}", Vec::from_iter(prices).join(","))?;
@@ -113,7 +134,7 @@ impl Inputs {
     pub fn minutes(&self, assets: usize, days: usize) -> Prepared {
         let (mut out, mut random) = (self.create()?, rand_pcg::Pcg64::seed_from_u64(1));
         let mut cents = vec![100_000_i64; assets];
-        write!(out, "time,{}", Vec::from_iter((0..assets).map(|asset| format!("A{asset}"))).join(","))?;
+        write!(out, "time,{}", numbered(assets))?;
         for (date, minute) in weekdays()
             .take(self.lengthened(days))
             .flat_map(|date| (570..=960).map(move |minute| (date, minute)))

@@ -25,7 +25,7 @@ fn median_seconds(count: usize, mut step: impl FnMut(usize)) -> f64 {
 }
 
 fn desk(data: &str) -> Outcome<Driver> {
-    let study = Study::new().with("data", data)?.with("max-weight", "3%")?;
+    let study = Study::new().with("data", data)?.with("max-weight", "11%")?;
     Ok(Driver::open(study, Path::new("sessions"), SCREEN))
 }
 
@@ -45,7 +45,7 @@ fn nudge(data: &str) -> Outcome<f64> {
     let mut desk = desk(data)?;
     desk.send("5");
     Ok(median_seconds(9, |_| {
-        desk.send("→");
+        desk.send("←");
         desk.await_weights();
         desk.draw();
     }))

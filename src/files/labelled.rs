@@ -1,5 +1,6 @@
 //! Small tables with one row an asset: styles, holdings, means and covariance matrices.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -12,8 +13,8 @@ use super::{limits, shown};
 use crate::error::{Error, Result, refuse, refused};
 use crate::market::find_asset;
 use crate::numeric::Matrix;
-use crate::portfolio::trades::Book;
-use crate::text::{counted, excerpt, listed, percent};
+
+use crate::text::{counted, excerpt};
 
 pub struct Labelled {
     path: PathBuf,
@@ -25,6 +26,24 @@ pub struct Labelled {
     lines: Vec<(usize, String)>,
     separator: u8,
     decimal: Decimal,
+}
+
+/// Moves the column of assets to the front, if a heading places it elsewhere.
+fn lead_with_assets(lines: &mut [(usize, String)], separator: u8) {
+    let names_assets =
+        |heading: Cow<str>| ["asset", "ticker", "symbol"].contains(&fields::word(&heading).as_str());
+    let Some(place @ 1..) =
+        lines.first().and_then(|(_, line)| fields::split(line, separator).position(names_assets))
+    else {
+        return;
+    };
+    for (_, line) in lines {
+        let mut cells: Vec<String> =
+            fields::split(line, separator).map(|cell| fields::quoted(&cell, char::from(separator))).collect();
+        cells.resize(cells.len().max(place + 1), String::new());
+        cells[..=place].rotate_right(1);
+        *line = cells.join(&char::from(separator).to_string());
+    }
 }
 
 impl Labelled {
@@ -62,6 +81,7 @@ impl Labelled {
                 .rposition(|(_, line)| fields::split(line, separator).nth(1).is_some())
                 .map_or(0, |last| last + 1),
         );
+        lead_with_assets(&mut lines, separator);
         let Some((_, first)) = lines.first() else {
             refuse!("it holds no table; the first column should name the assets")
         };
@@ -72,6 +92,9 @@ impl Labelled {
             headings = vec!["value".into()];
         } else {
             lines.remove(0);
+        }
+        if lines.is_empty() {
+            refuse!("it has headings but no rows; add one for each asset");
         }
         let (mut labels, mut places) = (Vec::new(), HashMap::new());
         for (number, line) in &lines {
@@ -99,7 +122,7 @@ impl Labelled {
         Ok(Self { path: path.into(), headings, labels, places, lines, separator, decimal })
     }
 
-    fn fault(&self, text: impl std::fmt::Display) -> Error {
+    pub(super) fn fault(&self, text: impl std::fmt::Display) -> Error {
         refused!("{}: {text}", shown(&self.path))
     }
 
@@ -136,7 +159,7 @@ impl Labelled {
         )
     }
 
-    fn column(&self, names: &[&str]) -> Option<usize> {
+    pub(super) fn column(&self, names: &[&str]) -> Option<usize> {
         self.headings.iter().position(|heading| names.contains(&fields::word(heading).as_str()))
     }
 
@@ -194,74 +217,21 @@ impl Labelled {
         };
         assets.iter().map(mean).collect()
     }
-
-    /// Holdings as `weight`, `value` or `shares`, with an optional `price` column and `cash` row.
-    /// `prices` are the market's last, NaN where there are none.
-    pub fn book(&self, assets: &[String], mut prices: Vec<f64>) -> Result<Book> {
-        let (shares, value) = (
-            self.column(&["shares", "quantity", "qty", "units"]),
-            self.column(&["value", "amount", "marketvalue"]),
-        );
-        let weight = self.column(&["weight", "weights"]).filter(|_| shares.is_none());
-        let column = shares.or(weight).or(value).ok_or_else(|| {
-            self.fault(format!(
-                "it needs a column called weight, shares or value; it has {}",
-                listed(&self.headings)
-            ))
-        })?;
-        let (mut held, mut cash) = (vec![0.0; assets.len()], 0.0);
-        for (row, label) in self.labels.iter().enumerate() {
-            let amount = Some(self.number(row, column)?).filter(|amount| !amount.is_nan());
-            match find_asset(assets, label) {
-                Ok(asset) => {
-                    held[asset] = amount.unwrap_or(0.0);
-                    let quoted = self.column(&["price", "close", "last"]).map(|column| self.number(row, column)).transpose()?;
-                    prices[asset] = quoted.filter(|price| *price > 0.0).unwrap_or(prices[asset]);
-                }
-                Err(_) if label.eq_ignore_ascii_case("cash") => cash = amount.map_or_else(|| value.map_or(Ok(0.0), |column| self.number(row, column)), Ok)?,
-                Err(_) if amount.unwrap_or(0.0) == 0.0 => {}
-                Err(_) => return Err(self.fault(format!("{label} is held, but is not among the assets in use; add its data, or to sell it lock it at zero instead of excluding it"))),
-            }
-        }
-        if weight.is_some() {
-            let total = held.iter().sum::<f64>() + cash;
-            if total > 1.5 {
-                return Err(
-                    self.fault(format!("the weights add up to {}; write them as 0.05 or 5%", percent(total)))
-                );
-            }
-            return Ok(Book { weights: held, amount: None, prices, shares: None });
-        }
-        let values: Vec<f64> = held
-            .iter()
-            .zip(&prices)
-            .map(|(&amount, price)| if shares.is_some() && amount != 0.0 { amount * price } else { amount })
-            .collect();
-        if let Some(asset) = values.iter().position(|value| value.is_nan()) {
-            return Err(self.fault(format!(
-                "there is no price for the shares of {}; add a price column",
-                assets[asset]
-            )));
-        }
-        let total = values.iter().sum::<f64>() + cash;
-        if total.is_nan() || total <= 0.0 {
-            return Err(self.fault("the holdings are worth nothing in all; add a row called cash"));
-        }
-        Ok(Book {
-            weights: values.iter().map(|value| value / total).collect(),
-            amount: Some(total),
-            prices,
-            shares: shares.map(|_| held),
-        })
-    }
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
 
-    fn table(text: &str) -> Labelled {
+    pub fn table(text: &str) -> Labelled {
         Labelled::parse(text, Path::new("t.csv")).unwrap()
+    }
+
+    #[test]
+    fn the_assets_may_stand_in_any_column() {
+        let means =
+            table("name,mean,Ticker\n\"Alpha, Inc.\",0.5,A\nBeta,0.25,B\n").means(&["B".into(), "A".into()]);
+        assert_eq!(means, Ok(vec![0.25, 0.5]));
     }
 
     #[test]
@@ -269,16 +239,5 @@ mod tests {
         let matrix = table("Covariances\nasset;A;B\nB;0,5;2\nA;1;0,5\n").matrix().unwrap();
         assert_eq!([matrix[(0, 0)], matrix[(0, 1)], matrix[(1, 1)]], [1.0, 0.5, 2.0]);
         assert!(table("asset,A,B\nA,1,0.5\nB,0.4,2").matrix().unwrap_err().to_string().contains("B with A"));
-    }
-
-    #[test]
-    fn holdings_come_as_weights_values_or_shares() {
-        let book = |text: &str| table(text).book(&["A".into(), "B".into()], vec![10.0, f64::NAN]);
-        assert_eq!(book("asset,weight\nB,25%\n").unwrap().weights, [0.0, 0.25]);
-        assert_eq!(book("asset,value\nA,\"$1,500.00\"\ncash,500\n").unwrap().weights, [0.75, 0.0]);
-        let counted = book("asset,shares,price\nA,30,\nB,7,100\n").unwrap();
-        assert_eq!((counted.weights, counted.amount), (vec![0.3, 0.7], Some(1000.0)));
-        assert!(book("asset,shares\nB,7").unwrap_err().to_string().contains("no price for the shares of B"));
-        assert!(book("asset,weight\nC,0.1").unwrap_err().to_string().contains("C is held"));
     }
 }

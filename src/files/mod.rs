@@ -2,6 +2,7 @@
 
 pub mod atomic;
 pub mod export;
+mod holdings;
 pub mod labelled;
 pub mod load;
 mod read;

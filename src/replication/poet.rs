@@ -7,8 +7,8 @@ use crate::numeric::linalg::{Eigen, product};
 use crate::simulate::jump_diffusion::Process;
 
 const METHODS: [&str; 5] = ["last", "poet", "fivar", "t-poet", "pt-poet"];
-/// ‖Γ^(-½) (Γ̂ − Γ) Γ^(-½)‖ / √N, which weighs every direction alike, and ‖Γ̂ − Γ‖ / ‖Γ‖, which the factors' level rules.
-const NORMS: [&str; 2] = ["relative Frobenius error", "Frobenius error over the matrix's norm"];
+/// ‖Γ̂ − Γ‖ / ‖Γ‖, which the factors rule; and ‖Γ^(-½) (Γ̂ − Γ) Γ^(-½)‖ / √N, which weighs every direction alike.
+const NORMS: [&str; 2] = ["Frobenius error over the matrix's norm", "relative Frobenius error"];
 /// The days before the fitted ones, for the monthly covariate.
 const LEAD_IN: usize = 21;
 
@@ -25,17 +25,18 @@ pub fn errors(
             let (market, truth) = (process.measured(steps, random), process.expected());
             let whitening = Eigen::new(truth.as_ref())?.mapped(|value| value.powf(-0.5));
             let errors = |(days, method): (usize, &str)| {
-                let spec = if method == "last" {
-                    method.parse()?
-                } else {
-                    format!("{method}:days={days},guard=off").parse()?
+                let spec = match method {
+                    "last" => method.parse()?,
+                    "poet" | "fivar" => format!("{method}:days={days},guard=off").parse()?,
+                    // §4 gives every method the same estimator of the rest, which is not the one of §2.2.
+                    _ => format!("{method}:days={days},guard=off,rest=daily").parse()?,
                 };
                 let past = market.whole().latest(days + LEAD_IN);
                 let miss =
                     models::fit(&spec, past, &experiment.progress.quiet())?.draft(past, 1)?.matrix - &truth;
                 let relative =
                     product(product(whitening.as_ref(), miss.as_ref()).as_ref(), whitening.as_ref());
-                Ok([relative.norm_l2() / (assets as f64).sqrt(), miss.norm_l2() / truth.norm_l2()])
+                Ok([miss.norm_l2() / truth.norm_l2(), relative.norm_l2() / (assets as f64).sqrt()])
             };
             let cases = windows.iter().flat_map(|&days| METHODS.map(|method| (days, method)));
             Ok(cases.map(errors).collect::<Result<Vec<_>>>()?.concat())

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::actions::{self, Action, BINDINGS};
+use super::actions::Action;
 use super::app::{App, Wish};
 use super::dialog::{Choice, Item, Purpose};
 use super::evaluation::Results;
@@ -13,10 +13,9 @@ use super::navigation::Region;
 use super::panes::{self, PANES, Pane};
 use crate::error::{Result, refuse, refused};
 use crate::models::{Spec, registry};
-use crate::study::session::{Session, describe};
-use crate::study::settings::{Form, SETTINGS, Setting, Stage};
-use crate::study::trial::contestants;
-use crate::study::views::GLOSSARY;
+use crate::study::session::describe;
+use crate::study::settings::{SETTINGS, Setting, Stage};
+
 use crate::text::trimmed;
 
 impl Action {
@@ -232,7 +231,7 @@ impl App {
         Ok(())
     }
 
-    fn edit(&mut self, row: Row) {
+    pub fn edit(&mut self, row: Row) {
         let example =
             if let Target::Setting(setting, _) = row.target { setting.placeholder } else { "VALUE" };
         self.ask(&format!("{} ({example}): {}", row.label, row.help), &row.typed(), Purpose::Edit(row));
@@ -276,154 +275,5 @@ impl App {
         self.set("model", &model)?;
         self.say(format!("the model is now {model}"));
         Ok(())
-    }
-
-    fn rivals(&self) -> Vec<String> {
-        let all = self
-            .results
-            .dataset
-            .last()
-            .map(|dataset| contestants(&self.study().plan().unwrap_or_default(), dataset.history()));
-        all.unwrap_or_default().iter().skip(1).map(ToString::to_string).collect()
-    }
-
-    fn model_items(&self, ticked: impl Fn(&str) -> bool, choice: fn(String) -> Choice) -> Vec<Item> {
-        let usable = registry::MODELS.iter().filter(|entry| self.obstacle(entry.name).is_none());
-        usable
-            .map(|entry| {
-                Item::new(
-                    &format!("{}{}", entry.name, if ticked(entry.name) { " ✓" } else { "" }),
-                    entry.summary,
-                    choice(entry.name.into()),
-                )
-            })
-            .collect()
-    }
-
-    fn offer_pins(&mut self, title: &str, choice: fn(String) -> Choice) -> Result<()> {
-        if self.session.pins.is_empty() {
-            refuse!("no scenario is pinned yet; {} pins this one", actions::key_of(Action::Pin));
-        }
-        self.offer(
-            title,
-            self.session
-                .pins
-                .iter()
-                .map(|pin| Item::new(&pin.name, &pin.study.summary(), choice(pin.name.clone())))
-                .collect(),
-        );
-        Ok(())
-    }
-
-    fn palette(&mut self) {
-        let has_data = self.pane() != Pane::Start;
-        let bindings = BINDINGS.iter().filter(|binding| {
-            !matches!(binding.action, Action::Move(_) | Action::Adjust(_) | Action::Palette)
-                && (has_data || binding.action.works_without_data())
-        });
-        let actions = bindings.map(|binding| {
-            Item::new(binding.keys[0], binding.help, Choice::Action(binding.action, binding.pane))
-        });
-        self.offer(
-            "Any action or setting; or type one, as in: max-weight 5%",
-            actions.chain(SETTINGS.iter().filter(|_| has_data).map(Item::of_setting)).collect(),
-        );
-    }
-
-    fn help(&mut self) {
-        let keys = |own: bool| {
-            actions::available(self.pane())
-                .filter(move |binding| binding.pane.is_some() == own)
-                .map(|binding| (binding.keys.join(" "), binding.help.to_string()))
-        };
-        let heading = |title: &str| [(String::new(), title.to_string())];
-        let mut lines: Vec<(String, String)> =
-            heading(&format!("{}: {}", self.pane().title(), self.pane().purpose()))
-                .into_iter()
-                .chain(keys(true))
-                .collect();
-        lines.extend(heading("Everywhere").into_iter().chain(keys(false)));
-        lines.extend(
-            heading("Terms")
-                .into_iter()
-                .chain(GLOSSARY.iter().map(|(term, meaning)| ((*term).into(), (*meaning).into()))),
-        );
-        self.read("Help (G jumps to the terms)", lines);
-    }
-
-    /// Carries out what was picked from a list.
-    pub fn choose(&mut self, choice: Choice) -> Result<()> {
-        match choice {
-            Choice::Action(action, pane) => {
-                pane.into_iter().for_each(|pane| self.place.pane = pane);
-                self.perform(action)?;
-            }
-            Choice::Setting(setting) if setting.form == Form::Switch => {
-                self.nudge(&Row::of(setting, self.study().value(setting.name)), 1)?
-            }
-            Choice::Setting(setting) => self
-                .edit(Row::of(setting, self.study().value(setting.name).filter(|_| !setting.form.repeats()))),
-            Choice::Data(path) => self.open_data(&path)?,
-            Choice::Session(name) => self.open_session(&name)?,
-            Choice::Export(export) => self.ask_where(export)?,
-            Choice::Difference(model) => {
-                self.display.rival = Some(model);
-                self.describe_forecast();
-            }
-            Choice::Restore(name) => self.change_study(self.session.pin(&name)?.study.clone()),
-            Choice::Unpin(name) => self.change(Session {
-                study: self.study().clone(),
-                pins: self.session.pins.iter().filter(|pin| pin.name != name).cloned().collect(),
-            }),
-            Choice::Rival(model) => {
-                let (same, mut rivals): (Vec<String>, Vec<String>) =
-                    self.rivals().into_iter().partition(|rival| *rival == model);
-                rivals.extend(same.is_empty().then_some(model));
-                rivals.extend(rivals.is_empty().then(|| "none".into()));
-                self.change_study(
-                    rivals.iter().try_fold(self.study().clone().without("compare"), |study, rival| {
-                        study.with("compare", rival)
-                    })?,
-                );
-                self.run_backtest(None);
-            }
-        }
-        Ok(())
-    }
-
-    /// Every error, warning and note that holds now, the most pressing first.
-    pub fn notes(&self) -> Vec<String> {
-        let (results, study) = (&self.results, self.study());
-        let mut notes: Vec<String> = self
-            .message
-            .iter()
-            .map(|message| message.text.clone())
-            .chain(self.failure.iter().map(|failure| failure.text.clone()))
-            .collect();
-        notes.extend(self.keeper.trouble.iter().chain(&self.keeper.papers.warnings).cloned());
-        notes.extend(
-            results
-                .solution()
-                .map(|solution| solution.notes())
-                .or(results.outlook.last().map(|outlook| outlook.notes.clone()))
-                .unwrap_or_default(),
-        );
-        notes.extend(results.pins.iter().filter_map(|(name, solved)| {
-            Some(format!(
-                "{name}: {}",
-                solved.as_ref().map_or_else(
-                    |error| Some(error.to_string()),
-                    |answer| answer.as_ref().as_ref().err().map(ToString::to_string)
-                )?
-            ))
-        }));
-        notes.extend(
-            results.report.current(study).into_iter().flat_map(|report| report.estimates.notes.clone()),
-        );
-        notes.extend(results.trial.last().into_iter().flat_map(|trial| trial.record.notes.clone()));
-        notes.extend(results.dataset.last().into_iter().flat_map(|dataset| dataset.notes.clone()));
-        let mut seen = std::collections::HashSet::new();
-        notes.retain(|note| seen.insert(note.clone()));
-        notes
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `observe` reads the files, which is slow; `Dataset::new` picks assets and dates from what was read.
 
+mod assemble;
 mod audit;
 mod daily;
 mod dataset;

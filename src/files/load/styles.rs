@@ -33,8 +33,14 @@ pub fn read(
         ));
     }
     let characteristic = |(column, name): (usize, &String)| {
-        let numbers: Result<Vec<f64>> =
-            rows.iter().map(|row| row.map_or(Ok(f64::NAN), |row| table.number(row, column))).collect();
+        let cells = rows.iter().map(|row| row.map_or(Ok(f64::NAN), |row| table.number(row, column)));
+        let numeric = cells.clone().filter(|cell| cell.as_ref().is_ok_and(|value| !value.is_nan())).count();
+        let numbers: Result<Vec<f64>> = cells.collect();
+        if let Some(fault) = numbers.as_ref().err().filter(|_| 2 * numeric > assets.len()) {
+            notes.push(format!(
+                "{name} is mostly numbers, but is taken as names and not cut into quantiles: {fault}"
+            ));
+        }
         // Whole numbers that recur are ranks, and already levels.
         let are_ranks = |numbers: &[f64]| {
             let known = || numbers.iter().filter(|value| !value.is_nan());

@@ -3,6 +3,7 @@
 //! The members differ in how they forecast the factor part. Their fits are closed-form, so they are
 //! redone every day; only the ranks wait for the next refit.
 
+mod entries;
 mod fivar;
 mod ranks;
 mod sparse;
@@ -11,112 +12,19 @@ mod tensor;
 #[cfg(test)]
 mod tests;
 
+pub use entries::{FIVAR, POET, PT_POET, T_POET};
 use ranks::RankRule;
 use sparse::{Sparsity, Threshold};
 use spectra::Spectra;
 use tensor::{Projection, Sieve};
 
-use super::options::{Declared, Options, declare};
-use super::registry::Entry;
+use super::options::Options;
 use super::report::{Estimates, Exhibit, dated, numbered};
 use super::{Draft, Fitted, Model, overnight, require_covariances};
 use crate::error::{Result, refuse};
 use crate::market::{Past, Shape};
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{Matrix, Progress, symmetric};
-
-const RANK: Declared = declare(
-    "rank",
-    &["3", "ratio", "gap", "penalty", "1"],
-    "The number of factors, or the rule that chooses it",
-);
-const TIME_RANK: Declared = declare(
-    "time-rank",
-    &["1", "gap", "ratio", "2"],
-    "The number of factors over time, or the rule that chooses it",
-);
-const DAYS: Declared = declare("days", &["63", "126", "252"], "How many days the fit looks back");
-const THRESHOLD: Declared = declare(
-    "threshold",
-    &["soft", "hard", "sector"],
-    "How the rest is made sparse; sector keeps pairs that share the first characteristic",
-);
-const LEVEL: Declared = declare(
-    "level",
-    &["auto", "0.3", "0.5"],
-    "The correlation below which the rest is cut; auto is √(2 ln N / √m)",
-);
-const GUARD: Declared =
-    declare("guard", &["on", "off"], "Keep loadings in range and each part positive; off is the paper");
-
-pub const PT_POET: Entry = Entry {
-    name: "pt-poet",
-    summary: "Projected tensor POET: factors follow past volatility",
-    options: &[
-        RANK,
-        TIME_RANK,
-        DAYS,
-        declare("sieve", &["2", "1", "3"], "The degree of the polynomial in each covariate"),
-        THRESHOLD,
-        LEVEL,
-        GUARD,
-    ],
-    searched: None,
-    build: |options| {
-        Poet::build(
-            options,
-            Member::Tensor {
-                degree: Some(options.number("sieve", 1..=4)?),
-                time_rank: RankRule::read(options, "time-rank")?,
-            },
-        )
-    },
-};
-
-pub const T_POET: Entry = Entry {
-    name: "t-poet",
-    summary: "Tensor POET: the last day of a tensor factor model",
-    options: &[RANK, TIME_RANK, DAYS, THRESHOLD, LEVEL, GUARD],
-    searched: None,
-    build: |options| {
-        Poet::build(
-            options,
-            Member::Tensor { degree: None, time_rank: RankRule::read(options, "time-rank")? },
-        )
-    },
-};
-
-pub const POET: Entry = Entry {
-    name: "poet",
-    summary: "Yesterday's factors, plus a sparse rest",
-    options: &[RANK, DAYS, THRESHOLD, LEVEL, GUARD],
-    searched: None,
-    build: |options| Poet::build(options, Member::LastDay),
-};
-
-pub const FIVAR: Entry = Entry {
-    name: "fivar",
-    summary: "Fixed factors whose variances follow an autoregression",
-    options: &[
-        declare(
-            "dynamics",
-            &["var", "har"],
-            "A first-order vector autoregression of the factor variances, or a HAR for each",
-        ),
-        RANK,
-        DAYS,
-        THRESHOLD,
-        LEVEL,
-        GUARD,
-    ],
-    searched: None,
-    build: |options| {
-        Poet::build(
-            options,
-            Member::Autoregressive { cascade: options.choice("dynamics", &[("var", false), ("har", true)])? },
-        )
-    },
-};
 
 /// The longest mean among the covariates, and the days over which FIVAR's eigenvectors are held.
 const MONTH: usize = 21;
@@ -130,10 +38,18 @@ enum Member {
     Tensor {
         degree: Option<usize>,
         time_rank: RankRule,
+        daily_rest: bool,
     },
     Autoregressive {
         cascade: bool,
     },
+}
+
+impl Member {
+    fn tensor(options: &Options, degree: Option<usize>) -> Result<Self> {
+        let daily_rest = options.choice("rest", &[("tensor", false), ("daily", true)])?;
+        Ok(Self::Tensor { degree, time_rank: RankRule::read(options, "time-rank")?, daily_rest })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -241,10 +157,13 @@ impl Fitted for FittedPoet {
                     self.own_rest(past)?,
                 )
             }
-            Member::Tensor { degree, .. } => {
+            Member::Tensor { degree, daily_rest, .. } => {
                 let projection = self.projection(degree)?;
-                let rest =
-                    self.sparsity.mean_rest(past.latest(projection.days()), |day| projection.fitted(day))?;
+                let rest = if daily_rest {
+                    self.own_rest(past)?
+                } else {
+                    self.sparsity.mean_rest(past.latest(projection.days()), |day| projection.fitted(day))?
+                };
                 (projection.forecast(guarded, &mut repairs)?, rest)
             }
         };

@@ -86,6 +86,20 @@ fn each_threshold_keeps_what_it_should() {
 }
 
 #[test]
+fn the_daily_rest_is_the_mean_of_what_each_days_own_factors_leave() {
+    let market = market(6, 30);
+    let forecast = |level: f64| {
+        covariance(&format!("t-poet:rank=1,days=30,guard=off,rest=daily,level={level}"), &market)
+    };
+    let mut gap = forecast(0.1) - forecast(0.5);
+    for matrix in (0..30).map(|l| day(&market, l)) {
+        let rest = &matrix - Eigen::new(matrix.as_ref()).unwrap().leading(1).mapped(|value| value);
+        linalg::blend(&mut gap, 1.0, -1.0 / 30.0, &(soft(&rest, 0.1) - soft(&rest, 0.5)));
+    }
+    assert!(gap.norm_max() < 1e-12);
+}
+
+#[test]
 fn the_rules_find_the_planted_ranks() {
     let market = market(60, 70);
     for rule in ["gap", "ratio", "penalty"] {

@@ -1,0 +1,116 @@
+//! The low-rank models, with their options.
+
+use super::LowRank;
+use super::problem::Layout;
+use crate::models::har::cascade::Cascade;
+use crate::models::har::{CORRELATION, LONGEST_LAG, TRANSFORM};
+use crate::models::options::{Declared, declare};
+use crate::models::registry::Entry;
+
+pub const RIDGE: Declared = declare(
+    "ridge",
+    &["auto", "0", "0.1", "1", "10"],
+    "Penalty on the tensor, in variances of the series; auto validates in time order, 0 is the paper",
+);
+const SEARCH: Declared = declare("search", &["guided", "grid"], "Follow the BIC downhill, or try every rank");
+const MAX_RANK: Declared =
+    declare("max-rank", &["10", "5", "20"], "The largest rank searched; lag ranks stop at half of it");
+const LAMBDA: Declared =
+    declare("lambda", &["auto", "0.0001"], "The BIC's penalty weight; auto is 0.5/N, the papers use 0.0001");
+const SOLVER: Declared = declare(
+    "solver",
+    &["als", "pgd"],
+    "Alternating least squares, or the papers' projected gradient descent",
+);
+const STEP: Declared =
+    declare("step", &["auto", "0.00005"], "The step of pgd; auto is the inverse of the largest curvature");
+const ITERATIONS: Declared = declare("iterations", &["3000", "200"], "The most iterations of either solver");
+const INTERVALS: Declared = declare(
+    "intervals",
+    &["auto", "asymptotic", "debiased", "none"],
+    "Standard errors of the spillovers; auto gives them up to 10 assets",
+);
+
+pub const MLR_HAR: Entry = Entry {
+    name: "mlr-har",
+    summary: "Low-rank tensor HAR that learns its lag weights",
+    options: &[
+        declare(
+            "ranks",
+            &["auto", "3x3x2", "5x5x2"],
+            "Ranks over response, predictor and lag; auto searches by BIC",
+        ),
+        declare("lags", &["22", "66", "1x5x22"], "How many lags; spans such as 1x5x22 fix the lag factor"),
+        RIDGE,
+        SEARCH,
+        MAX_RANK,
+        LAMBDA,
+        SOLVER,
+        STEP,
+        ITERATIONS,
+        INTERVALS,
+        TRANSFORM,
+        CORRELATION,
+    ],
+    searched: Some("ranks"),
+    build: |options| {
+        let cascade = Cascade::from_options(options)?;
+        let fixed_lags = (cascade.len() > 1).then(|| cascade.weights(cascade.longest()));
+        LowRank::build(options, Layout::new(vec![cascade.longest()], fixed_lags, false))
+    },
+};
+
+pub const MLR_FT_HAR: Entry = Entry {
+    name: "mlr-ft-har",
+    summary: "Fourth-order tensor HAR, with lags split into cycles",
+    options: &[
+        declare(
+            "ranks",
+            &["auto", "3x3x2x2"],
+            "Ranks over response, predictor, cycle and day; auto searches by BIC",
+        ),
+        declare("cycles", &["3", "4"], "How many calendar cycles back"),
+        declare("days", &["22", "5"], "The days in a cycle"),
+        RIDGE,
+        SEARCH,
+        MAX_RANK,
+        LAMBDA,
+        SOLVER,
+        STEP,
+        ITERATIONS,
+        INTERVALS,
+        TRANSFORM,
+        CORRELATION,
+    ],
+    searched: Some("ranks"),
+    build: |options| {
+        let days = options.number("days", 1..=LONGEST_LAG)?;
+        LowRank::build(
+            options,
+            Layout::new(vec![options.number("cycles", 1..=LONGEST_LAG / days)?, days], None, false),
+        )
+    },
+};
+
+pub const VHARI: Entry = Entry {
+    name: "vhari",
+    summary: "Vector HAR on a few indices of the assets",
+    options: &[
+        declare("ranks", &["auto", "2", "4"], "The number of indices; auto searches by BIC"),
+        declare(
+            "lags",
+            &["1x5x22", "22"],
+            "Fixed spans; a single number frees that many lags, which is the MRI model",
+        ),
+        RIDGE,
+        SEARCH,
+        MAX_RANK,
+        LAMBDA,
+        ITERATIONS,
+        INTERVALS,
+        TRANSFORM,
+        CORRELATION,
+    ],
+    searched: Some("ranks"),
+    build: |options| LowRank::build(options, Layout::index(&Cascade::from_options(options)?)),
+};
