@@ -3,7 +3,7 @@
 use super::factors::{FIRST_LAG_MODE, PREDICTOR, Tucker};
 use super::problem::{Problem, windows};
 use crate::error::Result;
-use crate::numeric::{Matrix, linalg};
+use crate::numeric::{Matrix, linalg, symmetric};
 
 /// Σₜ of index a at lag p times index b at lag q, in row `p + lags·q` and column `a + count·b`.
 fn lagged_products(indices: &Matrix, periods: usize, lags: usize) -> Matrix {
@@ -50,8 +50,11 @@ pub fn improve(
         linalg::add_product(right.as_mut(), 1.0, window.transpose(), wanted.subcols(a * profiles, profiles));
     }
     let right = right.reverse_rows();
-    let pairing = Matrix::from_fn(count * count, profiles * profiles, |ab, lm| {
-        coupling[(ab % count * profiles + lm % profiles, ab / count * profiles + lm / profiles)]
+    // The equations are symmetric, so each pair of profiles is taken once, and the transpose added.
+    let pairs: Vec<(usize, usize)> = symmetric::pairs(profiles).collect();
+    let pairing = Matrix::from_fn(count * count, pairs.len(), |ab, pair| {
+        let (l, m) = pairs[pair];
+        coupling[(ab % count * profiles + l, ab / count * profiles + m)] * if l == m { 0.5 } else { 1.0 }
     });
     // The normal equations of free lag weights; each factor's are these, contracted with the other factor.
     let normal = linalg::product(products.as_ref(), pairing.as_ref());
@@ -80,15 +83,18 @@ pub fn improve(
         for (m, q) in (0..profiles).flat_map(|m| (0..lags).map(move |q| (m, q))) {
             let (unknown, multiple) = links[m][q];
             known[(unknown, 0)] += multiple * right[(q, m)];
-            let column = system.col_as_slice_mut(unknown);
-            for (l, links) in links.iter().enumerate() {
-                for (entry, &(row, factor)) in
-                    normal.col_as_slice(l + profiles * m)[q * lags..].iter().zip(links)
-                {
-                    column[row] += multiple * factor * entry;
-                }
+        }
+        for (pair, &(l, m)) in pairs.iter().enumerate() {
+            for (entries, &(unknown, multiple)) in normal.col_as_slice(pair).chunks_exact(lags).zip(&links[m])
+            {
+                let column = system.col_as_slice_mut(unknown);
+                entries
+                    .iter()
+                    .zip(&links[l])
+                    .for_each(|(entry, &(row, factor))| column[row] += multiple * factor * entry);
             }
         }
+        let system = &system + system.transpose();
         // Solved as a correction, so that directions which the data leave open stay where they were.
         let factor = &mut tucker.factors[mode];
         let current = Matrix::from_fn(size * rank, 1, |k, _| factor[(k % size, k / size)]);

@@ -52,10 +52,11 @@ pub fn improve(
 
     // How much each pair of profiles passes of a typical index, for the preconditioner.
     let profiles = lag_weights.ncols();
-    let gram = linalg::second_moment(features.as_ref());
+    let gram = |a: usize| linalg::second_moment(features.subcols(a * profiles, profiles));
+    let grams: Vec<Matrix> = (0..indices.ncols()).map(gram).collect();
     let energy = indices.squared_norm_l2() / indices.nrows() as f64 + f64::MIN_POSITIVE;
     let passed = Matrix::from_fn(profiles, profiles, |l, m| {
-        (0..indices.ncols()).map(|a| gram[(a * profiles + l, a * profiles + m)]).sum::<f64>() / energy
+        grams.iter().map(|gram| gram[(l, m)]).sum::<f64>() / energy
     });
     let mut small = contract(coupling, &passed);
     let weight = symmetric::trace(&small) + f64::MIN_POSITIVE;

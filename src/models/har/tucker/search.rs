@@ -73,14 +73,6 @@ impl RankSearch {
         all
     }
 
-    /// Twice the last move again, so that high ranks are reached in few rounds.
-    fn leap(&self, before: &[usize], now: &[usize]) -> Vec<usize> {
-        let onward = |(mode, (&before, &now)): (usize, (&usize, &usize))| {
-            if now > before { (3 * now - 2 * before).min(self.ceiling(mode)) } else { now }
-        };
-        before.iter().zip(now).enumerate().map(onward).collect()
-    }
-
     pub fn run(
         &self,
         problem: &Problem,
@@ -122,14 +114,11 @@ impl RankSearch {
             let fitted: Vec<_> =
                 batch.par_iter().with_max_len(1).map(|ranks| record(fit(ranks)?)).collect::<Result<_>>()?;
             tried.extend(batch.into_iter().zip(fitted));
-            let before = best.clone();
             best = tried
                 .iter()
                 .min_by(|a, b| a.1.0.bic.total_cmp(&b.1.0.bic))
                 .map_or(best, |(ranks, _)| ranks.clone());
             batch = self.neighbours(problem, &best);
-            let leap = self.leap(&before, &best);
-            batch.extend((!batch.contains(&leap)).then_some(leap));
             batch.retain(|ranks| self.allows(problem, ranks) && !tried.contains_key(ranks));
         }
         let tucker = tried[&best].1.clone();
