@@ -81,6 +81,19 @@ impl Lanes {
         Self(self.settled().0.map(f64::ln))
     }
 
+    /// The sum of the lanes' logarithms, by one logarithm. NaN unless they are all positive and normal.
+    #[inline(always)]
+    pub fn log_sum(self) -> f64 {
+        const FRACTION: u64 = (1 << 52) - 1;
+        let (mut fractions, mut exponents) = (1.0, 0);
+        for value in self.settled().0 {
+            let fraction = f64::from_bits(value.to_bits() & FRACTION | 1.0_f64.to_bits());
+            fractions *= if value.is_normal() && value > 0.0 { fraction } else { f64::NAN };
+            exponents += (value.to_bits() >> 52) as i64 - 1023;
+        }
+        fractions.ln() + exponents as f64 * std::f64::consts::LN_2
+    }
+
     #[inline(always)]
     pub fn sum(self) -> f64 {
         self.settled().0.iter().sum()
@@ -215,6 +228,13 @@ mod tests {
     use crate::numeric::linalg::{self, Cholesky};
     use crate::numeric::random::Random;
     use crate::numeric::{Matrix, symmetric};
+
+    #[test]
+    fn one_logarithm_serves_every_lane() {
+        let lanes = Lanes([1e-300, 0.3, 1.0, 2.0, 7.5, 1e200, 1e250, 3e-9]);
+        assert!((lanes.log_sum() - lanes.ln().sum()).abs() < 1e-10);
+        assert!(Lanes::ZERO.log_sum().is_nan() && Lanes::splat(-1.0).log_sum().is_nan());
+    }
 
     #[test]
     fn each_lane_inverts_as_faer_does() {

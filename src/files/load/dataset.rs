@@ -184,8 +184,11 @@ fn calendar_note(
 impl Dataset {
     pub fn new(observed: &Observed, selection: &Selection) -> Result<Self> {
         let (chosen, span) = (selection.choose(&observed.assets)?, selection.rows(&observed.periods)?);
-        audit::refuse_impossible(observed, span.clone(), &chosen)?;
-        let present = observed.presence(span.clone());
+        let (possible, present) = rayon::join(
+            || audit::refuse_impossible(observed, span.clone(), &chosen),
+            || observed.presence(span.clone()),
+        );
+        possible?;
         let calendar = common_calendar(
             &Vec::from_iter(chosen.iter().map(|&asset| &present[asset][..])),
             selection.missing,
@@ -214,12 +217,14 @@ impl Dataset {
             ragged.periods_per_year = (ragged.periods_per_year * kept).round().max(1.0);
         }
 
-        let rectangle = Rectangle::of(&ragged, selection.missing)?;
+        let (rectangle, variances) =
+            rayon::join(|| Rectangle::of(&ragged, selection.missing), || own_variances(&ragged));
+        let rectangle = rectangle?;
         let mut reports: Vec<AssetReport> = (0..observed.assets.len())
             .map(|asset| observed.report(asset, span.start, &present[asset]))
             .collect();
         chosen.iter().for_each(|&asset| reports[asset].omitted = Some("too many gaps"));
-        for (k, (&asset, variance)) in assets.iter().zip(own_variances(&ragged)).enumerate() {
+        for (k, (&asset, variance)) in assets.iter().zip(variances).enumerate() {
             (reports[asset].place, reports[asset].variance) = (Some(k), variance);
             reports[asset].omitted = rectangle.omissions[k].map(|omission| match omission {
                 Omission::Constant => "never moves",

@@ -7,6 +7,7 @@ use crate::numeric::minimize::{Descents, Evaluation, Minimum, Objective};
 use crate::numeric::{Matrix, Progress};
 
 /// Sums over the periods of the deviance ln|R| + e′R⁻¹e, of its slopes in each α and β, and of their products.
+#[derive(Clone)]
 pub struct Tally {
     pub periods: usize,
     pub deviance: f64,
@@ -60,7 +61,17 @@ pub trait Deviance {
 /// The deviance per observation, over each mode's sway u and memory v, where β = (1 − α)(1 − e⁻ᵛ) and
 /// α/(1 − α) = u·e^(−v/2). The stationary models then fill a box. And since u is about how far the correlations
 /// stray, whatever the memory, the likelihood's valleys run straight.
-pub struct PerObservation<'a>(pub &'a mut dyn Deviance);
+pub struct PerObservation<'a> {
+    deviance: &'a mut dyn Deviance,
+    /// Every point so far, since the standard errors need the best one's tally again.
+    tried: Vec<(Vec<f64>, Tally)>,
+}
+
+impl<'a> PerObservation<'a> {
+    pub fn new(deviance: &'a mut dyn Deviance) -> Self {
+        Self { deviance, tried: Vec::new() }
+    }
+}
 
 const BOUNDS: [(f64, f64); 2] = [(0.0, 50.0), (0.0, 9.0)];
 
@@ -83,8 +94,8 @@ fn dynamics_at(point: &[f64]) -> Vec<Dynamics> {
 impl Objective for PerObservation<'_> {
     fn evaluate(&mut self, point: &[f64], _: bool) -> Evaluation {
         let dynamics = dynamics_at(point);
-        let tally = self.0.tally(&dynamics);
-        let share = ((tally.periods * self.0.series()) as f64).recip();
+        let tally = self.deviance.tally(&dynamics);
+        let share = ((tally.periods * self.deviance.series()) as f64).recip();
         let mut tangents = Matrix::zeros(point.len(), point.len());
         for (k, (pair, Dynamics { alpha, .. })) in point.chunks(2).zip(dynamics).enumerate() {
             let fading = (-pair[1]).exp();
@@ -100,6 +111,7 @@ impl Objective for PerObservation<'_> {
             linalg::product(tangents.as_ref(), tally.products().as_ref()).as_ref(),
             tangents.transpose(),
         );
+        self.tried.push((point.to_vec(), tally.clone()));
         Evaluation {
             value: share * tally.deviance,
             gradient: linalg::apply(tangents.as_ref(), &tally.scores)
@@ -125,6 +137,7 @@ pub struct Found {
     pub dynamics: Vec<Dynamics>,
     pub deviance: f64,
     pub converged: bool,
+    tally: Option<Tally>,
 }
 
 pub fn estimate(
@@ -136,7 +149,7 @@ pub fn estimate(
     let bounds = BOUNDS.repeat(modes);
     let sways: Vec<f64> = (0..modes).map(|mode| deviance.evidence(mode).min(USUAL_SWAY)).collect();
     let start = |memory: f64| sways.iter().flat_map(|&sway| [sway, memory]).collect::<Vec<f64>>();
-    let mut objective = PerObservation(deviance);
+    let mut objective = PerObservation::new(deviance);
     let mut descents = Descents::new(&mut objective, &bounds, TOLERANCE, progress);
     let doubtful = |best: Option<&Minimum>| {
         best.is_none_or(|best| !best.converged || best.point.chunks(2).any(|pair| pair[0] == 0.0))
@@ -157,7 +170,7 @@ pub fn estimate(
             }
         }
     }
-    let Some(best) = descents.best() else {
+    let Some(best) = descents.best().cloned() else {
         crate::error::refuse!(
             "the correlation likelihood is not finite at any start; remove duplicated assets, or use shrink=linear"
         );
@@ -167,17 +180,21 @@ pub fn estimate(
         dynamics: dynamics_at(&best.point).into_iter().map(settled).collect(),
         deviance: best.value,
         converged: best.converged,
+        tally: objective.tried.into_iter().find_map(|(point, tally)| (point == best.point).then_some(tally)),
     })
 }
 
 /// Sandwich standard errors of each α and β, given the first step. A mode on the edge of its range has none.
-pub fn standard_errors(deviance: &mut dyn Deviance, dynamics: &[Dynamics]) -> Vec<Option<f64>> {
+pub fn standard_errors(
+    deviance: &mut dyn Deviance,
+    Found { dynamics, tally, .. }: &Found,
+) -> Vec<Option<f64>> {
     const STEP: f64 = 1e-7;
     let inside = |mode: &Dynamics| {
         mode.alpha > 0.0 && mode.beta > 0.0 && coordinates(&[*mode])[1] < BOUNDS[1].1 - 1e-6
     };
     let free: Vec<usize> = (0..2 * dynamics.len()).filter(|place| inside(&dynamics[place / 2])).collect();
-    let here = deviance.tally(dynamics);
+    let here = tally.clone().unwrap_or_else(|| deviance.tally(dynamics));
     let shifted = |&place: &usize| {
         let mut moved = dynamics.to_vec();
         let mode = &mut moved[place / 2];

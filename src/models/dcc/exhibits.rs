@@ -24,8 +24,7 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
         let shocks = standardise(&series, &filter.cells);
         estimates.notes.clone_from(repairs);
         let intercepts: Vec<Matrix> = modes.iter().map(|mode| mode.intercept.clone()).collect();
-        let errors =
-            estimate::standard_errors(filter.model.deviance(&shocks, &intercepts).as_mut(), &found.dynamics);
+        let errors = estimate::standard_errors(filter.model.deviance(&shocks, &intercepts).as_mut(), found);
         for ((mode, dynamics), errors) in filter.grid.modes.iter().zip(&found.dynamics).zip(errors.chunks(2))
         {
             let prefix = if matches!(filter.model.structure, Structure::Tensor { .. }) {

@@ -39,16 +39,24 @@ pub(super) fn pooled(grid: &Grid, returns: MatRef<f64>) -> Matrix {
     const ROWS: usize = 32;
     let mut cells = Matrix::zeros(returns.nrows(), grid.cell_sizes.len());
     // The returns lie row after row, so a few rows at a time stay in the cache.
-    for first in (0..returns.nrows()).step_by(ROWS) {
-        let rows = returns.subrows(first, ROWS.min(returns.nrows() - first));
+    let (mut blocks, mut rest) = (Vec::new(), cells.as_mut());
+    while rest.nrows() > 0 {
+        let block;
+        let height = ROWS.min(rest.nrows());
+        (block, rest) = rest.split_at_row_mut(height);
+        blocks.push(block);
+    }
+    blocks.into_par_iter().enumerate().for_each(|(block, mut sums)| {
+        let rows = returns.subrows(block * ROWS, sums.nrows());
         for (asset, &cell) in grid.cell_of.iter().enumerate() {
             let share = (grid.cell_sizes[cell] as f64).recip();
-            cells.col_as_slice_mut(cell)[first..]
+            sums.as_mut()
+                .col_mut(cell)
                 .iter_mut()
                 .zip(rows.col(asset).iter())
                 .for_each(|(sum, value)| *sum += share * value);
         }
-    }
+    });
     cells
 }
 

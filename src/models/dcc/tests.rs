@@ -61,7 +61,7 @@ fn the_kronecker_likelihood_equals_its_dense_twin_and_has_its_gradient() {
         let mut fast = Kronecker::new(&shocks, &intercepts);
         let dynamics = &DYNAMICS[..shape.len()];
         assert!((fast.tally(dynamics).deviance / dense_deviance(&shocks, &intercepts) - 1.0).abs() < 1e-11);
-        assert_gradient(&mut PerObservation(&mut fast), &coordinates(dynamics));
+        assert_gradient(&mut PerObservation::new(&mut fast), &coordinates(dynamics));
     }
 }
 
@@ -74,7 +74,7 @@ fn the_composite_likelihood_is_the_sum_over_pairs() {
     };
     let mut fast = Composite::new(&shocks, &intercepts[0]);
     assert!((fast.tally(&DYNAMICS[..1]).deviance - (0..10).map(pair).sum::<f64>()).abs() < 1e-8);
-    assert_gradient(&mut PerObservation(&mut fast), &coordinates(&DYNAMICS[..1]));
+    assert_gradient(&mut PerObservation::new(&mut fast), &coordinates(&DYNAMICS[..1]));
 }
 
 #[test]

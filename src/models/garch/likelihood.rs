@@ -118,7 +118,8 @@ impl Likelihood {
                 Lanes(values.map(|value| f64::from(value.is_some()))),
             )
         };
-        let (count, mean) = (series.len() as f64, stats::mean(series.iter().copied()));
+        let count = series.len() as f64;
+        let mean = if form.with_mean { stats::mean(series.iter().copied()) } else { 0.0 };
         Self {
             steps: (0..length).map(step).collect(),
             count,
@@ -163,6 +164,7 @@ impl Likelihood {
         // `inherited` gathers the weight that a stretch's starting slopes have in its gradient.
         let (mut deviance, mut lasting, mut inherited, minus_two) =
             (Lanes::ZERO, 1.0, Lanes::ZERO, Lanes::splat(-2.0));
+        let mut logarithms = 0.0;
         // One logarithm serves a run of variances, whose product stays inside the range of a float.
         for run in self.steps.chunks(40) {
             let mut product = Lanes::ONE;
@@ -201,14 +203,14 @@ impl Likelihood {
                 variance = beta.times_plus(variance, omega + alpha * square + gamma * direct[3]);
                 lasting *= garch.beta;
             }
-            deviance += product.ln();
+            logarithms += product.log_sum();
             // Subnormal numbers are slow, and count for nothing here.
             lasting = if lasting < 1e-30 { 0.0 } else { lasting };
         }
         let first =
             [2.0 * garch.persistence() * (garch.mu - self.mean), 1.0, presample, 0.5 * presample, presample];
         Pass {
-            deviance: deviance.sum() / self.count,
+            deviance: (deviance.sum() + logarithms) / self.count,
             gradient: from_fn(|i| {
                 chained(first[i], slopes[i], fade)
                     .times_plus(inherited.settled(), gradient[i].settled())

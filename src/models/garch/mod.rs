@@ -10,7 +10,7 @@ use likelihood::{Coordinates, Likelihood};
 
 use super::report::Estimates;
 use crate::error::Result;
-use crate::numeric::linalg::Cholesky;
+use crate::numeric::linalg::{Cholesky, dot};
 use crate::numeric::minimize::{Descents, hessian};
 use crate::numeric::{Progress, stats};
 
@@ -35,6 +35,16 @@ const STARTS: [(f64, f64); 3] = [(0.08, 0.87), (0.15, 0.35), (0.015, 0.98)];
 pub const FALLBACK: (f64, f64) = (0.05, 0.93);
 const TOLERANCE: f64 = 1e-12;
 
+fn mean_square(series: &[f64], centre: f64) -> f64 {
+    let residuals: Vec<f64> = series.iter().map(|value| value - centre).collect();
+    dot(&residuals, &residuals) / series.len() as f64
+}
+
+fn standardised(series: &[f64], scale: f64, form: Form) -> Likelihood {
+    let unit = scale.recip();
+    Likelihood::new(&Vec::from_iter(series.iter().map(|value| unit * value)), form)
+}
+
 impl Garch {
     pub fn persistence(&self) -> f64 {
         self.alpha + 0.5 * self.gamma + self.beta
@@ -54,7 +64,7 @@ impl Garch {
 
     /// The variance of each period of `series`, and of the one after.
     pub fn variances(&self, series: &[f64]) -> Vec<f64> {
-        let mut variance = self.ahead(stats::mean(series.iter().map(|value| (value - self.mu).powi(2))));
+        let mut variance = self.ahead(mean_square(series, self.mu));
         let mut path = Vec::with_capacity(series.len() + 1);
         for &observed in series {
             path.push(variance);
@@ -81,9 +91,8 @@ pub struct GarchFit {
 impl GarchFit {
     pub fn new(series: &[f64], form: Form, earlier: Option<&Garch>, progress: &Progress) -> Result<Self> {
         let centre = if form.with_mean { stats::mean(series.iter().copied()) } else { 0.0 };
-        let scale = stats::mean(series.iter().map(|value| (value - centre).powi(2))).sqrt();
-        let standard: Vec<f64> = series.iter().map(|value| value / scale).collect();
-        let mut likelihood = Likelihood::new(&standard, form);
+        let scale = mean_square(series, centre).sqrt();
+        let mut likelihood = standardised(series, scale, form);
         let coordinates = Coordinates(form);
         let bounds = coordinates.bounds();
         let mut descents = Descents::new(&mut likelihood, &bounds, TOLERANCE, progress);
@@ -112,8 +121,7 @@ impl GarchFit {
 
     /// The parameters, with errors from the Hessian. A fit on the edge of its range has none.
     pub fn estimates(&self, series: &[f64]) -> Estimates {
-        let standard: Vec<f64> = series.iter().map(|value| value / self.scale).collect();
-        let likelihood = Likelihood::new(&standard, self.form);
+        let likelihood = standardised(series, self.scale, self.form);
         let natural = likelihood::as_array(self.garch.rescaled(self.scale.recip()));
         let used = [self.form.with_mean, true, true, self.form.asymmetric, true];
         let free: Vec<usize> = (0..natural.len()).filter(|&place| used[place]).collect();
