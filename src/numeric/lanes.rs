@@ -116,138 +116,14 @@ pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
     even + odd
 }
 
-/// The dot products of `shared` with `ROWS` rows of `rows`, which start `stride` apart. Taking several rows at
-/// once reads `shared` from the slower cache that much less often.
-#[inline(always)]
-pub fn dots<const ROWS: usize>(shared: &[Lanes], rows: &[Lanes], stride: usize) -> [Lanes; ROWS] {
-    one_at_a_time();
-    let (mut sums, mut own) = ([Lanes::ZERO; ROWS], [shared; ROWS]);
-    for row in 0..ROWS {
-        own[row] = &rows[row * stride..][..shared.len()];
-    }
-    // Two sums to a row keep the multipliers busy while each waits for its last result.
-    let mut odd = [Lanes::ZERO; ROWS];
-    let (pairs, rest) = shared.as_chunks::<2>();
-    for (k, pair) in pairs.iter().enumerate() {
-        for row in 0..ROWS {
-            let other = &own[row].as_chunks::<2>().0[k];
-            sums[row] = pair[0].times_plus(other[0], sums[row]);
-            odd[row] = pair[1].times_plus(other[1], odd[row]);
-        }
-    }
-    for row in 0..ROWS {
-        if let ([last], [.., other]) = (rest, own[row]) {
-            odd[row] = last.times_plus(*other, odd[row]);
-        }
-        sums[row] += odd[row];
-    }
-    sums
-}
-
-const BLOCK: usize = 4;
-
-/// Works out `ROWS` rows, from row `first`, of the Cholesky factor L with its diagonal stored inverted, and those
-/// columns of the transposed inverse of L. Returns the product of the pivots as shares of their diagonal entries.
-#[inline(always)]
-fn factorise_rows<const ROWS: usize>(
-    size: usize,
-    first: usize,
-    square: &mut [Lanes],
-    upper: &mut [Lanes],
-) -> Lanes {
-    let (done, block) = square.split_at_mut(first * size);
-    for (j, above) in done.chunks_exact(size).enumerate() {
-        let sums = dots::<ROWS>(&above[..j], block, size);
-        for row in 0..ROWS {
-            block[row * size + j] = (block[row * size + j] - sums[row]) * above[j];
-        }
-    }
-    let mut shares = Lanes::ONE;
-    for row in 0..ROWS {
-        let (above, own) = block.split_at_mut(row * size);
-        for (j, above) in (first..).zip(above.chunks_exact(size)) {
-            own[j] = (own[j] - dot(&own[..j], &above[..j])) * above[j];
-        }
-        let i = first + row;
-        let pivot = own[i] - dot(&own[..i], &own[..i]);
-        shares = shares * (pivot / own[i]);
-        own[i] = Lanes::ONE / pivot.sqrt();
-        upper[i * size..][first..i].fill(Lanes::ZERO);
-        upper[i * size + i] = own[i];
-    }
-    for (j, inverse) in upper.chunks_exact_mut(size).take(first + ROWS).enumerate() {
-        let from = j.max(first);
-        let sums = dots::<ROWS>(&inverse[j..from], &block[j..], size);
-        for (row, i) in (first..first + ROWS).enumerate().filter(|(_, i)| *i > j) {
-            let own = &block[row * size..];
-            inverse[i] = (Lanes::ZERO - sums[row] - dot(&own[from..i], &inverse[from..i])) * own[i];
-        }
-    }
-    shares
-}
-
-/// `ROWS` rows, from row `first`, of the product of an upper triangle with its transpose, and their mirror image.
-#[inline(always)]
-fn multiply_rows<const ROWS: usize>(size: usize, first: usize, upper: &[Lanes], square: &mut [Lanes]) {
-    for (j, other) in upper.chunks_exact(size).take(first + ROWS).enumerate() {
-        let sums = dots::<ROWS>(&other[first..], &upper[first * size + first..], size);
-        for row in 0..ROWS {
-            (square[(first + row) * size + j], square[j * size + first + row]) = (sums[row], sums[row]);
-        }
-    }
-}
-
-/// Replaces positive definite matrices, given by the lower triangle of `square` row after row, with
-/// their full inverses. Returns the log determinants of their correlation forms: NaN where a matrix is
-/// not positive definite. `scratch` is as long as `square`.
-#[inline(always)]
-pub fn invert(size: usize, square: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
-    let (mut log_determinant, mut running, blocked) = (Lanes::ZERO, Lanes::ONE, size - size % BLOCK);
-    for first in (0..blocked).step_by(BLOCK) {
-        running = running * factorise_rows::<BLOCK>(size, first, square, scratch);
-        // One logarithm serves many pivots, so long as their product cannot underflow.
-        if first % (6 * BLOCK) == 5 * BLOCK {
-            log_determinant += std::mem::replace(&mut running, Lanes::ONE).ln();
-        }
-    }
-    for first in blocked..size {
-        running = running * factorise_rows::<1>(size, first, square, scratch);
-    }
-    for first in (0..blocked).step_by(BLOCK) {
-        multiply_rows::<BLOCK>(size, first, scratch, square);
-    }
-    for first in blocked..size {
-        multiply_rows::<1>(size, first, scratch, square);
-    }
-    log_determinant + running.ln()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::linalg::{self, Cholesky};
-    use crate::numeric::random::Random;
-    use crate::numeric::{Matrix, symmetric};
 
     #[test]
     fn one_logarithm_serves_every_lane() {
         let lanes = Lanes([1e-300, 0.3, 1.0, 2.0, 7.5, 1e200, 1e250, 3e-9]);
         assert!((lanes.log_sum() - lanes.ln().sum()).abs() < 1e-10);
         assert!(Lanes::ZERO.log_sum().is_nan() && Lanes::splat(-1.0).log_sum().is_nan());
-    }
-
-    #[test]
-    fn each_lane_inverts_as_faer_does() {
-        let (size, mut random) = (27, Random::new(3));
-        let matrices: [Matrix; LANES] = from_fn(|_| linalg::second_moment(random.matrix(50, size).as_ref()));
-        let mut square: Vec<Lanes> =
-            (0..size * size).map(|k| Lanes(from_fn(|lane| matrices[lane][(k / size, k % size)]))).collect();
-        let log_determinants = invert(size, &mut square, &mut vec![Lanes::ZERO; size * size]);
-        for (lane, matrix) in matrices.iter().enumerate() {
-            let inverse = Matrix::from_fn(size, size, |i, j| square[i * size + j].0[lane]);
-            assert!(linalg::distance(&inverse, &Cholesky::new(matrix.as_ref()).unwrap().inverse()) < 1e-10);
-            let expected = Cholesky::new(symmetric::correlation(matrix).as_ref()).unwrap().log_determinant();
-            assert!((log_determinants.0[lane] - expected).abs() < 1e-10);
-        }
     }
 }

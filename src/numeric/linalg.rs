@@ -83,8 +83,17 @@ pub fn apply(matrix: MatRef<f64>, vector: &[f64]) -> Vec<f64> {
     product(matrix, column(vector)).col_as_slice(0).to_vec()
 }
 
+/// Over the length of the shorter. Eight running sums spare each addition the wait for the last.
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
+    let length = left.len().min(right.len());
+    let ((left, left_rest), (right, right_rest)) =
+        (left[..length].as_chunks::<8>(), right[..length].as_chunks::<8>());
+    let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
+    if left.is_empty() {
+        return rest;
+    }
+    let add = |sums: [f64; 8], (a, b): (&[f64; 8], &[f64; 8])| std::array::from_fn(|k| sums[k] + a[k] * b[k]);
+    left.iter().zip(right).fold([0.0; 8], add).iter().sum::<f64>() + rest
 }
 
 /// The sum of the entrywise products.

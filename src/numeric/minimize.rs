@@ -32,6 +32,8 @@ const MOST_HALVINGS: usize = 30;
 /// Steps after which the learned curvature is dropped for the objective's own.
 const RESTART_EVERY: usize = 25;
 
+type Explored<'a> = &'a dyn Fn(&[f64], f64) -> bool;
+
 /// Descents of one objective from several starts.
 pub struct Descents<'a> {
     objective: &'a mut dyn Objective,
@@ -54,13 +56,19 @@ impl<'a> Descents<'a> {
 
     /// Adds the minimum below `start`, unless the way down plainly leads to one that is known.
     pub fn descend(&mut self, start: &[f64]) -> Result<()> {
+        self.descend_until(start, &|_, _| false)
+    }
+
+    /// As [`Self::descend`], but gives up at a point and value that the caller knows to be `explored`.
+    pub fn descend_until(&mut self, start: &[f64], explored: Explored) -> Result<()> {
         let Self { bounds, tolerance, progress, .. } = *self;
         let point: Vec<f64> = start.iter().zip(bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect();
         let here = self.objective.evaluate(&point, true);
         if !here.value.is_finite() {
             return Ok(());
         }
-        let solver = ProjectedBfgs { bounds, tolerance, progress, known: &self.minima, point, here, age: 0 };
+        let solver =
+            ProjectedBfgs { bounds, tolerance, progress, known: &self.minima, explored, point, here, age: 0 };
         let ended = Executor::new(&mut *self.objective as &mut dyn Objective, solver)
             .configure(|state| state.max_iters(MOST_ITERATIONS))
             .run();
@@ -87,6 +95,7 @@ struct ProjectedBfgs<'a> {
     tolerance: f64,
     progress: &'a Progress,
     known: &'a [Minimum],
+    explored: Explored<'a>,
     point: Vec<f64>,
     here: Evaluation,
     /// Updates since the curvature was the objective's own.
@@ -113,7 +122,9 @@ impl<'a> Solver<&'a mut dyn Objective, Iterate> for ProjectedBfgs<'_> {
         if promised < self.tolerance {
             return Ok((state.terminate_with(TerminationReason::SolverConverged), None));
         }
-        if self.known.iter().any(|minimum| self.leads_to(minimum, &step, promised)) {
+        if (self.explored)(&self.point, self.here.value)
+            || self.known.iter().any(|minimum| self.leads_to(minimum, &step, promised))
+        {
             return Ok((state.terminate_with(TerminationReason::TargetCostReached), None));
         }
         let moved = self.search_line(*objective, &step);

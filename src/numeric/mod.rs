@@ -1,5 +1,6 @@
 //! Mathematics that knows nothing of markets.
 
+pub mod lane_inverse;
 pub mod lanes;
 pub mod linalg;
 pub mod memory;

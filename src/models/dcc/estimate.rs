@@ -4,7 +4,7 @@ use super::mode::Dynamics;
 use crate::error::Result;
 use crate::numeric::linalg::{self, Cholesky};
 use crate::numeric::minimize::{Descents, Evaluation, Minimum, Objective};
-use crate::numeric::{Matrix, Progress};
+use crate::numeric::{Matrix, Progress, stats};
 
 /// Sums over the periods of the deviance ln|R| + e′R⁻¹e, of its slopes in each α and β, and of their products.
 #[derive(Clone)]
@@ -111,6 +111,7 @@ impl Objective for PerObservation<'_> {
             linalg::product(tangents.as_ref(), tally.products().as_ref()).as_ref(),
             tangents.transpose(),
         );
+
         self.tried.push((point.to_vec(), tally.clone()));
         Evaluation {
             value: share * tally.deviance,
@@ -156,7 +157,14 @@ pub fn estimate(
     };
     earlier.map_or(Ok(()), |dynamics| descents.descend(&coordinates(dynamics)))?;
     if doubtful(descents.best()) {
-        MEMORIES.into_iter().try_for_each(|memory| descents.descend(&start(memory)))?;
+        descents.descend(&start(MEMORIES[0]))?;
+        // With one mode there is one valley along the memory, and the first descent has walked this stretch of it.
+        let walked =
+            descents.minima.last().filter(|found| modes == 1 && found.converged && found.point[0] > 0.0);
+        let walked = walked.map(|found| (stats::extent([MEMORIES[0], found.point[1]]), found.value));
+        descents.descend_until(&start(MEMORIES[1]), &|point, value| {
+            walked.is_some_and(|((low, high), least)| (low..=high).contains(&point[1]) && value > least)
+        })?;
         if doubtful(descents.best()) {
             descents.descend(&start(FLEETING))?;
         }

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::estimate::{Deviance, Tally};
 use super::mode::Dynamics;
 use crate::market::Panel;
-use crate::numeric::lanes::{self, LANES, Lanes, dot, one_at_a_time, vectorized};
-use crate::numeric::{Matrix, tensor};
+use crate::numeric::lanes::{LANES, Lanes, dot, one_at_a_time, vectorized};
+use crate::numeric::{Matrix, lane_inverse, tensor};
 
 /// One mode of the grid.
 struct Axis {
@@ -190,8 +190,8 @@ impl Batch {
                 }
             }
             let scratch = &mut self.square[..axis.size * axis.size];
-            log_determinant +=
-                Lanes::splat(axis.fibres as f64) * lanes::invert(axis.size, &mut track.inverse, scratch);
+            log_determinant += Lanes::splat(axis.fibres as f64)
+                * lane_inverse::invert(axis.size, &mut track.inverse, scratch);
         }
         log_determinant
     }

@@ -1,0 +1,195 @@
+//! The inverses of eight positive definite matrices at once, one to a vector lane, by Cholesky's factorisation.
+
+use super::lanes::{Lanes, dot, one_at_a_time};
+
+/// Products are taken for this many rows and two columns at a time, so that each number loaded is used often.
+const BLOCK: usize = 4;
+
+/// The dot products of the first `length` entries of `COLUMNS` rows of `right` and `ROWS` rows of `left`.
+#[inline(always)]
+fn tile<const ROWS: usize, const COLUMNS: usize>(
+    left: &[Lanes],
+    right: &[Lanes],
+    size: usize,
+    length: usize,
+) -> [[Lanes; ROWS]; COLUMNS] {
+    one_at_a_time();
+    let (mut rows, mut columns) = ([left; ROWS], [right; COLUMNS]);
+    for (k, row) in rows.iter_mut().enumerate() {
+        *row = &left[k * size..][..length];
+    }
+    for (k, column) in columns.iter_mut().enumerate() {
+        *column = &right[k * size..][..length];
+    }
+    let mut sums = [[Lanes::ZERO; ROWS]; COLUMNS];
+    for k in 0..length {
+        for row in 0..ROWS {
+            for column in 0..COLUMNS {
+                sums[column][row] = rows[row][k].times_plus(columns[column][k], sums[column][row]);
+            }
+        }
+    }
+    sums
+}
+
+/// `COLUMNS` columns, from column `j`, of the factor's rows in `block`, given the rows `done` above them.
+#[inline(always)]
+fn eliminate<const ROWS: usize, const COLUMNS: usize>(
+    size: usize,
+    j: usize,
+    done: &[Lanes],
+    block: &mut [Lanes],
+) {
+    let sums = tile::<ROWS, COLUMNS>(block, &done[j * size..], size, j);
+    for (column, sums) in sums.iter().enumerate() {
+        let above = &done[(j + column) * size + j..][..=column];
+        for (row, &sum) in sums.iter().enumerate() {
+            let own = &mut block[row * size + j..][..=column];
+            let nearby = if column > 0 { own[0].times_plus(above[0], sum) } else { sum };
+            own[column] = (own[column] - nearby) * above[column];
+        }
+    }
+}
+
+/// The entries, in the columns of the factor's rows in `block`, of `COLUMNS` rows of its transposed inverse.
+#[inline(always)]
+fn substitute<const ROWS: usize, const COLUMNS: usize>(
+    size: usize,
+    (j, first): (usize, usize),
+    block: &[Lanes],
+    upper: &mut [Lanes],
+) {
+    let sums = tile::<ROWS, COLUMNS>(&block[j..], &upper[j * size + j..], size, first - j);
+    for (column, sums) in sums.iter().enumerate() {
+        let mut found = [Lanes::ZERO; ROWS];
+        for row in 0..ROWS {
+            let (own, mut sum) = (&block[row * size + first..][..=row], sums[row]);
+            for earlier in 0..row {
+                sum = own[earlier].times_plus(found[earlier], sum);
+            }
+            found[row] = (Lanes::ZERO - sum) * own[row];
+        }
+        upper[(j + column) * size + first..][..ROWS].copy_from_slice(&found);
+    }
+}
+
+/// Works out `ROWS` rows, from row `first`, of the Cholesky factor L with its diagonal stored inverted, and those
+/// columns of the transposed inverse of L. Returns the product of the pivots as shares of their diagonal entries.
+#[inline(always)]
+fn factorise_rows<const ROWS: usize>(
+    size: usize,
+    first: usize,
+    square: &mut [Lanes],
+    upper: &mut [Lanes],
+) -> Lanes {
+    let ((done, block), paired) = (square.split_at_mut(first * size), first - first % 2);
+    for j in (0..paired).step_by(2) {
+        eliminate::<ROWS, 2>(size, j, done, block);
+    }
+    for j in paired..first {
+        eliminate::<ROWS, 1>(size, j, done, block);
+    }
+    let mut shares = Lanes::ONE;
+    for (row, i) in (first..first + ROWS).enumerate() {
+        let (above, own) = block.split_at_mut(row * size);
+        for (j, above) in (first..).zip(above.chunks_exact(size)) {
+            own[j] = (own[j] - dot(&own[..j], &above[..j])) * above[j];
+        }
+        let pivot = own[i] - dot(&own[..i], &own[..i]);
+        shares = shares * (pivot / own[i]);
+        own[i] = Lanes::ONE / pivot.sqrt();
+        // Tiles reach a little below the diagonal.
+        upper[i * size..][paired..i].fill(Lanes::ZERO);
+        upper[i * size + i] = own[i];
+        for j in first..i {
+            upper[j * size + i] = (Lanes::ZERO - dot(&own[j..i], &upper[j * size..][j..i])) * own[i];
+        }
+    }
+    for j in (0..paired).step_by(2) {
+        substitute::<ROWS, 2>(size, (j, first), block, upper);
+    }
+    for j in paired..first {
+        substitute::<ROWS, 1>(size, (j, first), block, upper);
+    }
+    shares
+}
+
+/// A tile, from row `first` and column `j`, of the product of an upper triangle with its transpose; and its mirror image.
+#[inline(always)]
+fn multiply<const ROWS: usize, const COLUMNS: usize>(
+    size: usize,
+    (j, first): (usize, usize),
+    upper: &[Lanes],
+    square: &mut [Lanes],
+) {
+    let sums =
+        tile::<ROWS, COLUMNS>(&upper[first * size + first..], &upper[j * size + first..], size, size - first);
+    let sums = std::hint::black_box(&sums);
+    for (j, sums) in (j..).zip(sums) {
+        for (i, &sum) in (first..).zip(sums) {
+            (square[i * size + j], square[j * size + i]) = (sum, sum);
+        }
+    }
+}
+
+/// Replaces positive definite matrices, given by the lower triangle of `square` row after row, with
+/// their full inverses. Returns the log determinants of their correlation forms: NaN where a matrix is
+/// not positive definite. `scratch` is as long as `square`.
+#[inline(always)]
+pub fn invert(size: usize, square: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
+    let (mut log_determinant, mut running, blocked) = (Lanes::ZERO, Lanes::ONE, size - size % BLOCK);
+    for first in (0..blocked).step_by(BLOCK) {
+        running = running * factorise_rows::<BLOCK>(size, first, square, scratch);
+        // One logarithm serves many pivots, so long as their product cannot underflow.
+        if first % (6 * BLOCK) == 5 * BLOCK {
+            log_determinant += std::mem::replace(&mut running, Lanes::ONE).ln();
+        }
+    }
+    for first in blocked..size {
+        running = running * factorise_rows::<1>(size, first, square, scratch);
+    }
+    for first in (0..blocked).step_by(BLOCK) {
+        for j in (0..first + BLOCK).step_by(2) {
+            multiply::<BLOCK, 2>(size, (j, first), scratch, square);
+        }
+    }
+    for first in blocked..size {
+        for j in 0..=first {
+            multiply::<1, 1>(size, (j, first), scratch, square);
+        }
+    }
+    log_determinant + running.ln()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::array::from_fn;
+
+    use super::*;
+    use crate::numeric::lanes::LANES;
+    use crate::numeric::linalg::{self, Cholesky};
+    use crate::numeric::random::Random;
+    use crate::numeric::{Matrix, symmetric};
+
+    #[test]
+    fn each_lane_inverts_as_faer_does() {
+        let mut random = Random::new(3);
+        for size in [1, 2, 5, 8, 27, 30] {
+            let matrices: [Matrix; LANES] =
+                from_fn(|_| linalg::second_moment(random.matrix(50, size).as_ref()));
+            let mut square: Vec<Lanes> = (0..size * size)
+                .map(|k| Lanes(from_fn(|lane| matrices[lane][(k / size, k % size)])))
+                .collect();
+            let log_determinants = invert(size, &mut square, &mut vec![Lanes::ONE; size * size]);
+            for (lane, matrix) in matrices.iter().enumerate() {
+                let inverse = Matrix::from_fn(size, size, |i, j| square[i * size + j].0[lane]);
+                assert!(
+                    linalg::distance(&inverse, &Cholesky::new(matrix.as_ref()).unwrap().inverse()) < 1e-10
+                );
+                let expected =
+                    Cholesky::new(symmetric::correlation(matrix).as_ref()).unwrap().log_determinant();
+                assert!((log_determinants.0[lane] - expected).abs() < 1e-10);
+            }
+        }
+    }
+}
