@@ -1,16 +1,15 @@
-//! Splits ticks into trading days, finds the trading hours, and measures each day.
+//! Splits ticks into trading days, and finds the trading hours.
 
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDate, Offset, TimeZone};
 use chrono_tz::Tz;
-use rayon::prelude::*;
 
-use super::measures::{self, Measure};
+use super::measures::Measure;
 use super::ticks::{Point, Ticks};
 use crate::error::{Result, refuse};
 use crate::market::Panel;
-use crate::numeric::{Matrix, Progress, memory, stats, symmetric};
+use crate::numeric::stats;
 use crate::text::{counted, listed};
 
 pub const DAY: i64 = 86_400;
@@ -88,20 +87,9 @@ pub struct Sampling {
     pub hours: Option<Hours>,
 }
 
-/// One row a trading day; NaN where an asset did not trade.
-pub struct Days {
-    pub dates: Vec<NaiveDate>,
-    pub opens: Panel,
-    pub closes: Panel,
-    pub covariances: Panel,
-    pub jumps: Panel,
-    pub samples_per_day: usize,
-    pub notes: Vec<String>,
-}
-
 /// A day's grid points, each with its second of the day.
-struct Day<'a> {
-    date: NaiveDate,
+pub(super) struct Day<'a> {
+    pub date: NaiveDate,
     points: Vec<(i64, &'a Point)>,
 }
 
@@ -117,7 +105,7 @@ impl Day<'_> {
     }
 
     /// The points to sample at: the first, one every `seconds`, and the last.
-    fn marks(&self, seconds: i64) -> Vec<usize> {
+    pub fn marks(&self, seconds: i64) -> Vec<usize> {
         let open = self.points.first().map_or(0, |(second, _)| *second);
         let slot = |k: usize| (self.points[k].0 - open + seconds - 1).div_euclid(seconds);
         (0..self.points.len())
@@ -128,7 +116,7 @@ impl Day<'_> {
     /// The previous-tick prices at the marks, a column an asset, and the number of marks at which each is new.
     /// An asset's first price stands for the marks before it. Quotes over less than half of the day do not
     /// make a day, and give NaN.
-    fn paths(&self, size: usize, marks: &[usize]) -> (Panel, Vec<usize>) {
+    pub fn paths(&self, size: usize, marks: &[usize]) -> (Panel, Vec<usize>) {
         let opening = |asset: usize| {
             let quote = |(second, point): &(i64, &Point)| Some((*second, point.price(asset)?));
             let (first, last) =
@@ -190,7 +178,7 @@ fn infer_hours(days: &[Day]) -> Hours {
 }
 
 /// The days, cut to the trading hours and without those too short to measure.
-fn trading_days<'a>(
+pub(super) fn trading_days<'a>(
     ticks: &'a Ticks,
     clock: &Clock,
     sampling: Sampling,
@@ -245,76 +233,4 @@ fn trading_days<'a>(
         ));
     }
     Ok(days)
-}
-
-pub fn measure_days(
-    ticks: &Ticks,
-    clock: &Clock,
-    assets: &[String],
-    sampling: Sampling,
-    progress: &Progress,
-) -> Result<Days> {
-    let mut notes = Vec::new();
-    let days = trading_days(ticks, clock, sampling, &mut notes)?;
-    let (size, packed) = (assets.len(), symmetric::packed_length(assets.len()));
-    memory::require(
-        3.0 * (days.len() * packed) as f64,
-        "the realized covariances",
-        "choose fewer assets or days",
-    )?;
-    let mut covariances = Panel::missing(days.len(), packed);
-    progress.stage("realized measures", days.len());
-    let rows = days.par_iter().zip(covariances.values_mut().par_chunks_mut(packed));
-    let measure = |(day, row): (&Day, &mut [f64])| {
-        let marks = day.marks(sampling.seconds);
-        let (prices, fresh) = day.paths(size, &marks);
-        let (opens, closes) = (prices.row(0), prices.row(marks.len() - 1));
-        let traded = |i: usize| !opens[i].is_nan();
-        let step =
-            |t: usize, i: usize| if traded(i) { (prices.row(t + 1)[i] / prices.row(t)[i]).ln() } else { 0.0 };
-        let returns = Matrix::from_fn(marks.len() - 1, size, step);
-        let matrix = sampling.measure.covariance(&returns);
-        let mut rest = row;
-        for j in 0..size {
-            let column;
-            (column, rest) = rest.split_at_mut(size - j);
-            if traded(j) {
-                let entries = column.iter_mut().zip(&matrix.col_as_slice(j)[j..]).zip(&opens[j..]);
-                entries.filter(|(_, open)| !open.is_nan()).for_each(|((entry, value), _)| *entry = *value);
-            }
-        }
-        let summary = |i: usize| {
-            [
-                opens[i],
-                closes[i],
-                measures::jump(returns.col_as_slice(i)),
-                fresh[i] as f64 / marks.len() as f64,
-            ]
-        };
-        progress.advance(1).map(|()| {
-            (0..size).map(|i| if traded(i) { summary(i) } else { [f64::NAN; 4] }).collect::<Vec<_>>()
-        })
-    };
-    let summaries = rows.map(measure).collect::<Result<Vec<_>>>()?;
-    let [opens, closes, jumps, freshness] =
-        [0, 1, 2, 3].map(|field| Panel::from_fn(days.len(), size, |day, i| summaries[day][i][field]));
-    let thin: Vec<&String> =
-        (0..size).filter(|&i| stats::median(freshness.column(i)) < 0.75).map(|i| &assets[i]).collect();
-    if !thin.is_empty() {
-        notes.push(format!(
-            "thinly traded, with no new price at over a quarter of the samples, which understates their correlations: {}; a longer --sample helps",
-            listed(thin)
-        ));
-    }
-    let samples_per_day =
-        stats::median(days.iter().map(|day| day.marks(sampling.seconds).len() as f64)) as usize - 1;
-    Ok(Days {
-        dates: days.iter().map(|day| day.date).collect(),
-        opens,
-        closes,
-        covariances,
-        jumps,
-        samples_per_day,
-        notes,
-    })
 }

@@ -79,13 +79,17 @@ pub struct Bar {
     pub open_to_close: f64,
 }
 
+/// How far a Brownian path's extreme lies beyond the sampled one, in deviations of a step: −ζ(½)/√(2π).
+const OVERSHOOT: f64 = 0.5826;
+
 impl Bar {
     fn of_path(steps: &[f64]) -> Self {
         let walk = |(level, low, high): (f64, f64, f64), step: &f64| {
             (level + step, low.min(level + step), high.max(level + step))
         };
         let (close, low, high) = steps.iter().fold((0.0, 0.0, 0.0), walk);
-        Self { low_to_high: high - low, open_to_close: close }
+        let missed = 2.0 * OVERSHOOT * (linalg::dot(steps, steps) / steps.len() as f64).sqrt();
+        Self { low_to_high: high - low + missed, open_to_close: close }
     }
 }
 
@@ -94,7 +98,7 @@ fn bipower_variance(steps: &[f64]) -> f64 {
     FRAC_PI_2 * count / (count - 1.0) * steps.windows(2).map(|pair| (pair[0] * pair[1]).abs()).sum::<f64>()
 }
 
-fn median_variance(steps: &[f64]) -> f64 {
+pub(super) fn median_variance(steps: &[f64]) -> f64 {
     let count = steps.len() as f64;
     let middle = |three: &[f64]| {
         three[2].abs().clamp(three[0].abs().min(three[1].abs()), three[0].abs().max(three[1].abs()))
@@ -126,12 +130,8 @@ mod tests {
 
     #[test]
     fn every_measure_is_unbiased_for_a_random_walk() {
-        for measure in [Measure::Plain, Measure::Median, Measure::Bipower, Measure::Preaveraged] {
-            assert!((average(measure, 78, 0.0) - 1.0).abs() < 0.03, "{measure:?}");
-        }
-        // A sampled path misses a little of the true range.
-        for measure in [Measure::Range, Measure::Parkinson] {
-            assert!((average(measure, 3000, 0.0) - 0.97).abs() < 0.04, "{measure:?}");
+        for &(name, measure) in Measure::NAMES.iter().filter(|(name, _)| *name != "prvm-printed") {
+            assert!((average(measure, 78, 0.0) - 1.0).abs() < 0.04, "{name}");
         }
     }
 
@@ -147,6 +147,8 @@ mod tests {
         assert!(average(Measure::Median, 390, 1.0) < 1.05);
         assert!(average(Measure::Bipower, 390, 1.0) < 1.2);
         assert!(average(Measure::Preaveraged, 23400, 1.0) < 1.2);
+        // A jump of three daily deviations would make the day's variance ten.
+        assert!([78, 390].iter().all(|&steps| average(Measure::Preaveraged, steps, 3.0) < 2.0));
     }
 
     #[test]

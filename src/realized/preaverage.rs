@@ -4,21 +4,30 @@
 //! weights g(s/K), which washes out market noise, and the noise that remains is subtracted. A run beyond
 //! c·m^(−0.235) holds a jump and is left out; the paper prints that exponent without its sign.
 
+use super::measures::median_variance;
 use crate::numeric::{Matrix, linalg, stats};
 
 /// c, in standard deviations of m^¼ times the averaged returns.
 const TRUNCATION: f64 = 7.0;
 
-pub fn covariance(returns: &Matrix, rescale: bool) -> Matrix {
+/// Unless `corrected`, the scale and the standard deviation are those printed.
+pub fn covariance(returns: &Matrix, corrected: bool) -> Matrix {
     let (count, assets) = returns.shape();
     let width = count.isqrt();
     let runs = count - width + 1;
     let weight = |s: usize| s.min(width - s) as f64 / width as f64;
     let mut averaged =
         Matrix::from_fn(runs, assets, |k, i| (1..width).map(|s| weight(s) * returns[(k + s, i)]).sum());
-    let levels: Vec<f64> = (0..assets)
-        .map(|i| TRUNCATION * stats::deviation(averaged.col_as_slice(i)) * (count as f64).powf(0.25 - 0.235))
-        .collect();
+    let squared_weights: f64 = (1..width).map(|s| weight(s).powi(2)).sum();
+    // A jump inflates the day's own deviation so much that, under some 400 returns, none could ever be cut.
+    // The median variance ignores jumps but not noise, so the smaller of the two is the nearer.
+    let deviation = |i: usize| {
+        let own = stats::deviation(averaged.col_as_slice(i));
+        let robust = (median_variance(returns.col_as_slice(i)) * squared_weights / count as f64).sqrt();
+        if corrected && robust > 0.0 { own.min(robust) } else { own }
+    };
+    let levels: Vec<f64> =
+        (0..assets).map(|i| TRUNCATION * deviation(i) * (count as f64).powf(0.25 - 0.235)).collect();
 
     // Runs without a jump share one weighting of the returns; the few others are taken one at a time.
     let mut noise_weights = vec![0.0; count];
@@ -37,8 +46,8 @@ pub fn covariance(returns: &Matrix, rescale: bool) -> Matrix {
     linalg::blend(&mut noise, 1.0, 1.0, &linalg::weighted_moment(returns.as_ref(), &noise_weights));
 
     // What the sum comes to for a random walk of unit variance, against its limit K/12.
-    let signal = (1..width).map(|s| weight(s).powi(2)).sum::<f64>() - 0.5 * step_weights.iter().sum::<f64>();
-    let divisor = if rescale { signal * runs as f64 / count as f64 } else { width as f64 / 12.0 };
+    let signal = squared_weights - 0.5 * step_weights.iter().sum::<f64>();
+    let divisor = if corrected { signal * runs as f64 / count as f64 } else { width as f64 / 12.0 };
     let mut estimate = linalg::cross(averaged.as_ref(), averaged.as_ref());
     linalg::blend(&mut estimate, divisor.recip(), -0.5 / divisor, &noise);
     // Subtracting the noise can overshoot; such a variance counts as not measured.

@@ -14,8 +14,9 @@ pub const NANOSECONDS: i64 = 1_000_000_000;
 #[derive(Default)]
 pub struct Point {
     prices: Vec<f64>,
-    /// Microseconds from each price to the grid point.
+    /// Microseconds from each price to the grid point. Empty while they all have the `common_age`.
     ages: Vec<u32>,
+    common_age: u32,
     quoted: usize,
 }
 
@@ -73,8 +74,8 @@ impl Ticks {
             return self.record(time, prices.iter().copied().enumerate(), prices.len());
         };
         Self::grow(&mut self.cells, prices.len())?;
-        let ages = prices.iter().map(|price| if price.is_nan() { u32::MAX } else { age }).collect();
-        entry.insert(Point { quoted: prices.iter().filter(|price| !price.is_nan()).count(), ages, prices });
+        let quoted = prices.iter().filter(|price| !price.is_nan()).count();
+        entry.insert(Point { prices, ages: Vec::new(), common_age: age, quoted });
         Ok(())
     }
 
@@ -87,6 +88,10 @@ impl Ticks {
     ) -> Result<()> {
         let (second, age) = self.place(time);
         let point = self.points.entry(second).or_default();
+        if point.ages.is_empty() {
+            let age_of = |price: &f64| if price.is_nan() { u32::MAX } else { point.common_age };
+            point.ages = point.prices.iter().map(age_of).collect();
+        }
         if point.prices.len() < assets {
             Self::grow(&mut self.cells, assets - point.prices.len())?;
             point.prices.resize(assets, f64::NAN);

@@ -1,19 +1,15 @@
 //! Writes tables as CSV, or as Parquet where the name ends so. Long ones go out a batch at a time.
 
-use std::fs::File;
+mod parquet;
+
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use polars::prelude::{
-    CompatLevel, DataFrame, Float64Chunked, Int32Chunked, IntoColumn, NewChunkedArray, PolarsError, SchemaExt,
-};
-use polars_parquet::write::{
-    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
-};
+use parquet::Parquet;
 
 use super::atomic::Pending;
 use super::read::fields::quoted;
-use super::table::{Column, Format, Table, Values};
+use super::table::{Format, Table, Values};
 use crate::error::Result;
 use crate::market::Period;
 use crate::numeric::symmetric;
@@ -50,96 +46,35 @@ pub fn write_csv(out: &mut dyn Write, table: &Table, with_headings: bool) -> std
     out.flush()
 }
 
-fn to_polars(Column { name, values }: Column) -> polars::prelude::Column {
-    match values {
-        Values::Text(texts) | Values::Aligned(texts) => polars::prelude::Column::new(name.into(), texts),
-        Values::Numbers(numbers, _) if numbers.iter().all(|number| number.is_finite()) => {
-            Float64Chunked::from_vec(name.into(), numbers).into_column()
-        }
-        Values::Numbers(numbers, _) => Float64Chunked::from_iter_options(
-            name.into(),
-            numbers.into_iter().map(|number| number.is_finite().then_some(number)),
-        )
-        .into_column(),
-        Values::Periods(periods) => {
-            let number = |period: &Period| match period {
-                Period::Day(date) => (*date - chrono::NaiveDate::default()).num_days() as i32,
-                Period::Row(row) => *row as i32,
-            };
-            let numbers = Int32Chunked::from_vec(name.into(), periods.iter().map(number).collect());
-            if periods.iter().all(|period| period.date().is_some()) {
-                numbers.into_date().into_column()
-            } else {
-                numbers.into_column()
-            }
-        }
-    }
-}
-
 pub struct Writer {
     pending: Pending,
-    is_parquet: bool,
-    parquet: Option<FileWriter<BufWriter<File>>>,
+    /// `None` for CSV.
+    parquet: Option<Parquet>,
     started: bool,
-}
-
-fn as_io(error: PolarsError) -> std::io::Error {
-    match error {
-        PolarsError::IO { error, .. } => error.kind().into(),
-        other => std::io::Error::other(other.to_string()),
-    }
 }
 
 impl Writer {
     pub fn create(path: &Path) -> Result<Self> {
         let is_parquet = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("parquet"));
-        Ok(Self { pending: Pending::create(path)?, is_parquet, parquet: None, started: false })
-    }
-
-    fn append_parquet(&mut self, table: Table) -> std::io::Result<()> {
-        let frame = DataFrame::new(table.height(), table.columns.into_iter().map(to_polars).collect())
-            .map_err(as_io)?;
-        // Doubles neither repeat nor compress, so dictionaries and compression would only cost time.
-        let options = WriteOptions {
-            statistics: StatisticsOptions::empty(),
-            version: Version::V1,
-            compression: CompressionOptions::Uncompressed,
-            data_page_size: None,
-        };
-        let writer = match &mut self.parquet {
-            Some(writer) => writer,
-            None => {
-                let file = BufWriter::with_capacity(1 << 18, self.pending.file.try_clone()?);
-                self.parquet.insert(
-                    FileWriter::try_new(file, frame.schema().to_arrow(CompatLevel::newest()), options)
-                        .map_err(as_io)?,
-                )
-            }
-        };
-        for batch in frame.iter_chunks(CompatLevel::newest(), false) {
-            let (rows, fields) = (batch.len() as u64, writer.parquet_schema().fields().to_vec());
-            let encodings = fields.iter().map(|_| vec![Encoding::Plain]).collect();
-            writer.write(rows, row_group_iter(batch, encodings, fields, options)).map_err(as_io)?;
-        }
-        Ok(())
+        Ok(Self {
+            pending: Pending::create(path)?,
+            parquet: is_parquet.then(Parquet::default),
+            started: false,
+        })
     }
 
     /// Adds rows; every batch has the same columns.
     pub fn append(&mut self, table: Table) -> Result<()> {
         let first = !std::mem::replace(&mut self.started, true);
-        let written = if self.is_parquet {
-            self.append_parquet(table)
-        } else {
-            write_csv(&mut self.pending.file, &table, first)
+        let written = match &mut self.parquet {
+            Some(parquet) => parquet.append(&self.pending.file, table),
+            None => write_csv(&mut self.pending.file, &table, first),
         };
         written.map_err(|error| self.pending.failure(&error))
     }
 
     pub fn finish(self) -> Result<()> {
-        if let Some(mut writer) = self.parquet {
-            let ended = writer.end(None).map_err(as_io).and_then(|_| writer.into_inner().flush());
-            ended.map_err(|error| self.pending.failure(&error))?;
-        }
+        self.parquet.map_or(Ok(()), Parquet::finish).map_err(|error| self.pending.failure(&error))?;
         self.pending.commit()
     }
 }

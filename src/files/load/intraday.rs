@@ -10,7 +10,8 @@ use crate::error::{Result, refuse, refused};
 use crate::files::read::columns::{Field, Layout};
 use crate::files::read::rows::Chunk;
 use crate::numeric::Progress;
-use crate::realized::hours::{self, Clock, DAY, Days, Sampling};
+use crate::realized::days::{Days, measure_days};
+use crate::realized::hours::{Clock, DAY, Sampling};
 use crate::realized::ticks::{NANOSECONDS, Ticks};
 use crate::simulate::Tape;
 use crate::text::counted;
@@ -25,16 +26,18 @@ pub struct Intraday {
     zoned: Option<bool>,
     /// The offset written on each UTC day.
     offsets: BTreeMap<i64, i32>,
+    /// Whether some bars have an open, which goes unused.
+    has_opens: bool,
 }
 
-/// Whether some date comes with two different times.
+/// Whether an asset's dates commonly come with several times. One that is merely repeated makes no tape.
 pub fn is_intraday(chunk: &Chunk) -> bool {
-    let mut seen = std::collections::HashMap::new();
-    chunk
-        .stamps
-        .iter()
-        .take(50_000)
-        .any(|stamp| *seen.entry(stamp.date).or_insert(stamp.time.nanoseconds) != stamp.time.nanoseconds)
+    let (mut first_times, mut later) = (std::collections::HashMap::new(), 0);
+    for (row, stamp) in chunk.stamps.iter().enumerate().take(50_000) {
+        let first = first_times.entry((stamp.date, chunk.labels.get(row))).or_insert(stamp.time.nanoseconds);
+        later += usize::from(*first != stamp.time.nanoseconds);
+    }
+    later > 0 && 4 * later >= first_times.len()
 }
 
 impl Intraday {
@@ -48,6 +51,7 @@ impl Intraday {
             sampling,
             zoned: None,
             offsets: BTreeMap::new(),
+            has_opens: false,
         }
     }
 
@@ -57,6 +61,7 @@ impl Intraday {
         } else {
             Field::Value
         };
+        self.has_opens |= layout.columns.iter().any(|column| column.field == Field::Open);
         let labels = self.assets.of_rows(chunk)?;
         let priced = layout.columns.iter().zip(&chunk.columns).filter(|(column, _)| column.field == field);
         let columns: Vec<(Option<usize>, &Vec<f64>)> = priced
@@ -139,7 +144,7 @@ impl Intraday {
                 self.assets.names[asset]
             ));
         }
-        let mut days = hours::measure_days(
+        let mut days = measure_days(
             &self.ticks,
             &self.clock(timezone, &mut notes),
             &self.assets.names,
@@ -147,8 +152,11 @@ impl Intraday {
             progress,
         )?;
         days.notes.splice(0..0, notes);
-        // Freeing a buffer for every grid point takes as long as a step of the work that follows.
-        rayon::spawn(move || drop(self.ticks));
+        days.notes.extend(self.has_opens.then(|| {
+            "bars are read by their closes, so the move within each day's first bar counts with the night"
+                .into()
+        }));
+
         Ok((self.assets, days))
     }
 }

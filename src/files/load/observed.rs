@@ -18,7 +18,7 @@ use crate::market::styles::Styles;
 use crate::market::{Panel, Period, calendar};
 use crate::numeric::{Progress, symmetric};
 use crate::realized::Measure;
-use crate::realized::hours::Days;
+use crate::realized::days::Days;
 use crate::simulate;
 use crate::text::{counted, excerpt, listed};
 

@@ -103,7 +103,7 @@ pub fn is_number(text: &str) -> bool {
 }
 
 pub fn is_text(text: &str) -> bool {
-    !is_missing(text) && !is_number(text)
+    !is_number(text) && !is_missing(text)
 }
 
 impl Decimal {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::Read;
+use std::sync::mpsc::{Receiver, channel};
 
 use super::Hints;
 use super::columns::{Head, Layout};
@@ -183,6 +184,17 @@ impl Reader {
     }
 }
 
+/// A caller that is itself one of the pool's threads must work while it waits, or all of them could be waiting.
+fn awaited<T>(receiver: &Receiver<T>) -> Option<T> {
+    loop {
+        match receiver.try_recv() {
+            Ok(value) => return Some(value),
+            Err(_) if rayon::yield_now() == Some(rayon::Yield::Executed) => {}
+            Err(_) => return receiver.recv().ok(),
+        }
+    }
+}
+
 /// Parses the pieces on all cores while they are scanned, and hands them on in order.
 fn deliver<'a>(
     pieces: impl Iterator<Item = Result<Scanned<'a>>>,
@@ -191,12 +203,12 @@ fn deliver<'a>(
 ) -> Result<()> {
     rayon::in_place_scope_fifo(|scope| {
         let start = |piece: Scanned<'a>| {
-            let (sender, receiver) = std::sync::mpsc::channel();
+            let (sender, receiver) = channel();
             scope.spawn_fifo(move |_| drop(sender.send(parser.parse(piece))));
             receiver
         };
         let pending = pieces.map(|piece| piece.map(start)).collect::<Result<Vec<_>>>()?;
-        pending.into_iter().flatten().try_for_each(|chunk| sink(&chunk?))
+        pending.iter().filter_map(awaited).try_for_each(|chunk| sink(&chunk?))
     })
 }
 

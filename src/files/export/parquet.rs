@@ -1,0 +1,92 @@
+//! Tables as Parquet, one row group a batch. Columns go straight to Arrow, which suits tables of thousands of them.
+
+use std::fs::File;
+use std::io::{BufWriter, Result, Write};
+use std::sync::Arc;
+
+use polars::prelude::PolarsError;
+use polars_arrow::array::{ArrayRef, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
+use polars_arrow::record_batch::RecordBatchT;
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
+};
+
+use crate::files::table::{Table, Values};
+use crate::market::Period;
+
+fn to_arrow(values: Values) -> ArrayRef {
+    match values {
+        Values::Text(texts) | Values::Aligned(texts) => Utf8ViewArray::from_slice_values(texts).boxed(),
+        Values::Numbers(numbers, _) if numbers.iter().all(|number| number.is_finite()) => {
+            PrimitiveArray::from_vec(numbers).boxed()
+        }
+        Values::Numbers(numbers, _) => {
+            PrimitiveArray::from_iter(numbers.into_iter().map(|number| number.is_finite().then_some(number)))
+                .boxed()
+        }
+        Values::Periods(periods) => {
+            let number = |period: &Period| match period {
+                Period::Day(date) => (*date - chrono::NaiveDate::default()).num_days() as i32,
+                Period::Row(row) => *row as i32,
+            };
+            let dated = periods.iter().all(|period| period.date().is_some());
+            let kind = if dated { ArrowDataType::Date32 } else { ArrowDataType::Int32 };
+            PrimitiveArray::from_vec(periods.iter().map(number).collect()).to(kind).boxed()
+        }
+    }
+}
+
+fn as_io(error: PolarsError) -> std::io::Error {
+    match error {
+        PolarsError::IO { error, .. } => error.kind().into(),
+        other => std::io::Error::other(other.to_string()),
+    }
+}
+
+#[derive(Default)]
+pub struct Parquet {
+    /// Made with the first batch, which settles the columns.
+    writer: Option<FileWriter<BufWriter<File>>>,
+}
+
+impl Parquet {
+    pub fn append(&mut self, file: &File, table: Table) -> Result<()> {
+        let (height, mut schema, mut arrays) = (table.height(), ArrowSchema::default(), Vec::new());
+        for column in table.columns {
+            let array = to_arrow(column.values);
+            let field = Field::new(column.name.as_str().into(), array.dtype().clone(), true);
+            if schema.insert(field.name.clone(), field).is_some() {
+                return Err(std::io::Error::other(format!(
+                    "two columns are called {}, so use CSV",
+                    column.name
+                )));
+            }
+            arrays.push(array);
+        }
+        // Doubles neither repeat nor compress, so dictionaries and compression would only cost time.
+        let options = WriteOptions {
+            statistics: StatisticsOptions::empty(),
+            version: Version::V1,
+            compression: CompressionOptions::Uncompressed,
+            data_page_size: None,
+        };
+        let writer = match &mut self.writer {
+            Some(writer) => writer,
+            None => {
+                let file = BufWriter::with_capacity(1 << 18, file.try_clone()?);
+                self.writer.insert(FileWriter::try_new(file, schema.clone(), options).map_err(as_io)?)
+            }
+        };
+        let batch = RecordBatchT::try_new(height, Arc::new(schema), arrays).map_err(as_io)?;
+        let fields = writer.parquet_schema().fields().to_vec();
+        let encodings = fields.iter().map(|_| vec![Encoding::Plain]).collect();
+        writer.write(height as u64, row_group_iter(batch, encodings, fields, options)).map_err(as_io)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Some(mut writer) = self.writer else { return Ok(()) };
+        writer.end(None).map_err(as_io)?;
+        writer.into_inner().flush()
+    }
+}
