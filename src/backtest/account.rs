@@ -17,8 +17,10 @@ pub struct Account {
     /// By period: from the realized matrix where there is one, else the squared return.
     pub realized_variances: Vec<f64>,
     pub rebalances: Vec<(Period, Vec<f64>)>,
-    /// All purchases and sales after the first rebalance.
-    pub turnover: f64,
+    /// By period: purchases and sales, but for the first rebalance.
+    pub turnover: Vec<f64>,
+    /// The periods spent in cash before the first rebalance.
+    pub idle: usize,
 }
 
 impl Account {
@@ -31,7 +33,8 @@ impl Account {
             predicted_variances: Vec::new(),
             realized_variances: Vec::new(),
             rebalances: Vec::new(),
-            turnover: 0.0,
+            turnover: Vec::new(),
+            idle: 0,
         }
     }
 
@@ -51,7 +54,7 @@ impl Account {
         let mut target = vec![0.0; self.weights.len()];
         assets.iter().zip(weights).for_each(|(&asset, &weight)| target[asset] = weight);
         let traded: f64 = target.iter().zip(&self.weights).map(|(new, old)| (new - old).abs()).sum();
-        self.turnover += if self.rebalances.is_empty() { 0.0 } else { traded };
+        self.turnover.push(if self.rebalances.is_empty() { 0.0 } else { traded });
         self.rebalances.push((period, target.clone()));
         (self.weights, self.predicted, self.unpaid) = (target, predicted, cost * traded);
     }
@@ -84,6 +87,8 @@ impl Account {
         });
         self.predicted_variances.push(self.predicted);
         self.returns.push(gross - self.unpaid * (1.0 + gross));
+        self.turnover.resize(self.returns.len(), 0.0);
+        self.idle += usize::from(self.rebalances.is_empty());
         self.unpaid = 0.0;
         if let Some(returns) = &market.returns {
             // A loss of everything leaves no wealth for the weights to be shares of.

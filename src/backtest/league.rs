@@ -24,31 +24,57 @@ pub struct Performance {
 }
 
 impl Performance {
-    pub fn of(account: Option<&Account>, periods_per_year: f64) -> Self {
+    /// From the period `first` on, and never over periods before the first purchase, which would pass for riskless.
+    pub fn of(account: Option<&Account>, first: usize, periods_per_year: f64) -> Self {
         let none = Account::new(0);
-        let account = account.filter(|account| !account.rebalances.is_empty()).unwrap_or(&none);
-        let average = periods_per_year * stats::mean(account.returns.iter().copied());
+        let account = account.unwrap_or(&none);
+        let first = first.max(account.idle).min(account.returns.len());
+        let [returns, predicted, realized, turnover] =
+            [&account.returns, &account.predicted_variances, &account.realized_variances, &account.turnover]
+                .map(|series| &series[first..]);
+        let yearly = |series: &[f64]| periods_per_year * stats::mean(series.iter().copied());
+        let average = yearly(returns);
         let or_unknown = |figure: f64| if average.is_nan() { f64::NAN } else { figure };
-        let deviation = or_unknown(periods_per_year.sqrt() * stats::deviation(&account.returns));
-        let compared = || {
-            account
-                .predicted_variances
-                .iter()
-                .zip(&account.realized_variances)
-                .filter(|(predicted, _)| !predicted.is_nan())
-        };
+        let deviation = or_unknown(periods_per_year.sqrt() * stats::deviation(returns));
+        let compared = || predicted.iter().zip(realized).filter(|(predicted, _)| !predicted.is_nan());
         Self {
             average,
             deviation,
             information_ratio: average / deviation,
-            drawdown: or_unknown(stats::extent(drawdowns(account.returns.iter().copied())).1),
-            turnover: account.turnover * periods_per_year / account.returns.len() as f64,
-            realized_risk: (periods_per_year * stats::mean(account.realized_variances.iter().copied()))
-                .sqrt(),
+            drawdown: or_unknown(stats::extent(drawdowns(returns.iter().copied())).1),
+            turnover: yearly(turnover),
+            realized_risk: yearly(realized).sqrt(),
             predicted_over_realized: (stats::mean(compared().map(|pair| *pair.0))
                 / stats::mean(compared().map(|pair| *pair.1)))
             .sqrt(),
         }
+    }
+}
+
+impl Record {
+    /// The first period in which every track that ever invests has done so.
+    pub fn first_invested(&self) -> usize {
+        let accounts = self.tracks.iter().filter_map(|track| track.accounts.first());
+        accounts
+            .filter(|account| !account.rebalances.is_empty())
+            .map(|account| account.idle)
+            .max()
+            .unwrap_or(0)
+    }
+
+    fn rivals(&self) -> Vec<&Track> {
+        self.tracks
+            .iter()
+            .filter(|track| track.losses.iter().any(|losses| losses.qlike.is_finite()))
+            .collect()
+    }
+
+    /// The periods on which every rival has a loss.
+    pub fn scored_periods(&self) -> Vec<usize> {
+        let rivals = self.rivals();
+        (0..self.periods.len())
+            .filter(|&t| rivals.iter().all(|track| track.losses[t].qlike.is_finite()))
+            .collect()
     }
 }
 
@@ -72,11 +98,7 @@ impl Standing {
 
 /// In the order of the tracks.
 pub fn table(record: &Record, periods_per_year: f64) -> Vec<Standing> {
-    let scored = |track: &Track| track.losses.iter().any(|losses| losses.qlike.is_finite());
-    let rivals: Vec<&Track> = record.tracks.iter().filter(|track| scored(track)).collect();
-    let common: Vec<usize> = (0..record.periods.len())
-        .filter(|&t| rivals.iter().all(|track| track.losses[t].qlike.is_finite()))
-        .collect();
+    let (rivals, common) = (record.rivals(), record.scored_periods());
     let series: Vec<Vec<f64>> =
         rivals.iter().map(|track| common.iter().map(|&t| track.losses[t].qlike).collect()).collect();
     let testable = rivals.len() > 1 && common.len() >= FEWEST_TO_TEST;
@@ -106,7 +128,7 @@ pub fn table(record: &Record, periods_per_year: f64) -> Vec<Standing> {
                 asset_qlike: mean(|losses| losses.asset_qlike),
                 mspe: mean(|losses| losses.mspe),
             },
-            performance: Performance::of(track.accounts.first(), periods_per_year),
+            performance: Performance::of(track.accounts.first(), record.first_invested(), periods_per_year),
             against_best: place
                 .zip(best)
                 .filter(|(own, best)| testable && own != best)

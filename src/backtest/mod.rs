@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::market::{Market, Period};
 use crate::models::mean::MeanModel;
 use crate::models::{self, Forecast, Spec, registry};
-use crate::numeric::Progress;
+use crate::numeric::{Progress, memory};
 use crate::portfolio::Mandate;
 use crate::portfolio::mandate::Objective;
 
@@ -74,9 +74,7 @@ impl Backtest<'_> {
             let model = registry::build(spec)?;
             models::admit(spec, model.as_ref(), shape)
                 .map_err(|error| error.at(format!("with --window {}", shape.periods)))?;
-            let keeps_forecasts =
-                (place == 0 && sink.is_some()) || self.mandates.iter().any(Mandate::looks_at_holdings);
-            walkers.push(Walker { backtest: self, model, keeps_forecasts });
+            walkers.push(Walker { backtest: self, model, keeps_forecasts: place == 0 && sink.is_some() });
         }
         let track = |name: String, accounts: usize| Track {
             name,
@@ -93,8 +91,8 @@ impl Backtest<'_> {
         progress.stage("backtest", (self.market.periods.len() - self.schedule.window) * self.models.len());
 
         // A wave of chains runs side by side, and is booked before the next starts, which bounds the memory.
-        let holds_matrices = walkers.iter().any(|walker| walker.keeps_forecasts);
-        for wave in chains.chunks(rayon::current_num_threads() * if holds_matrices { 1 } else { 4 }) {
+        let solves_in_turn = self.mandates.iter().any(Mandate::looks_at_holdings);
+        for wave in chains.chunks(self.chains_in_a_wave(&chains, sink.is_some(), solves_in_turn)?) {
             let walk = |chain: &Vec<Block>| {
                 walkers.par_iter().map(|walker| walker.chain(chain, progress)).collect::<Vec<_>>()
             };
@@ -103,6 +101,9 @@ impl Backtest<'_> {
                 let finished = steps.iter().map(Vec::len).min().unwrap_or(0);
                 let days = chain.iter().flat_map(|block| block.rows.clone().map(move |row| (row, block)));
                 for (day, (row, block)) in days.take(finished).enumerate() {
+                    if solves_in_turn && progress.check().is_err() {
+                        return self.close(Record { cancelled: true, ..record }, tracks, yardstick, &chains);
+                    }
                     record.periods.push(self.market.periods[row]);
                     if let Some(sink) = &mut sink {
                         sink(self.market.periods[row], &block.assets, steps[0][day].forecast.as_deref())?;
@@ -119,6 +120,24 @@ impl Backtest<'_> {
             }
         }
         self.close(record, tracks, yardstick, &chains)
+    }
+
+    /// Forecasts wait in memory if they are `streamed`, or if their portfolios are solved `in_turn`.
+    fn chains_in_a_wave(&self, chains: &[Vec<Block>], streamed: bool, in_turn: bool) -> Result<usize> {
+        let periods = |chain: &Vec<Block>| chain.iter().map(|block| block.rows.len()).sum::<usize>();
+        let longest = chains.iter().map(periods).max().unwrap_or(0);
+        let rebalances =
+            if in_turn { self.models.len() * longest.div_ceil(self.schedule.rebalance) } else { 0 };
+        // Each is a matrix and its root.
+        let numbers =
+            (2 * (usize::from(streamed) * longest + rebalances) * self.market.assets.len().pow(2)) as f64;
+        memory::require(
+            numbers,
+            "holding the forecasts",
+            "use fewer assets or models, or a shorter --refit",
+        )?;
+        let threads = rayon::current_num_threads();
+        Ok(if streamed || in_turn { memory::how_many(numbers).clamp(1, threads) } else { 4 * threads })
     }
 
     fn book(&self, track: &mut Track, row: usize, block: &Block, step: &Step) {

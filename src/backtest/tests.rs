@@ -75,7 +75,7 @@ fn performance_matches_a_case_worked_by_hand() {
     let returns = [-0.01, -0.09, 1.1 * (1.0 - 0.01 * traded) - 1.0];
     let mean = returns.iter().sum::<f64>() / 3.0;
     let deviation = (returns.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / 2.0).sqrt();
-    let found = Performance::of(Some(&account), 12.0);
+    let found = Performance::of(Some(&account), 0, 12.0);
     for (found, expected) in [
         (found.average, 12.0 * mean),
         (found.deviation, 12.0_f64.sqrt() * deviation),
@@ -136,6 +136,18 @@ fn a_failed_solve_holds_the_last_portfolio_and_is_listed() {
 }
 
 #[test]
+fn periods_before_the_first_portfolio_do_not_pass_for_riskless() {
+    let mut market = returns_market(160, 3, 9);
+    (0..60).for_each(|row| market.returns.as_mut().unwrap().row_mut(row)[2] = f64::NAN);
+    let (record, _) =
+        run(&market, &["ewma"], rolling(40, 10, 1), Mandate { max_weight: Some(0.4), ..Mandate::default() });
+    assert_eq!(record.first_invested(), 60);
+    for (standing, track) in league::table(&record, 1.0).iter().zip(&record.tracks) {
+        assert_eq!(standing.performance.deviation, stats::deviation(&track.accounts[0].returns[60..]));
+    }
+}
+
+#[test]
 fn a_turnover_limit_holds_against_the_drifted_weights() {
     let (record, _) = run(
         &returns_market(90, 5, 6),
@@ -143,7 +155,7 @@ fn a_turnover_limit_holds_against_the_drifted_weights() {
         rolling(40, 10, 2),
         Mandate { turnover: Some(0.02), ..Mandate::default() },
     );
-    assert!((record.tracks[0].accounts[0].turnover - 24.0 * 0.02).abs() < 1e-4);
+    assert!((record.tracks[0].accounts[0].turnover.iter().sum::<f64>() - 24.0 * 0.02).abs() < 1e-4);
 }
 
 #[test]

@@ -29,6 +29,7 @@ pub struct Step {
 pub struct Walker<'a> {
     pub backtest: &'a Backtest<'a>,
     pub model: Box<dyn Model>,
+    /// Whether every period's forecast is wanted afterwards.
     pub keeps_forecasts: bool,
 }
 
@@ -181,7 +182,7 @@ impl Walker<'_> {
         memory.scorer = Some(scorer);
         if backtest.schedule.rebalances_at(rows.0) {
             let needs_means = backtest.mandates.iter().any(|mandate| mandate.objective.needs_means());
-            step.means = needs_means.then(|| backtest.means.forecast(past, 1)).transpose()?;
+            step.means = needs_means.then(|| fit.means(backtest.means, past, 1)).transpose()?;
             for (mandate, seed) in backtest.mandates.iter().zip(&mut memory.seeds) {
                 let beliefs = beliefs(market, &forecast, step.means.as_deref())?;
                 let decision = (!mandate.looks_at_holdings())
@@ -194,7 +195,8 @@ impl Walker<'_> {
                 step.decisions.push(decision);
             }
         }
-        step.forecast = self.keeps_forecasts.then_some(forecast);
+        let undecided = step.decisions.iter().any(Option::is_none);
+        step.forecast = (self.keeps_forecasts || undecided).then_some(forecast);
         Ok(step)
     }
 }

@@ -45,7 +45,12 @@ pub fn run(name: &str, matches: &ArgMatches, progress: &Progress) -> Result<Page
         _ => run.backtest(),
     }?;
     if run.study().value("cov").is_none() {
-        page.notes.splice(0..0, run.pipeline.dataset(run.study(), progress)?.notes.clone());
+        let notes = match name {
+            "inspect" | "realize" => run.pipeline.dataset(run.study(), progress)?.notes.clone(),
+            "backtest" => run.pipeline.dataset(run.study(), progress)?.history_notes(),
+            _ => run.pipeline.dataset_as_of(run.study(), progress)?.notes.clone(),
+        };
+        page.notes.splice(0..0, notes);
     }
     text(matches, "save").map_or(Ok(()), |saved_as| run.save(saved_as, claim, name == "portfolio"))?;
     Ok(page)

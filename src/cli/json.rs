@@ -12,6 +12,7 @@ use crate::market::Period;
 use crate::models::Spec;
 use crate::models::report::{Estimates, Exhibit, Figure, Search};
 use crate::numeric::Matrix;
+use crate::numeric::progress::Candidate;
 use crate::portfolio::Status;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::study::pipeline::Outlook;
@@ -82,8 +83,21 @@ pub fn realized(dataset: &Dataset) -> Value {
 }
 
 pub fn search(spec: &Spec, search: &Search) -> Value {
-    let candidates = search.candidates.iter().map(|one| json!({ "model": spec.pinned(&one.options).to_string(), search.subject: one.orders, "bic": one.bic, "loss": one.loss }));
-    json!({ "best": spec.pinned(&search.best().options).to_string(), search.subject: search.best().orders, "candidates": candidates.collect::<Value>() })
+    let candidate = |one: &Candidate| {
+        json!({
+            "model": spec.pinned(&one.options).to_string(),
+            search.subject: one.orders,
+            "bic": one.bic,
+            "loss": one.loss,
+            "score": one.score(),
+        })
+    };
+    json!({
+        "best": spec.pinned(&search.best().options).to_string(),
+        search.subject: search.best().orders,
+        "criterion": search.best().criterion().to_lowercase(),
+        "candidates": search.candidates.iter().map(candidate).collect::<Value>(),
+    })
 }
 
 fn exhibit(exhibit: &Exhibit) -> Value {

@@ -204,11 +204,14 @@ impl Labelled {
         Ok(Matrix::from_fn(size, size, |i, j| rows[j][i]))
     }
 
-    /// One number for each of the assets.
-    pub fn means(&self, assets: &[String]) -> Result<Vec<f64>> {
+    /// One number for each of the assets. Those without a percent sign are in this `unit`.
+    pub fn means(&self, assets: &[String], unit: f64) -> Result<Vec<f64>> {
         let column = self.column(&["mean", "return", "expectedreturn", "mu"]).unwrap_or(0);
         let mean = |asset: &String| {
-            let value = self.row_of(asset).map_or(Ok(f64::NAN), |row| self.number(row, column))?;
+            let scale = |row: usize| if self.text(row, column).contains('%') { 1.0 } else { unit };
+            let value = self
+                .row_of(asset)
+                .map_or(Ok(f64::NAN), |row| self.number(row, column).map(|mean| scale(row) * mean))?;
             if value.is_nan() {
                 Err(self.fault(format!("it gives no mean for {asset}; add one")))
             } else {
@@ -229,9 +232,17 @@ pub(super) mod tests {
 
     #[test]
     fn the_assets_may_stand_in_any_column() {
-        let means =
-            table("name,mean,Ticker\n\"Alpha, Inc.\",0.5,A\nBeta,0.25,B\n").means(&["B".into(), "A".into()]);
+        let means = table("name,mean,Ticker\n\"Alpha, Inc.\",0.5,A\nBeta,0.25,B\n")
+            .means(&["B".into(), "A".into()], 1.0);
         assert_eq!(means, Ok(vec![0.25, 0.5]));
+    }
+
+    #[test]
+    fn a_mean_with_a_percent_sign_is_scaled_once() {
+        assert_eq!(
+            table("asset,mean\nA,2%\nB,2\n").means(&["A".into(), "B".into()], 0.01),
+            Ok(vec![0.02, 0.02])
+        );
     }
 
     #[test]

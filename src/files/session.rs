@@ -71,6 +71,8 @@ impl Stored {
                 printable(&error.to_string())
             )
         };
+        // Some editors on Windows put a byte-order mark first.
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let Versioned { format } = serde_json::from_slice(bytes).map_err(damaged)?;
         if format != FORMAT {
             refuse!(

@@ -113,6 +113,15 @@ impl Fitted for Mixture {
         Ok(mean)
     }
 
+    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<String>> {
+        let mut all = Vec::new();
+        for (place, member) in self.0.iter().enumerate() {
+            let own = member.fitted.caveats(past, horizon)?;
+            all.extend(own.iter().map(|caveat| format!("{}: {caveat}", self.label(place))));
+        }
+        Ok(all)
+    }
+
     fn estimates(&self, past: Past) -> Result<Estimates> {
         let parts: Vec<String> = self
             .0

@@ -20,11 +20,13 @@ mod spec;
 use std::any::Any;
 
 pub use forecast::{Draft, Forecast};
+use mean::MeanModel;
 use report::{Estimates, Exhibit};
 pub use spec::Spec;
 
 use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
+use crate::market::styles::Grid;
 use crate::market::{Past, Shape};
 use crate::numeric::{Progress, memory};
 use crate::text::counted;
@@ -49,6 +51,16 @@ pub trait Fitted: Any + Send + Sync {
     /// The covariance per period, averaged over the next `horizon` periods.
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft>;
 
+    /// What whoever acts on the forecast should know of it, beyond its repairs.
+    fn caveats(&self, _past: Past, _horizon: usize) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// The grid, if the model knows the assets of each of its cells only by their mean.
+    fn pooling(&self) -> Option<&Grid> {
+        None
+    }
+
     fn estimates(&self, past: Past) -> Result<Estimates>;
 
     /// Pictures of the fit. `past` is the fitted window.
@@ -65,6 +77,14 @@ pub trait Fitted: Any + Send + Sync {
 impl dyn Fitted {
     pub fn forecast(&self, past: Past, horizon: usize) -> Result<Forecast> {
         Forecast::certify(self.draft(past, horizon)?, past)
+    }
+
+    /// Expected returns. Pooled assets share theirs, so that their weight is split equally under any objective.
+    pub fn means(&self, model: MeanModel, past: Past, horizon: usize) -> Result<Vec<f64>> {
+        let means = model.forecast(past, horizon)?;
+        let Some(grid) = self.pooling() else { return Ok(means) };
+        let pooled = grid.pool(means);
+        Ok(grid.cell_of.iter().map(|&cell| pooled[cell]).collect())
     }
 }
 

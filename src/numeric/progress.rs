@@ -13,6 +13,19 @@ pub struct Candidate {
     pub orders: Vec<usize>,
     pub bic: f64,
     pub loss: f64,
+    /// The name and value of the criterion that ranks it, where that is not the BIC.
+    pub ranked_by: Option<(&'static str, f64)>,
+}
+
+impl Candidate {
+    pub fn criterion(&self) -> &'static str {
+        self.ranked_by.map_or("BIC", |(name, _)| name)
+    }
+
+    /// The lowest is best.
+    pub fn score(&self) -> f64 {
+        self.ranked_by.map_or(self.bic, |(_, score)| score)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

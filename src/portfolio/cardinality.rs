@@ -125,5 +125,6 @@ pub fn enforce(request: &Request, region: &Region, relaxed: Optimum) -> Result<A
         let yearly = |mean: f64| percent(mean * request.beliefs.periods_per_year);
         note += &format!(", and return {} against {}", yearly(found), yearly(bound));
     }
-    Ok(Ok(Optimum { exact: false, notes: vec![note], ..search.best }))
+    search.best.notes.insert(0, note);
+    Ok(Ok(Optimum { exact: false, ..search.best }))
 }

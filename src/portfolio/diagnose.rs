@@ -27,7 +27,8 @@ impl Mend {
         let (name, subject) = self.knob.setting();
         let own = (name, subject.map_or(self.value.clone(), |subject| format!("{subject}={}", self.value)));
         let sells_short =
-            matches!(self.knob, Knob::LongOnly | Knob::MinWeight) && self.value.starts_with('-');
+            matches!(self.knob, Knob::LongOnly | Knob::MinWeight | Knob::Floor(_) | Knob::Lock(_))
+                && self.value.starts_with('-');
         sells_short.then(|| ("short", "on".to_string())).into_iter().chain([own]).collect()
     }
 }

@@ -74,6 +74,7 @@ impl std::fmt::Display for Limit {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match (&self.knob, self.knob.setting()) {
             (Knob::LongOnly, _) => out.write_str("long-only"),
+            (Knob::MinPosition, _) => out.write_str("the limit on holdings"),
             (_, (setting, Some(subject))) => write!(out, "{setting} {subject}={}", percent(self.value)),
             (_, (setting, None)) => write!(out, "{setting} {}", percent(self.value)),
         }

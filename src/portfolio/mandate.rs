@@ -123,6 +123,26 @@ impl Mandate {
         mandate
     }
 
+    /// The same mandate without one limit, so that any common bound which it replaced holds again.
+    pub fn lifting(&self, knob: &Knob) -> Self {
+        let mut mandate = self.clone();
+        let forget = |list: &mut Vec<Named>, name: &String| list.retain(|(other, _)| other != name);
+        match knob {
+            Knob::LongOnly => mandate.short = true,
+            Knob::MinWeight => mandate.min_weight = None,
+            Knob::MaxWeight => mandate.max_weight = None,
+            Knob::Floor(name) => forget(&mut mandate.floors, name),
+            Knob::Cap(name) => forget(&mut mandate.caps, name),
+            Knob::Lock(name) => forget(&mut mandate.locks, name),
+            Knob::GroupFloor(name) => forget(&mut mandate.group_floors, name),
+            Knob::GroupCap(name) => forget(&mut mandate.group_caps, name),
+            Knob::Gross => mandate.gross = None,
+            Knob::Turnover => mandate.turnover = None,
+            _ => {}
+        }
+        mandate
+    }
+
     /// An asset's own floor or cap replaces the common one, and a lock replaces both.
     pub fn limits(&self, beliefs: &Beliefs, held: Option<&[f64]>) -> Result<Vec<Limit>> {
         let placed = |named: &[Named]| {
@@ -138,9 +158,6 @@ impl Mandate {
         let mut limits = vec![Limit { knob: Knob::Budget, value: self.budget, rule: Rule::Budget }];
         let mut add = |knob: Knob, value: f64, rule: Rule| limits.push(Limit { knob, value, rule });
         match self.min_weight {
-            Some(floor) if floor < 0.0 && !self.short => {
-                refuse!("a negative --min-weight means selling short; add --short")
-            }
             Some(floor) => add(Knob::MinWeight, floor, Rule::EachAtLeast(others(&floored))),
             None if !self.short => add(Knob::LongOnly, 0.0, Rule::EachAtLeast(others(&floored))),
             None => {}
@@ -176,6 +193,12 @@ impl Mandate {
             (Some(turnover), Some(_)) => add(Knob::Turnover, turnover, Rule::Turnover),
             (Some(_), None) => refuse!("a turnover limit needs the current holdings; add --holdings"),
             _ => {}
+        }
+        let sells_short = |limit: &&Limit| {
+            limit.value < 0.0 && matches!(limit.knob, Knob::MinWeight | Knob::Floor(_) | Knob::Lock(_))
+        };
+        if let Some(limit) = limits.iter().find(sells_short).filter(|_| !self.short) {
+            refuse!("{limit} means selling short; add --short");
         }
         Ok(limits)
     }

@@ -134,8 +134,7 @@ impl Request<'_> {
                 _ => None,
             })
         };
-        let mut others = allocation.limits.clone();
-        others.remove(limit);
+        let others = self.mandate.lifting(&allocation.limits[limit].knob).limits(&self.beliefs, self.held)?;
         // The heuristic's own cost is stated apart, so a limit is priced against the relaxed optimum.
         let heuristic = self.mandate.max_holdings.is_some() || self.mandate.min_position.is_some();
         let with = if heuristic {

@@ -257,11 +257,50 @@ fn orders_are_whole_shares_and_the_cash_adds_up() {
     };
     let trades = book.trade_to(&[0.4, 0.6, 0.0], 0.001);
     let (orders, cash) = trades.orders.unwrap();
-    assert_eq!(orders.iter().map(|order| order.shares).collect::<Vec<_>>(), [-21.0, 181.0, -10.0]);
+    assert_eq!(orders.iter().map(|order| order.shares).collect::<Vec<_>>(), [-20.0, 181.0, -10.0]);
     assert!(
         (trades.turnover - 1.0).abs() < 1e-12
-            && (cash - (2000.0 + 1050.0 - 5973.0 + 3000.0 - 10.023)).abs() < 1e-9
+            && (cash - (2000.0 + 1000.0 - 5973.0 + 3000.0 - 9.973)).abs() < 1e-9
     );
+}
+
+#[test]
+fn a_position_that_stays_is_not_traded_and_purchases_pay_the_cost() {
+    let book = Book {
+        weights: vec![1.0 / 3.0, 2.0 / 3.0, 0.0],
+        amount: Some(30_000.0),
+        prices: vec![100.0, 10.0, 1.0],
+        shares: Some(vec![100.0, 2000.0, 0.0]),
+    };
+    let (orders, cash) = book.trade_to(&[0.33333333, 0.5, 0.16666667], 0.01).orders.unwrap();
+    assert_eq!(orders.iter().map(|order| order.shares).collect::<Vec<_>>(), [0.0, -500.0, 4900.0]);
+    assert!((cash - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn a_lifted_limit_gives_way_to_the_common_bound_and_not_to_short_sales() {
+    let world = World::new(30, 10);
+    let free = world.weights(Mandate::default());
+    let unwanted = world.assets[free.iter().position(|weight| *weight == 0.0).unwrap()].clone();
+    for mandate in [
+        Mandate { locks: vec![(unwanted, 0.0)], ..Mandate::default() },
+        Mandate { min_weight: Some(0.01), ..Mandate::default() },
+    ] {
+        let (allocation, beliefs) = (world.answer(&mandate).unwrap(), world.beliefs());
+        let cost =
+            world.request(&mandate).cost_of(&allocation, allocation.limits.len() - 1).unwrap().unwrap();
+        let expected = beliefs.yearly_volatility(&allocation.weights) - beliefs.yearly_volatility(&free);
+        assert!((cost - expected).abs() < 1e-7, "{cost} against {expected}");
+    }
+    let sneaked = Mandate { locks: vec![("A1".into(), -0.1)], ..Mandate::default() };
+    assert!(world.request(&sneaked).solve().unwrap_err().to_string().ends_with("add --short"));
+}
+
+#[test]
+fn the_holdings_heuristic_keeps_the_objectives_own_note() {
+    let mandate = Mandate { max_holdings: Some(5), ..aiming(Objective::RiskParity) };
+    let notes = World::new(12, 11).answer(&mandate).unwrap().notes;
+    assert!(notes[0].contains("heuristic") && notes[1].contains("rules out the exact weights"), "{notes:?}");
 }
 
 fn mandates() -> impl Strategy<Value = Mandate> {

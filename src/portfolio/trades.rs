@@ -1,5 +1,7 @@
 //! From weights to orders.
 
+use super::limits::TOLERANCE;
+
 /// What is held now, and what is known of its worth.
 #[derive(Clone, Debug, Default)]
 pub struct Book {
@@ -36,12 +38,15 @@ impl Book {
     }
 
     /// Orders of whole shares that bring no position above its target in size, and the cash that they leave.
-    fn orders(&self, target: &[f64], amount: f64, invested: f64, rate: f64) -> (Vec<Order>, f64) {
+    /// Purchases are `filled` to this share.
+    fn orders(&self, target: &[f64], amount: f64, filled: f64, rate: f64) -> (Vec<Order>, f64) {
         let order = |asset: usize| {
             let (price, held) = (self.prices[asset], self.held_shares(asset, amount));
-            let wanted = target[asset] * invested / price - held;
+            let stays = target[asset] != 0.0 && (target[asset] - self.weights[asset]).abs() <= TOLERANCE;
+            let wanted = target[asset] * amount / price - held;
+            let wanted = if target[asset] > 0.0 && wanted > 0.0 { filled * wanted } else { wanted };
             let shares = match target[asset] {
-                _ if price.is_nan() => return Order { shares: 0.0, value: 0.0 },
+                _ if stays || price.is_nan() => return Order { shares: 0.0, value: 0.0 },
                 0.0 => (wanted + 1e-9 * wanted.signum()).trunc(),
                 weight => weight.signum() * (weight.signum() * wanted + 1e-9).floor(),
             };
@@ -60,18 +65,15 @@ impl Book {
         let priced = (0..target.len())
             .all(|asset| self.prices[asset] > 0.0 || (target[asset] == 0.0 && self.weights[asset] == 0.0));
         let affordable = |amount: f64| {
-            // The cost comes out of the positions, so that the cash does not fall below what the budget leaves.
+            // The cost comes out of the purchases, so that the cash does not fall below what the budget leaves.
             let reserve = amount * (1.0 - target.iter().sum::<f64>()) - 1e-6;
-            let mut invested = amount * (1.0 - rate * turnover);
-            let mut placed = self.orders(target, amount, invested, rate);
-            for _ in 0..100 {
-                if placed.1 >= reserve.min(0.0) {
-                    break;
-                }
-                invested -= (reserve.min(0.0) - placed.1).max(1e-5 * amount);
-                placed = self.orders(target, amount, invested, rate);
+            let (mut enough, mut filled, mut too_much) = (0.0, 1.0, 1.0);
+            for _ in 0..40 {
+                let affords = self.orders(target, amount, filled, rate).1 >= reserve;
+                *(if affords { &mut enough } else { &mut too_much }) = filled;
+                filled = 0.5 * (enough + too_much);
             }
-            placed
+            self.orders(target, amount, enough, rate)
         };
         TradeList { turnover, cost: rate * turnover, orders: self.amount.filter(|_| priced).map(affordable) }
     }

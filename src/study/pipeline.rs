@@ -16,20 +16,22 @@ use crate::market::styles::Styles;
 use crate::market::{Past, Period};
 use crate::models::report::{Estimates, Exhibit};
 use crate::models::{self, Fitted, Forecast, Spec};
-use crate::numeric::{Matrix, Progress};
+use crate::numeric::{Matrix, Progress, stats};
 use crate::portfolio::{Answer, Beliefs};
+use crate::text::percent;
 
 pub struct Fit {
+    /// Up to the as-of date.
     pub dataset: Arc<Dataset>,
+    /// With what came after it, for replays.
+    pub whole: Arc<Dataset>,
     pub spec: Spec,
-    /// The rows up to the as-of date.
-    rows: usize,
     fitted: Box<dyn Fitted>,
 }
 
 impl Fit {
     pub fn past(&self) -> Past<'_> {
-        self.dataset.market.past(0..self.rows)
+        self.dataset.market.whole()
     }
 
     pub fn estimates(&self) -> Result<Estimates> {
@@ -75,11 +77,16 @@ impl Outlook {
     pub(crate) fn of_fit(fit: Arc<Fit>, plan: &Plan) -> Result<Self> {
         let (market, past) = (&fit.dataset.market, fit.past());
         let forecast = fit.fitted.forecast(past, plan.horizon)?;
+        let mut notes: Vec<String> =
+            forecast.repairs.iter().cloned().chain(forecast.near_duplicates(&market.assets)).collect();
+        notes.extend(fit.fitted.caveats(past, plan.horizon)?);
         let means = match &plan.means {
             Means::Model(model) => {
-                market.returns.as_ref().map(|_| model.forecast(past, plan.horizon)).transpose()?
+                market.returns.as_ref().map(|_| fit.fitted.means(*model, past, plan.horizon)).transpose()?
             }
-            Means::File(path) => Some(read_means(path, &market.assets, Units::Decimal)?),
+            Means::File(path) => {
+                Some(read_means(path, &market.assets, plan, market.periods_per_year, &mut notes)?)
+            }
         };
         Ok(Self {
             assets: market.assets.clone(),
@@ -87,10 +94,10 @@ impl Outlook {
             prices: market
                 .prices
                 .as_ref()
-                .map_or(vec![f64::NAN; market.assets.len()], |prices| prices.row(fit.rows - 1).to_vec()),
+                .map_or(vec![f64::NAN; market.assets.len()], |prices| prices.row(past.len() - 1).to_vec()),
             periods_per_year: market.periods_per_year,
             horizon: plan.horizon,
-            notes: forecast.repairs.iter().cloned().chain(forecast.near_duplicates(&market.assets)).collect(),
+            notes,
             forecast,
             means,
             fit: Some(fit),
@@ -116,15 +123,17 @@ impl Outlook {
             .styles
             .as_ref()
             .map(|path| load::read_styles(Path::new(path), &assets, plan.sources.quantiles, &mut notes));
+        let (styles, periods_per_year) =
+            (styles.transpose()?, selection.periods_per_year.unwrap_or(TRADING_DAYS));
         Ok(Self {
             means: if let Means::File(path) = &plan.means {
-                Some(read_means(path, &assets, units)?)
+                Some(read_means(path, &assets, plan, periods_per_year, &mut notes)?)
             } else {
                 None
             },
-            styles: styles.transpose()?.unwrap_or_default(),
+            styles: styles.unwrap_or_default(),
             prices: vec![f64::NAN; assets.len()],
-            periods_per_year: selection.periods_per_year.unwrap_or(TRADING_DAYS),
+            periods_per_year,
             horizon: 1,
             fit: None,
             assets,
@@ -134,11 +143,22 @@ impl Outlook {
     }
 }
 
-fn read_means(path: &str, assets: &[String], units: Units) -> Result<Vec<f64>> {
+/// The note shows a slip in the units or the period for what it is.
+fn read_means(
+    path: &str,
+    assets: &[String],
+    plan: &Plan,
+    periods_per_year: f64,
+    notes: &mut Vec<String>,
+) -> Result<Vec<f64>> {
     let means = Labelled::read(Path::new(path))
         .map_err(|error| error.at("--mean takes shrunk, sample, tar or a file"))?
-        .means(assets)?;
-    Ok(means.iter().map(|mean| mean * units.scale()).collect())
+        .means(assets, plan.sources.units.unwrap_or(Units::Decimal).scale())?;
+    notes.push(format!(
+        "the means are read as per period, which makes the typical one {} a year",
+        percent(periods_per_year * stats::median(means.iter().copied()))
+    ));
+    Ok(means)
 }
 
 pub struct Pipeline {
@@ -172,23 +192,23 @@ impl Pipeline {
         })
     }
 
+    /// The data as it stood on the as-of date, so that later rows choose neither the assets nor the history.
+    pub fn dataset_as_of(&self, study: &Study, progress: &Progress) -> Result<Arc<Dataset>> {
+        let whole = self.dataset(study, progress)?;
+        let (Some(as_of), Some(text)) = (study.plan()?.as_of, study.value("as-of")) else { return Ok(whole) };
+        let periods = &whole.uncut().periods;
+        let (first, last) = (periods[0], periods[periods.len() - 1]);
+        if as_of.date().is_some() != first.date().is_some() || as_of < first {
+            refuse!("--as-of lies outside the data, which runs from {first} to {last}");
+        }
+        if as_of >= last { Ok(whole) } else { self.dataset(&study.clone().with("to", text)?, progress) }
+    }
+
     pub fn fit(&self, study: &Study, progress: &Progress) -> Result<Arc<Fit>> {
         self.fits.get(study.through(Stage::Model), || {
-            let (plan, dataset) = (study.plan()?, self.dataset(study, progress)?);
-            let periods = &dataset.market.periods;
-            let rows =
-                plan.as_of.map_or(periods.len(), |as_of| periods.partition_point(|&period| period <= as_of));
-            if rows == 0
-                || plan.as_of.is_some_and(|as_of| as_of.date().is_some() != periods[0].date().is_some())
-            {
-                refuse!(
-                    "--as-of lies outside the data, which runs from {} to {}",
-                    periods[0],
-                    periods[periods.len() - 1]
-                );
-            }
-            let fitted = models::fit(&plan.model, dataset.market.past(0..rows), progress)?;
-            Ok(Fit { dataset, spec: plan.model, rows, fitted })
+            let (spec, dataset) = (study.plan()?.model, self.dataset_as_of(study, progress)?);
+            let fitted = models::fit(&spec, dataset.market.whole(), progress)?;
+            Ok(Fit { dataset, whole: self.dataset(study, progress)?, spec, fitted })
         })
     }
 

@@ -253,7 +253,7 @@ pub const SETTINGS: &[Setting] = settings! {
     Portfolio "holdings" "FILE" "none", Form::Path, "What is held now: asset, then weight, shares or value",
         |plan, text| plan.holdings = Some(text.into());
     Portfolio "turnover" "SHARE" "none", dial("20%", 5.0), "A cap on all purchases and sales together, from the holdings",
-        |plan, text| plan.mandate.turnover = Some(share(text, 0.0..=10.0)?);
+        |plan, text| plan.mandate.turnover = Some(share(text, 0.0..=if text.ends_with('%') { 10.0 } else { 2.0 })?);
     Portfolio "cost" "SHARE" "0%", dial("0%", 0.05), "The cost of trading, as a share of what is bought or sold",
         |plan, text| plan.mandate.cost = share(text, 0.0..=0.5)?;
     Portfolio "amount" "MONEY" "none", dial("100000", 10_000.0), "The money to invest, for orders in whole shares",

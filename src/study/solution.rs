@@ -8,7 +8,7 @@ use super::Plan;
 use super::pipeline::Outlook;
 use crate::error::{Result, refuse, refused};
 use crate::files::labelled::Labelled;
-use crate::market::Period;
+use crate::market::{Period, find_asset};
 use crate::models::Forecast;
 use crate::numeric::shrink::Shrinkage;
 use crate::numeric::{Matrix, Progress, linalg, stats};
@@ -29,27 +29,42 @@ pub struct Scenario {
     stressed: Option<Matrix>,
     /// The returns of the period replayed.
     replayed: Option<Matrix>,
+    replay_note: Option<String>,
 }
 
-fn replayed_returns(outlook: &Outlook, (first, last): (Period, Period)) -> Result<Matrix> {
-    let market = &outlook
-        .fit
-        .as_ref()
-        .ok_or_else(|| refused!("a replay needs the history of returns, which a ready matrix lacks"))?
-        .dataset
-        .market;
-    let periods = &market.periods;
-    let rows =
-        periods.partition_point(|&period| period < first)..periods.partition_point(|&period| period <= last);
+/// The returns of a span on which every asset has them; with a note if that is not the whole span.
+fn replayed_returns(outlook: &Outlook, (first, last): (Period, Period)) -> Result<(Matrix, Option<String>)> {
+    let no_history = || refused!("a replay needs the history of returns, which a ready matrix lacks");
+    let market = outlook.fit.as_ref().ok_or_else(no_history)?.whole.uncut();
+    let assets: Vec<usize> =
+        outlook.assets.iter().map(|name| find_asset(&market.assets, name)).collect::<Result<_>>()?;
+    let (periods, returns) = (&market.periods, market.whole().returns()?);
+    let complete: Vec<usize> =
+        (0..periods.len()).filter(|&row| assets.iter().all(|&asset| market.observed(row, asset))).collect();
+    let span = |rows: &[usize]| match (rows.first(), rows.last()) {
+        (Some(&start), Some(&end)) => format!("from {} to {}", periods[start], periods[end]),
+        _ => "on no date".into(),
+    };
+    let wanted = |period: &Period| (first..=last).contains(period);
+    let rows: Vec<usize> = complete.iter().copied().filter(|&row| wanted(&periods[row])).collect();
     if rows.len() < SHORTEST_REPLAY {
         refuse!(
-            "--replay needs {SHORTEST_REPLAY} periods and has {}; the data runs from {} to {}",
+            "--replay needs {SHORTEST_REPLAY} periods and has {}; every asset has data {}",
             rows.len(),
-            periods[0],
-            periods[periods.len() - 1]
+            span(&complete)
         );
     }
-    Ok(market.past(rows).returns()?.to_owned())
+    let clipped = rows.len() < periods.iter().filter(|period| wanted(period)).count()
+        || first < periods[0]
+        || last > periods[periods.len() - 1];
+    let note = clipped.then(|| {
+        format!(
+            "the replay covers only the {} periods {}, on which every asset has data",
+            rows.len(),
+            span(&rows)
+        )
+    });
+    Ok((Matrix::from_fn(rows.len(), assets.len(), |t, k| returns[(rows[t], assets[k])]), note))
 }
 
 impl Scenario {
@@ -70,7 +85,8 @@ impl Scenario {
             let scale = book.amount.replace(amount).map_or(1.0, |held| held / amount);
             book.weights.iter_mut().for_each(|weight| *weight *= scale);
         }
-        let replayed = plan.replay.map(|span| replayed_returns(&outlook, span)).transpose()?;
+        let (replayed, replay_note) =
+            plan.replay.map(|span| replayed_returns(&outlook, span)).transpose()?.unzip();
         let past = |returns: &Matrix| {
             // Shrinking the correlations alone leaves each asset the volatility that it really had.
             let variances: Vec<f64> =
@@ -94,7 +110,7 @@ impl Scenario {
             )
         });
         let means = what_if::apply_views(&calm, &plan.mandate.views)?;
-        Ok(Self { outlook, plan, book, means, stressed, replayed })
+        Ok(Self { outlook, plan, book, means, stressed, replayed, replay_note: replay_note.flatten() })
     }
 
     pub fn beliefs(&self) -> Result<Beliefs<'_>> {
@@ -213,6 +229,7 @@ impl Solution {
     }
 
     pub fn notes(&self) -> Vec<String> {
-        self.allocation.notes.iter().chain(&self.scenario.outlook.notes).cloned().collect()
+        let Scenario { replay_note, outlook, .. } = &self.scenario;
+        replay_note.iter().chain(&self.allocation.notes).chain(&outlook.notes).cloned().collect()
     }
 }

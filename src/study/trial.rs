@@ -12,7 +12,7 @@ use crate::files::export::{Stream, pair_names};
 use crate::files::load::Dataset;
 use crate::market::{Market, Period, Shape};
 use crate::models::{self, Forecast, Spec, registry};
-use crate::numeric::{Matrix, Progress, memory, symmetric};
+use crate::numeric::{Matrix, Progress, symmetric};
 use crate::portfolio::{Beliefs, Mandate, what_if};
 use crate::text::{counted, listed};
 
@@ -115,14 +115,7 @@ impl Pipeline {
             mandates.extend(gross_mandates().filter(|_| plan.gross_curve));
         }
         let (schedule, models) = (schedule(&plan, market), contestants(&plan, market));
-        if forecasts.is_some() || plan.mandate.looks_at_holdings() {
-            memory::require(
-                (4 * schedule.refit.clamp(63, market.periods.len().max(63)) * market.assets.len().pow(2))
-                    as f64,
-                "holding the forecasts",
-                "use fewer assets, or a shorter --refit",
-            )?;
-        }
+
         let names = || if correlated { pair_names(&market.assets) } else { market.assets.clone() };
         let mut stream = forecasts.map(|path| Stream::create(path, names())).transpose()?;
         let mut sink = |period: Period, assets: &[usize], forecast: Option<&Forecast>| {
@@ -157,6 +150,16 @@ fn remarks(record: &Record, plan: &Plan, correlated: bool) -> Vec<String> {
         what_ifs
             .then(|| "stresses, holdings, the horizon and the as-of date play no part in a backtest".into()),
     );
+    if plan.mandate.objective.needs_means() && !plan.mandate.views.is_empty() {
+        notes.push("today's views are applied on every past date, which is hindsight".into());
+    }
+    let (first, unscored) = (record.first_invested(), record.periods.len() - record.scored_periods().len());
+    notes.extend((first > 0).then(|| {
+        format!("returns and risks count from {}, when every model had a portfolio", record.periods[first])
+    }));
+    notes.extend((unscored > 0).then(|| {
+        format!("the losses leave out {} on which some model has none", counted(unscored, "period"))
+    }));
     for track in &record.tracks {
         if let Some((_, first)) = track.failures.first() {
             let dates = listed(track.failures.iter().map(|(period, _)| period.to_string()));

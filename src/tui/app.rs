@@ -20,7 +20,7 @@ use crate::study::{Pipeline, Study};
 pub enum Event {
     Input(crossterm::event::Event),
     /// A result, with the study that it was computed for.
-    Outcome(Study, Outcome),
+    Outcome(Lane, Study, Outcome),
     Finished(Lane, Result<()>),
     Terminate,
 }
@@ -110,7 +110,8 @@ impl App {
                     self.complain(error);
                 }
             }
-            Event::Outcome(study, outcome) => self.accept(study, outcome),
+            Event::Outcome(lane, ..) if self.jobs.is_abandoned(lane) => {}
+            Event::Outcome(_, study, outcome) => self.accept(study, outcome),
             Event::Finished(lane, result) => self.finish(lane, result),
             Event::Terminate => self.wish = Some(Wish::Quit),
         }

@@ -31,6 +31,8 @@ pub struct Running {
     pub study: Study,
     pub progress: Progress,
     pub started: Instant,
+    /// Its results come from files as they no longer are.
+    abandoned: bool,
 }
 
 struct Order {
@@ -55,7 +57,7 @@ fn spawn(lane: Lane, events: Sender<Event>) -> Sender<Order> {
     let (sender, orders) = channel::<Order>();
     std::thread::spawn(move || {
         for Order { study, progress, work } in orders {
-            let emit = |outcome: Outcome| drop(events.send(Event::Outcome(study.clone(), outcome)));
+            let emit = |outcome: Outcome| drop(events.send(Event::Outcome(lane, study.clone(), outcome)));
             let result = contain(|| work(&study, &progress, &emit));
             let _ = events.send(Event::Finished(lane, result));
         }
@@ -87,8 +89,12 @@ impl Jobs {
         let slot = &mut self.slots[lane as usize];
         let Some((study, work)) = slot.waiting.take_if(|_| slot.running.is_none()) else { return };
         let progress = Progress::watched();
-        slot.running =
-            Some(Running { study: study.clone(), progress: progress.clone(), started: Instant::now() });
+        slot.running = Some(Running {
+            study: study.clone(),
+            progress: progress.clone(),
+            started: Instant::now(),
+            abandoned: false,
+        });
         let _ = slot.worker.get_or_insert_with(|| spawn(lane, self.events.clone())).send(Order {
             study,
             progress,
@@ -100,6 +106,18 @@ impl Jobs {
         let slot = &mut self.slots[lane as usize];
         slot.waiting = None;
         slot.running.iter().for_each(|running| running.progress.cancel());
+    }
+
+    /// Cancels all work but exports, and disowns whatever it still hands in.
+    pub fn abandon(&mut self) {
+        for lane in LANES.into_iter().filter(|&lane| lane != Lane::Export) {
+            self.cancel(lane);
+            self.slots[lane as usize].running.iter_mut().for_each(|running| running.abandoned = true);
+        }
+    }
+
+    pub fn is_abandoned(&self, lane: Lane) -> bool {
+        self.running(lane).is_some_and(|running| running.abandoned)
     }
 
     /// Frees the lane. Returns the job that ended, unless a newer one has taken its place.

@@ -7,7 +7,7 @@ use super::app::App;
 use super::dialog::Purpose;
 use super::editing::History;
 use super::evaluation::Results;
-use super::jobs::{LANES, Lane};
+
 use super::navigation::Place;
 use super::panes::Pane;
 use crate::error::{Result, refused};
@@ -103,7 +103,9 @@ impl App {
         let can_go_back = self.keeper.papers.resumed.is_none()
             && (current.results.outlook.last().is_some() || current.place.pane == Pane::Start);
         self.keeper.shelved = self.keeper.shelved.take().or(Some(current)).filter(|_| can_go_back);
-        LANES.into_iter().filter(|&lane| lane != Lane::Export).for_each(|lane| self.jobs.cancel(lane));
+        self.jobs.abandon();
+        // A file may have changed since it was last opened.
+        self.pipeline = Default::default();
         self.evaluate();
         if let Some(path) = gone {
             self.ask(

@@ -32,7 +32,11 @@ impl App {
         notes.extend(
             results.report.current(study).into_iter().flat_map(|report| report.estimates.notes.clone()),
         );
-        notes.extend(results.trial.last().into_iter().flat_map(|trial| trial.record.notes.clone()));
+        if let Some(trial) = results.trial.last() {
+            notes.extend([trial.record.notes.clone(), trial.dataset.history_notes()].concat());
+        }
+        let fit = results.outlook.last().and_then(|outlook| outlook.fit.as_ref());
+        notes.extend(fit.into_iter().flat_map(|fit| fit.dataset.notes.clone()));
         notes.extend(results.dataset.last().into_iter().flat_map(|dataset| dataset.notes.clone()));
         let mut seen = std::collections::HashSet::new();
         notes.retain(|note| seen.insert(note.clone()));

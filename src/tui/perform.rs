@@ -79,6 +79,7 @@ impl App {
             Action::Reload => {
                 (self.pipeline, self.results) = (Arc::default(), Results::default());
                 self.keeper.forget_files();
+                self.jobs.abandon();
                 self.evaluate();
             }
             Action::CycleModel(steps) => self.cycle_model(steps)?,

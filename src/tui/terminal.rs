@@ -70,10 +70,12 @@ fn listen(events: &Sender<Event>) -> std::io::Result<()> {
 
 /// An export is seen to its end, and a change made just before quitting gets a moment to be solved and saved.
 fn wind_down(app: &mut App, events: &Receiver<Event>) {
+    // A backtest may be streaming to a file, which it must close.
+    app.jobs.cancel(Lane::Backtest);
     let deadline = Instant::now() + LAST_SOLVE;
-    while app.jobs.running(Lane::Export).is_some()
-        || (app.jobs.running(Lane::Main).is_some() && Instant::now() < deadline)
-    {
+    let awaited =
+        |app: &App| [Lane::Main, Lane::Backtest].iter().any(|&lane| app.jobs.running(lane).is_some());
+    while app.jobs.running(Lane::Export).is_some() || (awaited(app) && Instant::now() < deadline) {
         events
             .recv_timeout(BUSY_TICK)
             .into_iter()

@@ -230,12 +230,26 @@ fn a_session_whose_data_has_moved_and_changed_opens_and_says_so() {
     desk.answer("o", "demo:fx");
     std::fs::remove_file(desk.path("p.csv")).unwrap();
     let screen = desk.press("O p Enter");
-    assert!(screen.contains("Where is it now?"), "{screen}");
+    assert!(screen.contains("Where is it"), "{screen}");
     let screen = desk.answer("", &desk.file("moved.csv", &prices("%F").replace("B\n", "C\n")));
     assert!(
         screen.contains("has changed") && desk.setting("max-weight").is_some() && desk.weights().len() == 2,
         "{screen}"
     );
+}
+
+#[test]
+fn a_file_that_is_read_or_opened_again_shows_nothing_of_its_old_contents() {
+    let mut desk = Desk::new(&[]);
+    let table = |names: &str| format!("{names}\n{}", "10,20\n11,19\n12,21\n".repeat(30));
+    let path = desk.file("p.csv", &table("OLD,B"));
+    assert!(desk.answer("o", &path).contains("OLD"));
+    desk.driver.send("4 : h o r i z o n Space 2 Enter");
+    desk.file("p.csv", &table("NEW,B"));
+    let screen = desk.press("R");
+    assert!(screen.contains("NEW") && !screen.contains("OLD"), "{screen}");
+    desk.file("p.csv", &table("LAST,B"));
+    assert!(desk.answer("o", &path).contains("LAST"));
 }
 
 #[test]

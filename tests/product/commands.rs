@@ -70,6 +70,29 @@ fn a_backtests_forecast_is_the_forecast_as_of_the_day_before() {
 }
 
 #[test]
+fn later_rows_choose_nothing_for_an_earlier_date_and_a_clipped_replay_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.run("inspect demo:fx --assets USD,JPY,GBP -o fx.csv");
+    let listed_late = |line: &str| match line.rsplit_once(',') {
+        Some((others, _)) if line < "2021" => format!("{others},\n"),
+        _ => format!("{line}\n"),
+    };
+    sandbox.write("ragged.csv", &sandbox.read("fx.csv").lines().map(listed_late).collect::<String>());
+    for date in ["2019", "2021-03"] {
+        let [as_of, cut] =
+            ["as-of", "to"].map(|flag| sandbox.json(&format!("forecast ragged.csv --{flag} {date}")));
+        assert!(as_of == cut && cut["assets"].as_array().unwrap().len() == 2, "{date}");
+    }
+    let notes = |arguments: &str| sandbox.json(arguments)["notes"].to_string();
+    assert!(
+        notes("portfolio ragged.csv --replay 2020..2021").contains("periods from 2021-01-04 to 2021-12-31")
+    );
+    assert!(!notes("portfolio ragged.csv --as-of 2019 --replay 2020").contains("the replay covers"));
+    assert!(!notes("backtest ragged.csv --model ewma").contains("the history starts"));
+    assert!(notes("backtest ragged.csv --model ewma --missing drop").contains("flatters"));
+}
+
+#[test]
 fn failures_have_their_exit_codes_and_one_message() {
     let sandbox = Sandbox::new();
     sandbox.write("kept.csv", "precious");

@@ -70,15 +70,18 @@ impl Observed {
                 .map_or(f64::NAN, |(closes, opens)| closes.row(rows[t])[asset] / opens.row(rows[t])[asset])
         };
         let whole_day = selection.overnight != Some(false);
-        let from_prices = |levels: &Panel| {
-            // An asset's first intraday day has no close before it, and runs from its open.
-            let opening =
-                |t: usize, asset: usize| intraday && (!whole_day || growth(levels, t, asset).is_nan());
-            table(&|t, asset| if opening(t, asset) { session(t, asset) } else { growth(levels, t, asset) } - 1.0)
-        };
         let given =
             self.variance(0, 0).map(|_| table(&|t, asset| self.variance(rows[t], asset).unwrap_or(f64::NAN)));
         let variances = if given.is_some() { given } else { self.range_variances(rows, assets)? };
+        let from_prices = |levels: &Panel| {
+            table(&|t, asset| {
+                let whole = growth(levels, t, asset);
+                // An asset's first intraday day has no close before it, and runs from its open.
+                let from_open = (!whole_day && variances.is_some()) || (intraday && whole.is_nan());
+                let day = from_open.then(|| session(t, asset)).filter(|day| day.is_finite() && *day > 0.0);
+                day.unwrap_or(whole) - 1.0
+            })
+        };
         let nights = levels.filter(|_| whole_day && self.opens.is_some() && variances.is_some());
         let night = |levels: &Panel| {
             table(&|t, asset| {

@@ -133,7 +133,10 @@ pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Re
                 .position(|variance| variance == 0.0)
                 .map(|row| format!("{} from {}", market.assets[asset], market.periods[row]))
         };
-        warn("variances of zero, which count as not measured", assets().filter_map(zeros).collect());
+        warn(
+            "variances of zero, which HAR models and the losses skip, and other models take for calm",
+            assets().filter_map(zeros).collect(),
+        );
     }
     if let Some(covariances) = market.covariances.as_ref().filter(|_| foreign) {
         let fault = |row: usize| {

@@ -49,6 +49,8 @@ pub struct Dataset {
     pub kind: String,
     pub units: Units,
     pub notes: Vec<String>,
+    /// The places among `notes` of those on how `market` was cut from the ragged one.
+    cuts: Range<usize>,
 }
 
 impl Selection {
@@ -232,7 +234,10 @@ impl Dataset {
                 Omission::StartsLate => "history too short",
             });
         }
+        notes.extend(left_out(&reports, "too many gaps", KEEP_THEM));
+        let before_cuts = notes.len();
         notes.extend(coverage_notes(&reports, &rectangle, &ragged));
+        let cuts = before_cuts..notes.len();
 
         notes.extend(audit::suspicions(&ragged, observed.samples_per_day.is_none(), selection.overnight)?);
         let (market, ragged) =
@@ -249,17 +254,38 @@ impl Dataset {
             kind: observed.kinds.join("+"),
             units: observed.units.unwrap_or(Units::Decimal),
             notes,
+            cuts,
         })
     }
 
     /// The market for a backtest, in which assets may come and go.
     pub fn history(&self) -> &Market {
-        self.ragged.as_ref().filter(|_| self.missing == Missing::Auto).unwrap_or(&self.market)
+        if self.missing == Missing::Auto { self.uncut() } else { &self.market }
+    }
+
+    /// The notes that hold for [`Self::history`].
+    pub fn history_notes(&self) -> Vec<String> {
+        let mut notes = self.notes.clone();
+        if self.missing == Missing::Auto {
+            notes.drain(self.cuts.clone());
+        } else if self.market.assets.len() < self.uncut().assets.len() {
+            notes.push(
+                "only assets that last to the end are tested, which flatters returns; \
+                 --missing auto lets them come and go"
+                    .into(),
+            );
+        }
+        notes
+    }
+
+    /// With every late listing and delisting.
+    pub fn uncut(&self) -> &Market {
+        self.ragged.as_ref().unwrap_or(&self.market)
     }
 
     /// What 100 in an asset grew to, or without returns its yearly volatility in percent, over all the dates.
     pub fn path(&self, report: &AssetReport) -> Option<(&[Period], Vec<f64>)> {
-        let (market, asset) = (self.ragged.as_ref().unwrap_or(&self.market), report.place?);
+        let (market, asset) = (self.uncut(), report.place?);
         let grow = |wealth: &mut f64, earned: f64| {
             *wealth *= if earned.is_nan() { 1.0 } else { 1.0 + earned };
             Some(if earned.is_nan() { earned } else { *wealth })
@@ -277,21 +303,18 @@ impl Dataset {
     }
 }
 
+const KEEP_THEM: &str = "; --missing shorten keeps them";
+
+fn left_out(reports: &[AssetReport], reason: &str, way_out: &str) -> Option<String> {
+    let names: Vec<&String> =
+        reports.iter().filter(|report| report.omitted == Some(reason)).map(|report| &report.name).collect();
+    (!names.is_empty()).then(|| format!("left out ({reason}): {}{way_out}", listed(names)))
+}
+
 fn coverage_notes(reports: &[AssetReport], rectangle: &Rectangle, ragged: &Market) -> Vec<String> {
-    let mut notes = Vec::new();
-    for (reason, way_out) in [
-        ("too many gaps", "; --missing shorten keeps them"),
-        ("ends early", "; --missing shorten keeps them"),
-        ("history too short", "; --missing shorten keeps them"),
-        ("never moves", ""),
-    ] {
-        let names: Vec<&String> = reports
-            .iter()
-            .filter(|report| report.omitted == Some(reason))
-            .map(|report| &report.name)
-            .collect();
-        notes.extend((!names.is_empty()).then(|| format!("left out ({reason}): {}{way_out}", listed(names))));
-    }
+    let reasons = [("ends early", KEEP_THEM), ("history too short", KEEP_THEM), ("never moves", "")];
+    let mut notes: Vec<String> =
+        reasons.into_iter().filter_map(|(reason, way_out)| left_out(reports, reason, way_out)).collect();
     let (rows, periods) = (&rectangle.rows, &ragged.periods);
     let culprits = |limits: &dyn Fn(&Range<usize>) -> bool| {
         listed(

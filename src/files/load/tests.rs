@@ -239,6 +239,31 @@ fn daily_bars_give_a_range_variance_and_a_night() {
 }
 
 #[test]
+fn without_the_night_daily_bars_run_from_open_to_close() {
+    let bars =
+        b"date,open,high,low,close\n2024-01-02,9,11,8,10\n2024-01-03,12,16,11,15\n2024-01-04,10,12,9,11\n";
+    let selection = Selection { overnight: Some(false), ..Selection::default() };
+    let dataset = load_with(&[("own.csv", bars)], Sources::default(), selection).unwrap();
+    assert_eq!(returns(&dataset.market, 0), [0.25, 0.1]);
+}
+
+#[test]
+fn closing_times_that_differ_by_asset_do_not_make_daily_data_intraday() {
+    let rows = |(day, date): (usize, NaiveDate)| {
+        format!("{date} 16:00,A,{}\n{date} 17:30,B,{}\n", 90 + day, 70 - day)
+    };
+    let text = "time,ticker,close\n".to_string()
+        + &weekdays(9).into_iter().enumerate().map(rows).collect::<String>();
+    assert_eq!(load(&text).unwrap().kind, "prices");
+}
+
+#[test]
+fn a_table_can_be_read_from_inside_the_thread_pool() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    assert_eq!(pool.install(|| load(&prices_with(0, "100"))).unwrap().market.periods.len(), 39);
+}
+
+#[test]
 fn control_characters_do_not_survive() {
     assert_eq!(
         load("date,\x1b[2JA\n2024-01-02,10\n2024-01-03,11\n").unwrap().market.assets,

@@ -64,17 +64,24 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
         );
     }
     estimates.notes.extend(filter.fallbacks());
-    if filter.grid.modes.len() > 1 {
-        let [implied, sample] =
-            long_run_correlations(filter, past, &series)?.map(|matrix| symmetric::mean_off_diagonal(&matrix));
-        if (implied - sample).abs() > CORRELATION_GAP {
-            let way_out = if filter.factor.is_some() { "dcc" } else { "factors=1 or dcc" };
-            estimates.notes.push(format!(
-                "the grid implies a mean correlation of {implied:.2}, but the sample's is {sample:.2}: the Kronecker form does not suit this market; try {way_out}"
-            ));
-        }
-    }
+    estimates.notes.extend(misfit(filter, past)?);
     Ok(estimates)
+}
+
+/// A warning, if the grid's correlations part from the sample's.
+pub fn misfit(filter: &Filter, past: Past) -> Result<Option<String>> {
+    if filter.grid.modes.len() < 2 {
+        return Ok(None);
+    }
+    let [implied, sample] = long_run_correlations(filter, past, &filter.series(past)?.0)?
+        .map(|matrix| symmetric::mean_off_diagonal(&matrix));
+    let way_out = if filter.factor.is_some() { "dcc" } else { "factors=1 or dcc" };
+    Ok(((implied - sample).abs() > CORRELATION_GAP).then(|| {
+        format!(
+            "the grid implies a mean correlation of {implied:.2}, but the sample's is {sample:.2}: \
+             the Kronecker form does not suit this market; try {way_out}"
+        )
+    }))
 }
 
 /// Between the cells: as the model implies, and as the sample has them.

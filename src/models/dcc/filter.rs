@@ -15,7 +15,7 @@ use crate::market::styles::Grid;
 use crate::models::garch::{FALLBACK, GarchFit};
 use crate::models::report::{Estimates, Exhibit};
 use crate::models::{Draft, Fitted};
-use crate::numeric::{MatRef, Matrix, Progress, linalg, memory, symmetric};
+use crate::numeric::{MatRef, Matrix, Progress, linalg, memory, stats, symmetric};
 use crate::text::listed;
 
 pub struct Filter {
@@ -26,7 +26,7 @@ pub struct Filter {
     /// Each cell's, of the coming period.
     pub(super) variances: Vec<f64>,
 
-    /// The variance of a cell's assets about its mean.
+    /// The variance of each asset about its cell's mean.
     dispersions: Vec<f64>,
     /// The periods fitted.
     periods: usize,
@@ -61,12 +61,14 @@ pub(super) fn pooled(grid: &Grid, returns: MatRef<f64>) -> Matrix {
 }
 
 fn dispersions(grid: &Grid, returns: MatRef<f64>, cells: &Matrix) -> Vec<f64> {
-    let mut dispersions = vec![0.0; cells.ncols()];
-    for (asset, &cell) in grid.cell_of.iter().enumerate().filter(|(_, cell)| grid.cell_sizes[**cell] > 1) {
-        let squares: f64 = (0..cells.nrows()).map(|t| (returns[(t, asset)] - cells[(t, cell)]).powi(2)).sum();
-        dispersions[cell] += squares / (cells.nrows() * (grid.cell_sizes[cell] - 1)) as f64;
-    }
-    dispersions
+    let of_asset = |(asset, &cell): (usize, &usize)| match grid.cell_sizes[cell] {
+        1 => 0.0,
+        size => {
+            let squares = (0..cells.nrows()).map(|t| (returns[(t, asset)] - cells[(t, cell)]).powi(2));
+            stats::mean(squares) * size as f64 / (size - 1) as f64
+        }
+    };
+    grid.cell_of.iter().enumerate().map(of_asset).collect()
 }
 
 impl Filter {
@@ -200,14 +202,17 @@ impl Filter {
         total
     }
 
-    /// From cells to assets. Within a cell the assets scatter alike about its mean, so an equal split has
+    /// From cells to assets. Within a cell the assets scatter about its mean, so an equal split has
     /// exactly the cell's risk and any other split has more.
     fn spread(&self, cells: &Matrix) -> Matrix {
         let (cell_of, sizes) = (&self.grid.cell_of, &self.grid.cell_sizes);
+        let (own_scatter, mean_scatter) =
+            (&self.dispersions, self.grid.pool(self.dispersions.iter().copied()));
         Matrix::from_fn(cell_of.len(), cell_of.len(), |i, j| {
             let (own, other) = (cell_of[i], cell_of[j]);
             let scatter = if own == other {
-                self.dispersions[own] * (f64::from(i == j) - (sizes[own] as f64).recip())
+                f64::from(i == j) * own_scatter[i]
+                    + (mean_scatter[own] - own_scatter[i] - own_scatter[j]) / sizes[own] as f64
             } else {
                 0.0
             };
@@ -242,6 +247,19 @@ impl Fitted for Filter {
             matrix: self.spread(&self.cell_covariance(modes, horizon)),
             repairs: repairs.iter().cloned().chain(self.fallbacks()).collect(),
         })
+    }
+
+    fn caveats(&self, past: Past, _: usize) -> Result<Vec<String>> {
+        let pooled = self.pooling().map(|_| {
+            "assets that share a style are modelled by their mean, so the risk of any but an equal split \
+             among them is rough"
+                .to_string()
+        });
+        Ok(super::exhibits::misfit(self, past)?.into_iter().chain(pooled).collect())
+    }
+
+    fn pooling(&self) -> Option<&Grid> {
+        Some(&self.grid).filter(|grid| grid.cell_sizes.len() < grid.cell_of.len())
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {

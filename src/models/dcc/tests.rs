@@ -143,9 +143,14 @@ fn a_style_of_several_assets_splits_its_weight_equally() {
     market.styles = Styles {
         characteristics: vec![Characteristic::from_labels("pair", &["a", "b", "c", "a", "b", "a"])],
     };
-    let weights =
-        Cholesky::new(covariance("tdcc:factors=0", &market).as_ref()).unwrap().solve_vector(&[1.0; 6]);
-    assert!((weights[0] / weights[3] - 1.0).abs() < 1e-9 && (weights[1] / weights[4] - 1.0).abs() < 1e-9);
+    market.returns.as_mut().unwrap().values_mut().iter_mut().step_by(6).for_each(|value| *value *= 3.0);
+    let (fit, matrix) = (fitted("tdcc:factors=0", &market), covariance("tdcc:factors=0", &market));
+    for aim in [vec![1.0; 6], fit.means(crate::models::mean::MeanModel::Sample, market.whole(), 1).unwrap()] {
+        let weights = Cholesky::new(matrix.as_ref()).unwrap().solve_vector(&aim);
+        assert!((weights[0] / weights[3] - 1.0).abs() < 1e-9 && (weights[1] / weights[4] - 1.0).abs() < 1e-9);
+    }
+    assert!(matrix[(0, 0)] > 1.2 * matrix[(3, 3)], "the wilder asset of a style has the higher variance");
+    assert!(fit.caveats(market.whole(), 1).unwrap()[0].contains("share a style"));
 }
 
 #[test]

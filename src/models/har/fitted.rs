@@ -86,14 +86,22 @@ impl FittedHar {
             .map(|seen| stats::extent(seen.iter().copied().filter(|value| *value > 0.0)))
             .collect();
         let (mut mean, mut held) = (vec![0.0; centres.len()], vec![false; centres.len()]);
+        // An explosive fit's errors grow without end, though no error can scatter much more than the series does.
+        let widest: Vec<f64> = (0..centres.len())
+            .map(|asset| {
+                REACH
+                    * stats::deviation(self.series.values.col_as_slice(asset)).powi(2).max(self.noise[asset])
+            })
+            .collect();
         for noise in self.error_variances(horizon)? {
             let mut next = self.rule.predict(recent.as_ref(), jumps.take().as_deref());
             for (asset, &(least, greatest)) in ranges.iter().enumerate() {
                 let raw = next[asset] + centres[asset];
                 let level = raw.clamp(transform.apply(least / REACH), transform.apply(greatest * REACH));
-                held[asset] |= level != raw;
+                let expected = transform.expectation(level, noise[asset].min(widest[asset]));
+                held[asset] |= level != raw || noise[asset] > widest[asset] || expected > greatest * REACH;
                 next[asset] = level - centres[asset];
-                mean[asset] += transform.expectation(level, noise[asset]) / horizon as f64;
+                mean[asset] += expected.min(greatest * REACH) / horizon as f64;
             }
             roll(&mut recent, &next);
         }
@@ -117,6 +125,13 @@ impl Fitted for FittedHar {
             draft.repairs.push("the fit did not converge; its last iterate is used".into());
         }
         Ok(overnight::extend(draft, past))
+    }
+
+    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<String>> {
+        match &self.correlation {
+            Correlation::Other(fit) => fit.caveats(past, horizon),
+            _ => Ok(Vec::new()),
+        }
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {

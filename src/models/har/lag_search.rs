@@ -40,13 +40,13 @@ impl LagSearch {
             residuals.col_iter().map(|errors| errors.squared_norm_l2() / periods).collect();
         let (loss, fit) = (errors.iter().sum(), errors.iter().map(|error| error.ln()).sum::<f64>());
         let size = (design.ncols() * series.assets()) as f64 / periods;
-        let bic = match self.criterion {
-            Criterion::Bayes => fit + size * periods.ln(),
-            Criterion::Akaike => fit + size * 2.0,
-            Criterion::Error => loss,
+        let ranked_by = match self.criterion {
+            Criterion::Bayes => None,
+            Criterion::Akaike => Some(("AIC", fit + size * 2.0)),
+            Criterion::Error => Some(("MSE", loss)),
         };
-        let candidate =
-            Candidate { options: format!("lags={}", crossed(spans)), orders: spans.to_vec(), bic, loss };
+        let (options, bic) = (format!("lags={}", crossed(spans)), fit + size * periods.ln());
+        let candidate = Candidate { options, orders: spans.to_vec(), bic, loss, ranked_by };
         progress.tried(&candidate);
         progress.advance(1).map(|()| candidate)
     }
@@ -74,7 +74,10 @@ impl LagSearch {
                 .map(|spans| self.score(series, spans, progress));
             let fresh: Vec<Candidate> = fresh.collect::<Result<_>>()?;
             tried.extend(fresh.into_iter().map(|candidate| (candidate.orders.clone(), candidate)));
-            Ok(batch.into_iter().min_by(|a, b| tried[a].bic.total_cmp(&tried[b].bic)).unwrap_or_default())
+            Ok(batch
+                .into_iter()
+                .min_by(|a, b| tried[a].score().total_cmp(&tried[b].score()))
+                .unwrap_or_default())
         };
         let mut front = vec![vec![1]];
         for _ in 1..self.order {
@@ -90,7 +93,7 @@ impl LagSearch {
             }
         }
         let mut candidates: Vec<Candidate> = tried.into_values().collect();
-        candidates.sort_by(|a, b| a.bic.total_cmp(&b.bic));
+        candidates.sort_by(|a, b| a.score().total_cmp(&b.score()));
         Ok(Search { subject: "lags", candidates })
     }
 }

@@ -84,6 +84,8 @@ fn the_lag_search_finds_planted_spans_in_both_of_its_ways() {
     }
     let found = |spec: &str| estimates(spec, &variance_market(&values)).search.unwrap().candidates;
     assert_eq!(found("vhar:lags=auto")[0].orders, [1, 4, 12]);
+    let by_error = found("vhar:lags=auto,criterion=mse");
+    assert!(by_error[0].criterion() == "MSE" && by_error.is_sorted_by(|a, b| a.loss <= b.loss));
     let stepwise = found("vhar:lags=auto,max-lag=80");
     assert!(stepwise[0].orders == [1, 4, 12] && stepwise.len() < 500);
 }
@@ -108,4 +110,16 @@ fn the_jump_coefficient_is_recovered() {
     }));
     market.jumps = Some(jumps);
     assert!((estimates("har:jumps=on,transform=none", &market).get("A1.jump").value - 0.3).abs() < 0.02);
+}
+
+#[test]
+fn an_explosive_fit_stays_within_reach_of_the_record_at_any_horizon() {
+    let mut random = Random::new(15);
+    let values = Matrix::from_fn(120, 1, |t, _| 4.0 * 1.1_f64.powi(t as i32 - 119) + 0.05 * random.normal());
+    let market = variance_market(&values);
+    let highest = stats::extent(market.variances.as_ref().unwrap().column(0)).1;
+    for horizon in [21, 250, 1000] {
+        let forecast = fitted("har", &market).forecast(market.whole(), horizon).unwrap();
+        assert!(forecast.variances()[0] < 2.000001 * highest && forecast.repairs[0].contains("held within"));
+    }
 }

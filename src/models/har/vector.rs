@@ -21,7 +21,7 @@ const OPTIONS: &[Declared] = &[
         &["1x5x22", "auto", "1x5x22x66"],
         "The spans whose means predict the next period; auto searches",
     ),
-    declare("order", &["3", "2", "4"], "How many spans the search chooses"),
+    declare("order", &["3", "2", "4"], "The most spans that the search chooses"),
     declare("max-lag", &["22", "66"], "The longest span that the search tries"),
     declare("criterion", &["bic", "aic", "mse"], "What the search minimises"),
     declare(
@@ -273,6 +273,9 @@ impl Autoregression for FittedVector {
                     self.unrestricted.coefficients[(k, j)],
                     Some((errors[(j, j)] * inverse[(k, k)]).sqrt()),
                 );
+            }
+            if self.form.exponential {
+                estimates.add(format!("{response}.forecast_intercept"), self.coefficients[(0, j)]);
             }
         }
         Ok(estimates)

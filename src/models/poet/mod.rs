@@ -139,14 +139,8 @@ impl FittedPoet {
         let days = self.spectra.days();
         self.sparsity.mean_rest(past.latest(days.len()), |day| days[day].mapped(|value| value))
     }
-}
 
-impl Fitted for FittedPoet {
-    fn observe(&mut self, past: Past) -> Result<()> {
-        self.spectra.observe(past)
-    }
-
-    fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
+    fn trading_day(&self, past: Past, horizon: usize) -> Result<Draft> {
         let (guarded, mut repairs) = (self.model.guarded, Vec::new());
         let (mut matrix, rest) = match self.model.member {
             Member::LastDay => (self.spectra.days()[0].mapped(|value| value), self.own_rest(past)?),
@@ -169,7 +163,24 @@ impl Fitted for FittedPoet {
         };
         let rest = if guarded { sparse::floored(rest, &matrix, &mut repairs)? } else { rest };
         linalg::blend(&mut matrix, 1.0, 1.0, &rest);
-        Ok(overnight::extend(Draft { matrix, repairs }, past))
+        Ok(Draft { matrix, repairs })
+    }
+}
+
+impl Fitted for FittedPoet {
+    fn observe(&mut self, past: Past) -> Result<()> {
+        self.spectra.observe(past)
+    }
+
+    fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
+        Ok(overnight::extend(self.trading_day(past, horizon)?, past))
+    }
+
+    fn caveats(&self, _: Past, horizon: usize) -> Result<Vec<String>> {
+        let looks_one_day_ahead = !matches!(self.model.member, Member::Autoregressive { .. });
+        Ok(Vec::from_iter((horizon > 1 && looks_one_day_ahead).then(|| {
+            "this model looks one day ahead, and that day stands for the whole horizon".to_string()
+        })))
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
@@ -185,10 +196,15 @@ impl Fitted for FittedPoet {
         for (k, value) in mean.values.iter().take(self.spectra.rank()).enumerate() {
             estimates.add(format!("factor{}.variance_share", k + 1), value / total);
         }
-        let (forecast, last) = (self.draft(past, 1)?, spectra::mean_matrix(past.latest(1))?);
+        let (forecast, last) = (self.trading_day(past, 1)?, spectra::mean_matrix(past.latest(1))?);
         estimates.add("forecast_over_last_day", symmetric::trace(&forecast.matrix) / symmetric::trace(&last));
         estimates.loss = Some(mean.values[self.spectra.rank()..].iter().map(|value| value * value).sum());
         estimates.notes = forecast.repairs;
+        if past.samples_per_day().is_none() && self.model.level.is_none() {
+            estimates.notes.push(format!(
+                "the threshold assumes {USUAL_SAMPLES} returns a day behind each matrix; level= sets another"
+            ));
+        }
         Ok(estimates)
     }
 

@@ -57,7 +57,7 @@ impl RankRule {
             Self::Penalty => {
                 let (largest, size) = (LARGEST.min(assets), assets as f64);
                 let days = spectra::decompose(past, largest, progress)?;
-                let rate = ((size.ln() / (samples as f64).sqrt()).sqrt() + size.ln() / size).sqrt();
+                let rate = (size.ln() / (samples as f64).sqrt() + size.ln() / size).powf(0.25);
                 let cost = |j: usize| {
                     days.iter()
                         .map(|day| {

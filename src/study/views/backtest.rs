@@ -109,7 +109,7 @@ pub fn paths(trial: &Trial) -> Table {
 /// Each model's yearly realized risk at each gross exposure, if that was asked for.
 pub fn gross_risks(trial: &Trial) -> Vec<(String, Vec<f64>)> {
     let risk = |account: &Account| {
-        Performance::of(Some(account), trial.dataset.market.periods_per_year).realized_risk
+        Performance::of(Some(account), 0, trial.dataset.market.periods_per_year).realized_risk
     };
     trial
         .record

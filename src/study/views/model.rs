@@ -41,8 +41,18 @@ pub fn parameters(estimates: &Estimates) -> Table {
 }
 
 pub fn candidates(spec: &Spec, candidates: &[Candidate]) -> Table {
-    Table::default()
-        .text("model", candidates.iter().map(|candidate| spec.pinned(&candidate.options)))
-        .numbers("bic", Format::Fixed(4), candidates.iter().map(|candidate| candidate.bic))
-        .numbers("loss", Format::Significant, candidates.iter().map(|candidate| candidate.loss))
+    let mut table =
+        Table::default().text("model", candidates.iter().map(|candidate| spec.pinned(&candidate.options)));
+    if let Some((criterion, _)) = candidates[0].ranked_by {
+        table = table.numbers(
+            &criterion.to_lowercase(),
+            Format::Fixed(4),
+            candidates.iter().map(Candidate::score),
+        );
+    }
+    table.numbers("bic", Format::Fixed(4), candidates.iter().map(|candidate| candidate.bic)).numbers(
+        "loss",
+        Format::Significant,
+        candidates.iter().map(|candidate| candidate.loss),
+    )
 }

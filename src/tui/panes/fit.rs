@@ -73,12 +73,12 @@ fn draw_running(app: &App, job: &Running, canvas: &mut Canvas, area: Rect) {
     let (top, rest) = split_top(area, 4);
     draw_progress(job, &format!("Fitting {}", app.model()), canvas, top);
     let status = job.progress.status();
-    // A search has no single loss, so its curve is the best BIC so far.
+    // A search has no single loss, so its curve is the best score so far.
     let best_so_far = (1..=status.candidates.len()).map(|count| {
-        status.candidates[..count].iter().map(|candidate| candidate.bic).fold(f64::INFINITY, f64::min)
+        status.candidates[..count].iter().map(|candidate| candidate.score()).fold(f64::INFINITY, f64::min)
     });
     let (title, values) = if status.losses.is_empty() {
-        ("Best BIC by candidate", best_so_far.collect())
+        ("Best score by candidate", best_so_far.collect())
     } else {
         ("Loss by iteration", status.losses)
     };

@@ -43,7 +43,7 @@ pub fn options(app: &App) -> Contents<'_> {
 pub fn search(app: &App) -> Option<(Spec, Vec<Candidate>)> {
     let mut live =
         app.jobs.running(Lane::Main).map(|job| job.progress.status().candidates).unwrap_or_default();
-    live.sort_by(|a, b| a.bic.total_cmp(&b.bic));
+    live.sort_by(|a, b| a.score().total_cmp(&b.score()));
     let finished = || {
         app.results
             .search
@@ -62,7 +62,8 @@ pub fn candidates(app: &App) -> Contents<'_> {
     };
     let subject = candidates[0].options.split('=').next().unwrap_or_default();
     let table = Table::default().text(subject, candidates.iter().map(|candidate| crossed(&candidate.orders)));
-    let table = table.numbers("BIC", Format::Fixed(3), candidates.iter().map(|candidate| candidate.bic));
+    let table =
+        table.numbers(candidates[0].criterion(), Format::Fixed(3), candidates.iter().map(Candidate::score));
     Contents::table(table.numbers(
         "loss",
         Format::Significant,
@@ -70,7 +71,7 @@ pub fn candidates(app: &App) -> Contents<'_> {
     ))
 }
 
-/// The least BIC at each pair of two of the orders, above the best of all.
+/// The least score at each pair of two of the orders, above the best of all.
 fn landscape(candidates: &[Candidate]) -> Exhibit {
     let by_lags = candidates[0].options.starts_with("lags");
     let order = |candidate: &Candidate, k: usize| {
@@ -86,7 +87,7 @@ fn landscape(candidates: &[Candidate]) -> Exhibit {
             candidates
                 .iter()
                 .filter(|one| (order(one, 0), order(one, 1)) == (i + 1, j + 1))
-                .map(|one| one.bic - candidates[0].bic),
+                .map(|one| one.score() - candidates[0].score()),
         )
         .0
     };
@@ -108,7 +109,8 @@ pub fn views(app: &App) -> Vec<View<'_>> {
             Contents::Exhibit(std::borrow::Cow::Owned(landscape(&candidates)))
         })
     };
-    vec![view("BIC above the best", map)]
+    let criterion = search(app).map_or("BIC", |(_, candidates)| candidates[0].criterion());
+    vec![view(&format!("{criterion} above the best"), map)]
 }
 
 pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {

@@ -89,6 +89,7 @@ impl RankSearch {
                 options: format!("ranks={},ridge={ridge}", crossed(&orders)),
                 orders,
                 bic: self.bic(problem, &ranks, loss),
+                ranked_by: None,
                 loss,
             };
             progress.tried(&candidate);
