@@ -52,18 +52,22 @@ impl Labelled {
         source::visit(path, &mut |_, source| {
             let mut blocks = Blocks::new(source);
             while let Some(block) = blocks.next_block()? {
-                text += &block;
+                if text.is_empty() {
+                    text = block
+                } else {
+                    text += &block
+                }
                 if text.len() as u64 > limits::WORKBOOK_BYTES {
                     refuse!("it is too large for a table of assets");
                 }
             }
             Ok(())
         })?;
-        Self::parse(&text, path).map_err(|error| error.at(shown(path)))
+        Self::parse(text, path).map_err(|error| error.at(shown(path)))
     }
 
-    fn parse(text: &str, path: &Path) -> Result<Self> {
-        let separator = dialect::separator(text);
+    fn parse(text: String, path: &Path) -> Result<Self> {
+        let separator = dialect::separator(&text);
         let split = |line: &str| {
             fields::split(line, separator).map(|cell| fields::name(&cell)).collect::<Vec<String>>()
         };
@@ -81,6 +85,7 @@ impl Labelled {
                 .rposition(|(_, line)| fields::split(line, separator).nth(1).is_some())
                 .map_or(0, |last| last + 1),
         );
+        drop(text);
         lead_with_assets(&mut lines, separator);
         let Some((_, first)) = lines.first() else {
             refuse!("it holds no table; the first column should name the assets")
@@ -173,35 +178,43 @@ impl Labelled {
                 counted(size, "column")
             )));
         }
-        let row = |name: &String| {
+        let fill = |(name, column): (&String, &mut [f64])| {
             let row = self.row_of(name).ok_or_else(|| {
                 self.fault(format!("the column {name} has no row; name the rows as the columns"))
             })?;
-            let values: Vec<f64> = fields::split(&self.lines[row].1, self.separator)
-                .skip(1)
-                .map(|cell| self.to_number(row, &cell))
-                .collect::<Result<_>>()?;
-            let whole = values.iter().take_while(|value| !value.is_nan()).count() == size
-                && values[size..].iter().all(|value| value.is_nan());
-            if whole {
-                Ok(values)
-            } else {
-                Err(self
-                    .fault(format!("line {} does not hold {size} numbers; correct it", self.lines[row].0)))
+            let line = &self.lines[row].1;
+            let after_name = line.strip_prefix(name.as_str()).filter(|_| self.decimal == Decimal::Point);
+            if after_name.is_some_and(|rest| number::parse_plain_run(rest, self.separator, column)) {
+                return Ok(());
             }
+            let mut cells = fields::split(line, self.separator).skip(1);
+            for entry in column.iter_mut() {
+                *entry = self.to_number(row, &cells.next().unwrap_or_default())?;
+            }
+            if column.iter().any(|entry| entry.is_nan()) || cells.any(|cell| !cell.is_empty()) {
+                let line = self.lines[row].0;
+                return Err(self.fault(format!("line {line} does not hold {size} numbers; correct it")));
+            }
+            Ok(())
         };
-        let rows: Vec<Vec<f64>> =
-            self.headings.par_iter().map(row).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
-        let differ = |&(i, j): &(usize, usize)| {
-            (rows[i][j] - rows[j][i]).abs() > 1e-4 * (rows[i][i] * rows[j][j]).abs().sqrt()
-        };
+        let mut matrix = Matrix::zeros(size, size);
+        let columns =
+            matrix.col_iter_mut().filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut()));
+        let columns: Vec<(&String, &mut [f64])> = self.headings.iter().zip(columns).collect();
+        columns.into_par_iter().map(fill).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+        let scales: Vec<f64> = (0..size).map(|i| matrix[(i, i)].abs().sqrt()).collect();
+        let differ =
+            |&(i, j): &(usize, usize)| (matrix[(i, j)] - matrix[(j, i)]).abs() > 1e-4 * scales[i] * scales[j];
         if let Some((i, j)) = crate::numeric::symmetric::pairs(size).find(differ) {
             return Err(self.fault(format!(
                 "it is not symmetric: {} with {} is {} one way and {} the other; correct it",
-                self.headings[i], self.headings[j], rows[i][j], rows[j][i]
+                self.headings[i],
+                self.headings[j],
+                matrix[(j, i)],
+                matrix[(i, j)]
             )));
         }
-        Ok(Matrix::from_fn(size, size, |i, j| rows[j][i]))
+        Ok(matrix)
     }
 
     /// One number for each of the assets. Those without a percent sign are in this `unit`.
@@ -227,7 +240,7 @@ pub(super) mod tests {
     use super::*;
 
     pub fn table(text: &str) -> Labelled {
-        Labelled::parse(text, Path::new("t.csv")).unwrap()
+        Labelled::parse(text.into(), Path::new("t.csv")).unwrap()
     }
 
     #[test]

@@ -100,11 +100,13 @@ impl Forecast {
 
 /// The pairs whose correlation is beyond ±`level`, the closest first.
 pub(super) fn alike(matrix: &Matrix, names: &[String], level: f64) -> Vec<String> {
-    let correlation = symmetric::correlation(matrix);
+    let scales: Vec<f64> =
+        symmetric::diagonal(matrix).iter().map(|variance| variance.sqrt().recip()).collect();
+    let correlation = |(i, j): (usize, usize)| matrix[(i, j)] * scales[i] * scales[j];
     let mut pairs: Vec<_> =
-        symmetric::pairs(names.len()).filter(|&(i, j)| i != j && correlation[(i, j)].abs() > level).collect();
-    pairs.sort_by(|&a, &b| correlation[b].abs().total_cmp(&correlation[a].abs()));
-    pairs.iter().map(|&(i, j)| format!("{}/{} ({:+.3})", names[j], names[i], correlation[(i, j)])).collect()
+        symmetric::pairs(names.len()).filter(|&(i, j)| i != j && correlation((i, j)).abs() > level).collect();
+    pairs.sort_by(|&a, &b| correlation(b).abs().total_cmp(&correlation(a).abs()));
+    pairs.iter().map(|&(i, j)| format!("{}/{} ({:+.3})", names[j], names[i], correlation((i, j)))).collect()
 }
 
 #[cfg(test)]

@@ -112,8 +112,11 @@ impl Outlook {
             (Labelled::read(Path::new(path))?, plan.sources.units.unwrap_or(Units::Decimal), &plan.selection);
         let (whole, kept) = (table.matrix()?, selection.choose(&table.headings)?);
         let assets: Vec<String> = kept.iter().map(|&asset| table.headings[asset].clone()).collect();
+        // The text, and then the whole matrix, make room for what follows.
+        drop(table);
         let matrix =
             Matrix::from_fn(kept.len(), kept.len(), |i, j| whole[(kept[i], kept[j])] * units.scale().powi(2));
+        drop(whole);
         let forecast = Forecast::new(matrix.into(), &assets).map_err(|error| error.at(path))?;
         let mut notes: Vec<String> =
             forecast.repairs.iter().cloned().chain(forecast.near_duplicates(&assets)).collect();

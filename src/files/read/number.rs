@@ -96,6 +96,18 @@ pub fn parse(text: &str, decimal: Decimal) -> Cell {
     })
 }
 
+/// Reads bare numbers, each after a separator, in one pass. False unless they fill `values` exactly.
+pub fn parse_plain_run(text: &str, separator: u8, values: &mut [f64]) -> bool {
+    let mut rest = text.as_bytes();
+    let mut next = |value: &mut f64| {
+        let length;
+        (*value, length) = fast_float2::parse_partial(rest.strip_prefix(&[separator])?).ok()?;
+        rest = &rest[1 + length..];
+        value.is_finite().then_some(())
+    };
+    values.iter_mut().all(|value| next(value).is_some()) && rest.is_empty()
+}
+
 pub fn is_number(text: &str) -> bool {
     [Decimal::Point, Decimal::Comma]
         .into_iter()

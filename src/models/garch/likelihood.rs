@@ -152,10 +152,15 @@ impl Likelihood {
             garch.beta.powi(self.steps.len() as i32),
         );
         let skipped = |place: usize| PLAIN && place.is_multiple_of(3);
+        // A period's residual, its fall if it is one, and what they add to the next variance.
+        let news = |observed: Lanes| {
+            let residual = if PLAIN { observed } else { observed - mu };
+            let (fall, added) = (residual.negative_part(), alpha.times_plus(residual * residual, omega));
+            (residual, fall, if PLAIN { added } else { gamma.times_plus(fall * fall, added) })
+        };
         let mut variance = Lanes::ZERO;
         for &(observed, _) in &self.steps {
-            let (residual, fall) = (observed - mu, (observed - mu).negative_part());
-            variance = beta.times_plus(variance, omega + alpha * residual * residual + gamma * fall * fall);
+            variance = beta.times_plus(variance, news(observed).2);
         }
         variance = chained(garch.ahead(presample), variance, fade);
 
@@ -169,13 +174,15 @@ impl Likelihood {
         for run in self.steps.chunks(40) {
             let mut product = Lanes::ONE;
             for &(observed, live) in run {
-                let (residual, fall) = (observed - mu, (observed - mu).negative_part());
+                let (residual, fall, added) = news(observed);
                 let (square, inverse) = (residual * residual, live / variance);
                 product = product * live.times_plus(variance, Lanes::ONE - live);
                 deviance = square.times_plus(inverse, deviance);
                 let weight = inverse * (Lanes::ONE - square * inverse);
                 inherited = weight.times_plus(Lanes::splat(lasting), inherited);
-                gradient[0] = (minus_two * residual).times_plus(inverse, gradient[0]);
+                if !PLAIN {
+                    gradient[0] = (minus_two * residual).times_plus(inverse, gradient[0]);
+                }
                 if INFORMATION {
                     for i in 0..5 {
                         for j in 0..=i {
@@ -200,7 +207,7 @@ impl Likelihood {
                         slopes[i] = beta.times_plus(slopes[i], direct[i]);
                     }
                 }
-                variance = beta.times_plus(variance, omega + alpha * square + gamma * direct[3]);
+                variance = beta.times_plus(variance, added);
                 lasting *= garch.beta;
             }
             logarithms += product.log_sum();
