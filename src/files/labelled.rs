@@ -93,7 +93,7 @@ impl Labelled {
         let mut headings = split(first).split_off(1);
         headings
             .truncate(headings.iter().rposition(|heading| !heading.is_empty()).map_or(0, |last| last + 1));
-        if headings.len() == 1 && number::is_number(&headings[0]) {
+        if headings.len() == 1 && number::is_number(&headings[0]) && !split(first)[0].is_empty() {
             headings = vec!["value".into()];
         } else {
             lines.remove(0);

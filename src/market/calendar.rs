@@ -1,6 +1,6 @@
 //! Dates, and how often they come.
 
-use chrono::{Datelike, NaiveDate};
+use chrono::{Datelike, NaiveDate, Weekday};
 
 use crate::numeric::stats::median;
 
@@ -28,6 +28,17 @@ impl Period {
 
 pub const TRADING_DAYS: f64 = 252.0;
 
+/// The days of the week on which hardly any of the dates fall.
+pub fn idle_weekdays(periods: &[Period]) -> Vec<Weekday> {
+    let count = |day: &Weekday| {
+        periods.iter().filter(|period| period.date().is_some_and(|date| date.weekday() == *day)).count()
+    };
+    std::iter::successors(Some(Weekday::Mon), |day| Some(day.succ()))
+        .take(7)
+        .filter(|day| 50 * count(day) < periods.len())
+        .collect()
+}
+
 /// The usual count for the dates' spacing. Undated rows are taken for trading days.
 pub fn periods_per_year(periods: &[Period]) -> f64 {
     let dates: Vec<NaiveDate> = periods.iter().filter_map(|period| period.date()).collect();
@@ -39,7 +50,7 @@ pub fn periods_per_year(periods: &[Period]) -> f64 {
         days if days > 21.0 => 12.0,
         days if days > 10.0 => 26.0,
         days if days > 4.5 => 52.0,
-        _ if 5 * weekends > dates.len() + 5 => 365.0,
+        _ if 5 * weekends > dates.len() + 5 && idle_weekdays(periods).is_empty() => 365.0,
         _ => TRADING_DAYS,
     }
 }

@@ -35,11 +35,7 @@ impl Clock {
             let walls: Vec<f64> =
                 openings.iter().map(|&time| clock.wall(time).rem_euclid(DAY) as f64).collect();
             let usual = stats::median(walls.iter().copied());
-            let across_midnight = |pair: &&[i64]| {
-                pair[1] - pair[0] <= ticks.step && clock.wall(pair[0]) / DAY != clock.wall(pair[1]) / DAY
-            };
-            let split = times.windows(2).filter(across_midnight).count();
-            split + walls.iter().filter(|wall| (*wall - usual).abs() > 1800.0).count()
+            clock.splits(ticks) + walls.iter().filter(|wall| (*wall - usual).abs() > 1800.0).count()
         };
         if unsteadiness(&Tz::UTC) == 0 {
             return Tz::UTC;
@@ -48,6 +44,12 @@ impl Clock {
             .into_iter()
             .min_by_key(unsteadiness)
             .unwrap_or(Tz::UTC)
+    }
+
+    /// How often midnight falls in the middle of trading.
+    pub fn splits(&self, ticks: &Ticks) -> usize {
+        let steps = ticks.points.keys().zip(ticks.points.keys().skip(1));
+        steps.filter(|&(&a, &b)| b - a <= ticks.step && self.wall(a) / DAY != self.wall(b) / DAY).count()
     }
 
     fn wall(&self, time: i64) -> i64 {

@@ -180,6 +180,8 @@ pub const SETTINGS: &[Setting] = settings! {
         |plan, text| plan.sources.hints.table = Some(count(text, 1..=10_000)?);
     Read "column" "NAME" "detected", Form::Text, "Which column holds the values, where an asset has several",
         |plan, text| plan.sources.hints.column = Some(text.into());
+    Read "asset-column" "NAME" "detected", Form::Text, "Which column names the assets, where each row has its own",
+        |plan, text| plan.sources.hints.asset_column = Some(text.into());
     Read "measure" "MEASURE" "rv", Form::Choice(|| names(Measure::NAMES)), "The realized measure; daily bars take range or parkinson",
         |plan, text| plan.sources.measure = Some(choice(text, Measure::NAMES)?);
     Read "sample" "SPAN" "5m", Form::Choice(|| vec!["1m", "5m", "10m", "15m", "30m"]), "The time between sampled intraday prices",
@@ -243,7 +245,7 @@ pub const SETTINGS: &[Setting] = settings! {
     Portfolio "gross" "SHARE" "none", dial("160%", 10.0), "A cap on the sum of the weights' sizes, long and short",
         |plan, text| plan.mandate.gross = Some(share(text, 0.0..=20.0)?);
     Portfolio "budget" "SHARE" "100%", dial("100%", 5.0), "What the weights add up to; the rest is cash",
-        |plan, text| plan.mandate.budget = share(text, 1e-6..=10.0)?;
+        |plan, text| plan.mandate.budget = share(text, 1e-4..=10.0)?;
     Portfolio "max-holdings" "N" "none", dial("10", 1.0), "A cap on the number of assets held (heuristic)",
         |plan, text| plan.mandate.max_holdings = Some(count(text, 1..=100_000)?);
     Portfolio "min-position" "SHARE" "none", dial("1%", 0.5), "The smallest size of any position held (heuristic)",

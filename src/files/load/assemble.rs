@@ -7,7 +7,29 @@ use crate::numeric::{stats, symmetric};
 use crate::realized::Measure;
 use crate::realized::measures::Bar;
 
+/// The returns on some rows, each with those of the rows left out before it, as prices would have given them.
+fn compounded(returns: &Panel, rows: &[usize], assets: &[usize]) -> Panel {
+    let mut kept = returns.select(rows, assets);
+    for (t, pair) in (1..).zip(rows.windows(2)) {
+        for skipped in pair[0] + 1..pair[1] {
+            for (earned, &asset) in kept.row_mut(t).iter_mut().zip(assets) {
+                let more = Some(returns.row(skipped)[asset]).filter(|more| !more.is_nan()).unwrap_or(0.0);
+                *earned += more * (1.0 + *earned);
+            }
+        }
+    }
+    kept
+}
+
 impl Observed {
+    /// Whether a return takes in the dates left out before it. One that was given does so only over days, where
+    /// the gap is a holiday, and not if it goes with that day's realized measures.
+    pub(super) fn spans_gaps(&self) -> bool {
+        self.returns.is_none()
+            || (self.variance(0, 0).is_none()
+                && calendar::periods_per_year(&self.periods) >= calendar::TRADING_DAYS)
+    }
+
     fn variance(&self, row: usize, asset: usize) -> Option<f64> {
         let diagonal = || {
             self.covariances
@@ -105,7 +127,13 @@ impl Observed {
             returns: self
                 .returns
                 .as_ref()
-                .map(|panel| panel.select(rows, assets))
+                .map(|panel| {
+                    if self.spans_gaps() {
+                        compounded(panel, rows, assets)
+                    } else {
+                        panel.select(rows, assets)
+                    }
+                })
                 .or_else(|| levels.map(from_prices)),
             covariances: self.covariances.as_ref().map(|panel| panel.select(rows, &packed)),
             jumps: self.jumps.as_ref().map(|panel| panel.select(rows, assets)),

@@ -2,16 +2,19 @@
 
 use std::ops::Range;
 
+use chrono::Weekday;
 use rayon::prelude::*;
 
 use super::Observed;
 use crate::error::{Result, refuse};
-use crate::market::{Market, Panel};
+use crate::market::{Market, Panel, Period, calendar};
 use crate::numeric::linalg::Cholesky;
 use crate::numeric::{Matrix, stats, symmetric};
 use crate::text::{listed, percent};
 
 const STALE_PERIODS: usize = 5;
+/// A price that rises or falls by more than this factor in one period may be a slip.
+const EXTREME: f64 = 2.5;
 const SPLITS: [f64; 10] = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0];
 
 pub fn refuse_impossible(observed: &Observed, rows: Range<usize>, assets: &[usize]) -> Result<()> {
@@ -74,18 +77,49 @@ fn stale_run(market: &Market, returns: &[f64], asset: usize) -> Option<String> {
     Some(format!("{} ({} periods from {})", market.assets[asset], run.len(), market.periods[first]))
 }
 
-fn split_like(market: &Market, returns: &[f64], asset: usize) -> Vec<String> {
-    let near_split = |earned: f64| {
-        SPLITS.iter().any(|split| ((1.0 + earned).ln().abs() - split.ln()).abs() < 0.04 * split.ln().min(1.5))
-    };
-    let suspects: Vec<usize> =
-        (0..returns.len()).filter(|&row| returns[row].abs() > 0.4 && near_split(returns[row])).collect();
+/// Moves far beyond the asset's usual ones: those the size of a split, and the others.
+fn leaps(market: &Market, returns: &[f64], asset: usize) -> [Vec<String>; 2] {
+    let size = |row: usize| (1.0 + returns[row]).ln().abs();
+    let near_split =
+        |row: usize| SPLITS.iter().any(|split| (size(row) - split.ln()).abs() < 0.04 * split.ln().min(1.5));
+    let mut suspects: Vec<usize> = (0..returns.len())
+        .filter(|&row| returns[row].abs() > 0.4 && (near_split(row) || size(row) > EXTREME.ln()))
+        .collect();
     let usual =
         if suspects.is_empty() { 0.0 } else { stats::median(returns.iter().map(|earned| earned.abs())) };
-    let describe = |row: usize| {
-        format!("{} on {} ({})", market.assets[asset], market.periods[row], percent(returns[row]))
+    suspects.retain(|&row| returns[row].abs() > 15.0 * usual);
+    let describe = |row: &usize| {
+        format!("{} on {} ({})", market.assets[asset], market.periods[*row], percent(returns[*row]))
     };
-    suspects.into_iter().filter(|&row| returns[row].abs() > 15.0 * usual).map(describe).collect()
+    [true, false]
+        .map(|split| suspects.iter().filter(|&&row| near_split(row) == split).map(describe).collect())
+}
+
+/// A note on steps between dates that are far longer than a holiday, and than the usual step.
+pub fn holes(periods: &[Period]) -> Option<String> {
+    let days = |pair: &[Period]| Some((pair[1].date()? - pair[0].date()?).num_days() as f64);
+    let longest = (2.5 * stats::median(periods.windows(2).filter_map(days))).max(15.0);
+    let long = periods.windows(2).filter(|pair| days(pair).is_some_and(|days| days > longest));
+    let long: Vec<String> = long.map(|pair| format!("{} to {}", pair[0], pair[1])).collect();
+    (!long.is_empty()).then(|| {
+        format!(
+            "long steps between dates, whose returns count as one period each (see --from): {}",
+            listed(long)
+        )
+    })
+}
+
+/// A five-day week that takes in a day of the weekend is more often a slip than a market's habit.
+fn shifted_week(market: &Market) -> Option<String> {
+    let idle = calendar::idle_weekdays(&market.periods);
+    let has_weekend = [Weekday::Sat, Weekday::Sun].iter().any(|day| !idle.contains(day));
+    (has_weekend && (1..=2).contains(&idle.len()) && market.periods.len() > 20).then(|| {
+        format!(
+            "dates fall on weekends but not on {}, so they may be shifted: times in UTC need --timezone, \
+             and day numbers are counted as spreadsheets count them",
+            listed(idle.iter().map(ToString::to_string))
+        )
+    })
 }
 
 /// The first asset at which a day's matrix stops being semidefinite, beyond rounding.
@@ -100,10 +134,11 @@ fn indefinite_at(size: usize, packed: &[f64]) -> Option<usize> {
 
 /// `foreign` tells that the realized matrices were computed elsewhere.
 pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Result<Vec<String>> {
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(shifted_week(market));
     let mut warn = |what: &str, cases: Vec<String>| {
         notes.extend((!cases.is_empty()).then(|| format!("{what}: {}", listed(cases))))
     };
+
     let assets = || 0..market.assets.len();
     if let Some(returns) = &market.returns {
         let inspect = |asset: usize| {
@@ -112,9 +147,9 @@ pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Re
                 .iter()
                 .position(|&earned| earned < -1.0)
                 .map(|row| format!("{} on {}", market.assets[asset], market.periods[row]));
-            (stale_run(market, &column, asset), (split_like(market, &column, asset), ruin))
+            (stale_run(market, &column, asset), (leaps(market, &column, asset), ruin))
         };
-        let (stale, (splits, ruins)): (Vec<_>, (Vec<_>, Vec<_>)) =
+        let (stale, (leaps, ruins)): (Vec<_>, (Vec<_>, Vec<_>)) =
             assets().into_par_iter().map(inspect).collect();
         warn(
             "stale prices, which make an asset look safer than it is (see --exclude and --from)",
@@ -122,7 +157,11 @@ pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Re
         );
         warn(
             "jumps the size of a split, kept as they are (use adjusted prices if they are one)",
-            splits.concat(),
+            leaps.iter().flat_map(|[splits, _]| splits.clone()).collect(),
+        );
+        warn(
+            "extreme moves, kept as they are (look for a slip in the digits or the currency unit)",
+            leaps.iter().flat_map(|[_, others]| others.clone()).collect(),
         );
         warn("losses of over 100% (check --units)", ruins.into_iter().flatten().collect());
     }
@@ -131,7 +170,7 @@ pub fn suspicions(market: &Market, foreign: bool, overnight: Option<bool>) -> Re
             variances
                 .column(asset)
                 .position(|variance| variance == 0.0)
-                .map(|row| format!("{} from {}", market.assets[asset], market.periods[row]))
+                .map(|row| format!("{} (first on {})", market.assets[asset], market.periods[row]))
         };
         warn(
             "variances of zero, which HAR models and the losses skip, and other models take for calm",

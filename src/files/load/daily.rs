@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use crate::error::{Result, refuse};
 use crate::files::limits;
-use crate::files::read::columns::{FIELDS, Field, Layout};
+use crate::files::read::columns::Layout;
 use crate::files::read::fields;
+use crate::files::read::headings::{FIELDS, Field};
 use crate::files::read::rows::Chunk;
 use crate::market::{Panel, Period};
 use crate::numeric::memory;
@@ -58,6 +59,12 @@ pub struct Ledger {
     /// Assets and periods that came twice with the same value.
     pub repeats: Vec<(usize, Period)>,
     pub percent_signs: bool,
+    /// Whether the headings say percent.
+    pub in_percent: bool,
+    /// The line and the column of the first number without a percent sign.
+    bare: Option<(usize, usize)>,
+    /// The first line of a wide table that goes against the order of the dates above it.
+    pub disorder: Option<usize>,
 }
 
 impl Ledger {
@@ -83,6 +90,17 @@ impl Ledger {
         )
     }
 
+    fn note_signs(&mut self, percent_signs: bool, bare: Option<(usize, usize)>) -> Result<()> {
+        (self.percent_signs, self.bare) = (self.percent_signs | percent_signs, self.bare.or(bare));
+        match self.bare.filter(|_| self.percent_signs) {
+            Some((line, column)) => refuse!(
+                "some numbers have a percent sign and some have none, first at line {line}, column {}; write them all one way",
+                column + 1
+            ),
+            None => Ok(()),
+        }
+    }
+
     fn set(&mut self, asset: usize, field: Field, row: usize, value: f64) -> Result<()> {
         let column = &mut self.cells[asset][field as usize];
         if column.len() <= row {
@@ -95,7 +113,7 @@ impl Ledger {
                 self.repeats.extend((field == Field::Value).then_some((asset, self.periods[row])))
             }
             earlier => refuse!(
-                "{} has two values for {}, {earlier} and {value}; remove the duplicated date",
+                "{} has two values for {}, {earlier} and {value}; remove the duplicated date, or name a column of assets with --asset-column",
                 self.assets.names[asset],
                 self.periods[row]
             ),
@@ -117,7 +135,14 @@ impl Ledger {
             .map(|column| labels.is_empty().then(|| self.assets.place(&column.asset)))
             .collect();
         self.check_size()?;
-        self.percent_signs |= chunk.percent_signs;
+        self.note_signs(chunk.percent_signs, chunk.bare)?;
+        self.in_percent = layout.in_percent;
+        let turns = |&k: &usize| {
+            let ahead = |row: usize| self.periods[row] > self.periods[row - 1];
+            rows[k] > 1 && ahead(rows[k]) != ahead(1)
+        };
+        let turn = (0..rows.len()).filter(|_| labels.is_empty()).find(turns);
+        self.disorder = self.disorder.or(turn.map(|k| chunk.lines[k]));
         let in_order = rows.windows(2).all(|pair| pair[0] + 1 == pair[1]);
         for ((column, values), own) in layout.columns.iter().zip(&chunk.columns).zip(own) {
             // New rows of a wide table, the usual case, can clash with nothing.
@@ -142,7 +167,8 @@ impl Ledger {
         let rows: Vec<usize> = other.periods.iter().map(|&period| self.row(period)).collect();
         let assets: Vec<usize> = other.assets.names.iter().map(|name| self.assets.place(name)).collect();
         self.check_size()?;
-        self.percent_signs |= other.percent_signs;
+        self.note_signs(other.percent_signs, other.bare)?;
+        self.in_percent &= other.in_percent;
         self.repeats.extend(other.repeats.iter().map(|&(asset, period)| (assets[asset], period)));
         for (&asset, columns) in assets.iter().zip(&other.cells) {
             for (field, values) in FIELDS.into_iter().zip(columns) {

@@ -208,12 +208,13 @@ impl Dataset {
             );
         }
         let mut notes = observed.notes.clone();
-        let spanned = observed.returns.is_none() && ragged.returns.is_some();
+        let spanned = observed.spans_gaps() && ragged.returns.is_some();
         let gappy = (0..chosen.len())
             .filter(|&k| calendar.holidays[k] > 0 && !calendar.dropped[k])
             .map(|k| &observed.assets[chosen[k]])
             .collect();
         notes.extend(calendar_note(&calendar, gappy, &observed.periods[span.clone()], spanned));
+        notes.extend(audit::holes(&ragged.periods).filter(|_| spanned));
         let kept = rows.len() as f64 / calendar.trading_rows as f64;
         if spanned && kept < 0.97 && selection.periods_per_year.is_none() {
             ragged.periods_per_year = (ragged.periods_per_year * kept).round().max(1.0);

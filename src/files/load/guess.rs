@@ -3,7 +3,7 @@
 use super::daily::Ledger;
 use super::{Kind, Units};
 use crate::error::{Result, refuse};
-use crate::files::read::columns::Field;
+use crate::files::read::headings::Field;
 use crate::numeric::stats;
 
 /// Read as decimal, a typical asset with a yearly volatility above this is taken to be in percent.
@@ -19,6 +19,12 @@ fn columns(ledger: &Ledger) -> impl Iterator<Item = Vec<f64>> + '_ {
     (0..ledger.assets.names.len()).step_by(ledger.assets.names.len().div_ceil(SAMPLED).max(1)).map(present)
 }
 
+/// The variance of the steps over that of the values: 2 for noise, and near 0 for a running total.
+fn restlessness(values: Vec<f64>) -> f64 {
+    let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    (stats::deviation(&steps) / stats::deviation(&values)).powi(2)
+}
+
 /// Returns change sign; prices creep; variances are positive but leap.
 fn evident_kind(ledger: &Ledger) -> Result<Kind> {
     if ledger.assets.names.iter().all(|name| name.contains(':'))
@@ -28,13 +34,24 @@ fn evident_kind(ledger: &Ledger) -> Result<Kind> {
     }
     let negative = stats::mean(columns(ledger).flatten().map(|value| f64::from(value < 0.0)));
     if negative > 0.1 || ledger.percent_signs {
+        if negative > 0.1
+            && ledger.periods.len() > 60
+            && stats::median(columns(ledger).map(restlessness)) < 0.2
+        {
+            refuse!(
+                "the values drift from row to row, as cumulative returns do; add 1 to make them prices, or state --returns"
+            );
+        }
         return Ok(Kind::Returns);
     }
     let step = |values: &[f64], lag: usize| {
         stats::median(values.iter().zip(values.iter().skip(lag)).map(|(a, b)| (b / a).ln().abs()))
     };
     let [next, far] = [1, 16].map(|lag| stats::median(columns(ledger).map(|values| step(&values, lag))));
-    if next > 0.2 {
+    // Prices at long intervals leap too, but they wander off where variances come back.
+    let comes_back =
+        if far.is_nan() { stats::median(columns(ledger).flatten()) < 5.0 } else { far < 3.0 * next };
+    if next > 0.2 && comes_back {
         return Ok(Kind::Variances);
     }
     let near_one = (stats::median(columns(ledger).flatten()) - 1.0).abs() < 0.03;
@@ -88,8 +105,11 @@ pub fn units(
     let yearly = (stats::median(columns.iter().map(variance)) * periods_per_year).sqrt();
     let beyond_ruin = kind == Kind::Returns
         && stats::mean(columns.iter().flat_map(series).map(|value| f64::from(value < -1.0))) > 0.002;
-    let guess =
-        if ledger.percent_signs || beyond_ruin || yearly > WILDEST { Units::Percent } else { Units::Decimal };
+    let guess = if ledger.percent_signs || ledger.in_percent || beyond_ruin || yearly > WILDEST {
+        Units::Percent
+    } else {
+        Units::Decimal
+    };
     let typical = |units: Units| format!("{:.1}%", 100.0 * yearly * units.scale());
     let note = match stated {
         Some(_) if ledger.percent_signs => return (guess, None),

@@ -7,7 +7,8 @@ use chrono_tz::Tz;
 use super::Sources;
 use super::daily::{Names, check_asset_count};
 use crate::error::{Result, refuse, refused};
-use crate::files::read::columns::{Field, Layout};
+use crate::files::read::columns::Layout;
+use crate::files::read::headings::Field;
 use crate::files::read::rows::Chunk;
 use crate::numeric::Progress;
 use crate::realized::days::{Days, measure_days};
@@ -119,10 +120,13 @@ impl Intraday {
 
     /// Times without an offset are the exchange's own, unless the opening time moves with a clock change.
     fn clock(&self, timezone: Option<Tz>, notes: &mut Vec<String>) -> Clock {
-        if timezone.is_none() && self.offsets.values().any(|&offset| offset != 0) {
-            return Clock::Offsets(self.offsets.clone());
-        }
         let inferred = Clock::infer(&self.ticks);
+        // The offsets may be those of whoever saved the file, far from the exchange.
+        let written = Clock::Offsets(self.offsets.clone());
+        let are_local = || written.splits(&self.ticks) == 0 || Clock::Zone(inferred).splits(&self.ticks) > 0;
+        if timezone.is_none() && self.offsets.values().any(|&offset| offset != 0) && are_local() {
+            return written;
+        }
         if self.zoned != Some(true) && inferred == Tz::UTC {
             return Clock::Zone(Tz::UTC);
         }

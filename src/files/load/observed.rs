@@ -10,7 +10,8 @@ use super::daily::{Ledger, Names, check_asset_count};
 use super::intraday::{Intraday, is_intraday};
 use super::{Kind, Sources, Units, demo, guess, styles};
 use crate::error::{Result, refuse, refused};
-use crate::files::read::columns::{Field, Layout};
+use crate::files::read::columns::Layout;
+use crate::files::read::headings::Field;
 use crate::files::read::rows::{self, Chunk};
 use crate::files::read::source;
 use crate::files::read::stamp::Stamp;
@@ -120,6 +121,9 @@ impl Collector<'_> {
                     ledger.assets.names[asset]
                 ),
             );
+        }
+        if let Some(line) = ledger.disorder {
+            self.note(name, format!("the dates are out of order from line {line} and were sorted; check that day and month are not mixed up"));
         }
         self.ledgers.entry(guess::kind(&ledger, stated, priced)?).or_default().merge(ledger)
     }

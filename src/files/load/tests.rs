@@ -44,6 +44,12 @@ fn prices_with(row: usize, cell: &str) -> String {
     "date,A,B\n".to_string() + &weekdays(40).into_iter().enumerate().map(line).collect::<String>()
 }
 
+/// Eighty weekdays, each with the given cells.
+fn daily(headings: &str, cells: impl Fn(usize) -> String) -> String {
+    let rows = weekdays(80).into_iter().enumerate().map(|(t, date)| format!("{date},{}\n", cells(t)));
+    format!("date,{headings}\n{}", rows.collect::<String>())
+}
+
 #[test]
 fn every_layout_gives_the_same_market() {
     let layouts = [
@@ -54,6 +60,11 @@ fn every_layout_gives_the_same_market() {
         "Index A.Close A.Volume B.Close\n2024-01-02 10 7 20\n2024-01-03 11 7 19\n2024-01-04 12.1 7 19.95\n",
         "\"A\",\"B\"\n\"2024-01-02\",10,20\n\"2024-01-03\",11,19\n\"2024-01-04\",12.1,19.95\n",
         ",date,A,B\n0,2024-01-02,10,20\n1,2024-01-03,11,19\n2,2024-01-04,12.1,19.95\n",
+        ",date,A,B\n5,2024-01-02,10,20\n9,2024-01-03,11,19\n7,2024-01-04,12.1,19.95\n",
+        "date,A,B,__index_level_0__\n2024-01-02,10,20,5\n2024-01-03,11,19,6\n2024-01-04,12.1,19.95,9\n",
+        "Date,A,Date,B\n2024-01-02,10,2024-01-02,20\n2024-01-03,11,2024-01-03,19\n2024-01-04,12.1,2024-01-04,19.95\n",
+        ",A,B\n,Last Price,Last Price\nDates,PX_LAST,PX_LAST\n2024-01-02,10,20\n2024-01-03,11,19\n2024-01-04,12.1,19.95\n",
+        "date,tic,4. close,5. adjusted close\n2024-01-02,A,1,10\n2024-01-03,A,1,11\n2024-01-04,A,1,12.1\n2024-01-02,B,1,20\n2024-01-03,B,1,19\n2024-01-04,B,1,19.95\n",
         "Prices\nfrom,2024\n\ndate,A,B\n,USD,USD\n2024-01-02,10,20\n# a remark\n2024-01-03,11,19\n2024-01-04,12.1,19.95\nMean,11,19.6\n",
     ];
     for text in layouts {
@@ -166,6 +177,15 @@ fn faults_name_their_place_and_a_way_out() {
         (whole.replace("A,B", "A,A"), ["column 3", "repeats"]),
         ("date,A\n01/02/2020,1\n01/03/2020,2\n".into(), ["“01/02/2020”", "--date-order"]),
         ("date,id,x,y\n2020-01-02,A,1,2\n2020-01-02,B,1,2\n".into(), ["x, y", "--column"]),
+        ("Date,A,Date,B\n2024-01-02,10,2024-01-03,20\n".into(), ["line 2", "one column of dates"]),
+        ("date,A,B\n2024-01-02,1%,0.02\n".into(), ["percent sign", "line 2, column 3"]),
+        ("date,Close,Close\n2024-01-02,1,2\n".into(), ["columns 2 and 3", "its asset"]),
+        (",2024-01-02,2024-01-03,2024-01-04\nA,1,2,3\nB,4,5,6\n".into(), ["across the top", "transpose"]),
+        (
+            daily("Hoch,Tief,Eröffnung,Schluss", |t| format!("103,99,{},{}", 100 + t % 2, 101 - t % 2)),
+            ["Hoch", "--column"],
+        ),
+        (daily("A", |t| format!("{}", (t as f64 - 20.0) / 100.0)), ["cumulative", "--returns"]),
         (String::new(), ["own.csv", "empty"]),
         ("date,A,B\n".into(), ["own.csv", "no rows"]),
         (
@@ -206,6 +226,51 @@ fn suspect_data_is_named_and_kept() {
     );
     let notes = load("date,A:A,B:A,B:B\n2020-01-02,1,0.5,2\n2020-01-03,1.5,3,1\n").unwrap().notes.join("\n");
     assert!(notes.contains("not positive semidefinite") && notes.contains("2020-01-03 (at B)"), "{notes}");
+}
+
+#[test]
+fn odd_moves_and_odd_calendars_are_named() {
+    let whole = prices_with(99, "");
+    let shifted = |line: &str| {
+        let date = line.get(..10).and_then(|date| date.parse::<NaiveDate>().ok()?.pred_opt());
+        date.map_or(format!("{line}\n"), |date| format!("{date}{}\n", &line[10..]))
+    };
+    for (text, part) in [
+        (
+            prices_with(10, "11000"),
+            "extreme moves, kept as they are (look for a slip in the digits or the currency unit): A on 2022-01-17",
+        ),
+        (whole.replace("2022-02", "2022-08"), "2022-01-31 to 2022-08-01"),
+        (whole.replace("2022-01-04", "2022-04-01"), "out of order from line 4"),
+        (whole.lines().map(shifted).collect(), "not on Fri, Sat"),
+    ] {
+        let notes = load(&text).unwrap().notes.join("\n");
+        assert!(notes.contains(part), "{notes}");
+    }
+    assert_eq!(load(&whole).unwrap().notes, [""; 0]);
+}
+
+#[test]
+fn a_heading_settles_only_what_it_can() {
+    let assets = |text: &str, sources| {
+        load_with(&[("t.csv", text.as_bytes())], sources, Selection::default()).unwrap().market.assets
+    };
+    let firms = prices_with(99, "").replace("A,B", "Close Brothers,HSBC");
+    assert_eq!(assets(&firms, Sources::default()), ["Close Brothers", "HSBC"]);
+    let hints = Hints { asset_column: Some("root".into()), ..Hints::default() };
+    let trades = daily("venue,root,price", |t| format!("{},IBM,{}", ["N", "P"][t % 2], 100 + t % 5));
+    assert_eq!(assets(&trades, Sources { hints, ..Sources::default() }), ["IBM"]);
+    let calm = daily("A (%)", |t| ["0.02", "-0.01", "-0.015"][t % 3].into());
+    assert_eq!(load(&calm).unwrap().units, Units::Percent);
+}
+
+#[test]
+fn returns_on_a_date_that_is_left_out_are_carried_to_the_next() {
+    let text = daily("A,B", |t| {
+        format!("{},{}", [0.1, -0.1][t % 2], if t == 4 { "" } else { ["0.01", "-0.02"][t % 2] })
+    });
+    let market = load(&text).unwrap().market;
+    assert_eq!((returns(&market, 0)[4], returns(&market, 1)[4]), (-0.01, -0.02));
 }
 
 #[test]

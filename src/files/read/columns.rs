@@ -2,21 +2,10 @@
 
 use super::dialect::{Dialect, names_a_date};
 use super::fields::{name, word};
-use super::{number, stamp};
-use crate::error::{Result, refuse};
+use super::headings::{Field, LABELS, NAMELESS, field_named, is_close, names_a_row_index, split_heading};
+use super::{Hints, number, shape, stamp};
+use crate::error::{Error, Result, refuse, refused};
 use crate::text::{excerpt, listed};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    /// A close, or whatever one number an asset has for a period.
-    Value,
-    Adjusted,
-    Open,
-    High,
-    Low,
-}
-
-pub const FIELDS: [Field; 5] = [Field::Value, Field::Adjusted, Field::Open, Field::High, Field::Low];
 
 #[derive(Clone, Debug)]
 pub struct Column {
@@ -33,63 +22,13 @@ pub struct Layout {
     /// The column that names each row's asset, in a long table.
     pub label: Option<usize>,
     pub columns: Vec<Column>,
+    /// Further columns of dates among the assets of a wide table, which must agree with the first.
+    pub other_dates: Vec<usize>,
+    /// Whether every heading says that its numbers are in percent.
+    pub in_percent: bool,
     /// Whether the headings, or the bars' shape, say that these are prices.
     pub prices: bool,
     pub notes: Vec<String>,
-}
-
-const LABELS: [&str; 14] = [
-    "asset",
-    "ticker",
-    "symbol",
-    "sym",
-    "name",
-    "id",
-    "code",
-    "permno",
-    "isin",
-    "ric",
-    "instrument",
-    "security",
-    "stock",
-    "variable",
-];
-/// Headings that say what a column holds, but not whose it is.
-const NAMELESS: [&str; 8] = ["value", "return", "returns", "ret", "rv", "variance", "nav", "rate"];
-
-/// The field that a heading names, and how surely: the lower the surer.
-fn field_named(heading: &str) -> Option<(Field, usize)> {
-    let word = word(heading);
-    let word = word.strip_prefix("px").unwrap_or(&word);
-    let bare = word.strip_suffix("price").unwrap_or(word);
-    Some(match bare {
-        "adjclose" | "adjustedclose" | "closeadj" | "adjusted" | "adj" => (Field::Adjusted, 0),
-        "open" | "opening" => (Field::Open, 0),
-        "high" => (Field::High, 0),
-        "low" => (Field::Low, 0),
-        "close" | "closing" | "closelast" | "last" | "settle" => (Field::Value, 0),
-        "" if !word.is_empty() => (Field::Value, 1),
-        "prc" | "trade" => (Field::Value, 1),
-        _ if bare.starts_with("close") && !names_a_date(heading) => (Field::Value, 2),
-        _ => return None,
-    })
-}
-
-fn is_close(heading: &str) -> bool {
-    field_named(heading).is_some_and(|(field, _)| matches!(field, Field::Value | Field::Adjusted))
-}
-
-/// "AAPL.Close", "Close_AAPL" or "('Close', 'AAPL')" as the asset and the field's heading.
-fn split_heading(heading: &str) -> Option<(String, String)> {
-    let trim = |part: &str| part.trim_matches([' ', '\'', '(', ')', ',']).to_string();
-    let cuts = heading
-        .match_indices(['.', '_', ' ', ','])
-        .map(|(place, _)| (trim(&heading[..place]), trim(&heading[place + 1..])));
-    let known =
-        |part: &str| field_named(part).filter(|(_, doubt)| *doubt == 0).is_some() || word(part) == "volume";
-    cuts.flat_map(|(left, right)| [(left.clone(), right.clone()), (right, left)])
-        .filter(|(asset, field)| known(field) && !asset.is_empty())
-        .max_by_key(|(_, field)| field.len())
 }
 
 /// A table's first lines, cut into fields.
@@ -100,11 +39,45 @@ pub struct Head<'a> {
     pub rows: Vec<Vec<String>>,
     /// The name of an asset whose file is its own.
     pub stem: &'a str,
-    /// The heading that the user chose.
-    pub chosen: Option<&'a str>,
+    pub hints: &'a Hints,
 }
 
 impl Head<'_> {
+    /// The heading that the user chose.
+    fn chosen(&self) -> Option<&str> {
+        self.hints.column.as_deref()
+    }
+
+    /// The lowest heading of a column.
+    fn heading(&self, place: usize) -> String {
+        let lowest =
+            self.headings.iter().rev().filter_map(|row| row.get(place)).find(|heading| !heading.is_empty());
+        lowest.map_or(format!("column {}", place + 1), |heading| name(heading))
+    }
+
+    /// Row after row; NaN where a cell is no plain number.
+    fn numbers(&self, places: &[usize]) -> Vec<Vec<f64>> {
+        let number = |cell: Option<&String>| {
+            cell.and_then(|cell| cell.replace(',', ".").parse().ok()).unwrap_or(f64::NAN)
+        };
+        self.rows
+            .iter()
+            .map(|row| places.iter().take(16).map(|&place| number(row.get(place))).collect())
+            .collect()
+    }
+
+    fn is_dates(&self, column: usize) -> bool {
+        let titled = self.headed(column, |heading| word(heading).starts_with("date"));
+        let is_date = |cell: &str| {
+            if number::is_number(cell) {
+                titled && stamp::parse_numeric(cell).is_some()
+            } else {
+                stamp::is_written(cell)
+            }
+        };
+        self.cells(column).next().is_some() && self.cells(column).all(is_date)
+    }
+
     fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
         self.rows
             .iter()
@@ -132,18 +105,28 @@ impl Head<'_> {
         self.cells(column).next().is_some() && self.cells(column).all(fits)
     }
 
-    /// A column that only counts the rows.
+    /// A column that only numbers the rows.
     fn is_counter(&self, column: usize) -> bool {
-        let counts: Vec<u32> = self.cells(column).map_while(|cell| cell.parse().ok()).collect();
+        let counts: Vec<u64> = self.cells(column).map_while(|cell| cell.parse().ok()).collect();
+        if counts.len() < self.rows.len() {
+            return false;
+        }
+        let dated = self.dialect.dates.map(|(dates, _)| dates);
         let untitled = !self.headed(column, |heading| !heading.is_empty());
-        column == 0
-            && counts.len() == self.rows.len()
-            && counts.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))
-            && (untitled || counts[0] <= 1)
+        let titled = self.headed(column, |heading| !heading.is_empty() && names_a_row_index(heading));
+        let consecutive = counts.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+        let counts_periods =
+            untitled || counts[0] <= 1 || (dated.is_none() && self.headed(column, names_a_date));
+        let outside = column == 0 || self.headed(column, |heading| heading.starts_with("__"));
+        outside && (titled || (untitled && dated == Some(1)) || (consecutive && counts_periods))
     }
 
-    fn label(&self, candidates: &[usize]) -> Option<usize> {
-        let (dates, _) = self.dialect.dates?;
+    fn label(&self, candidates: &[usize], notes: &mut Vec<String>) -> Result<Option<usize>> {
+        if let Some(chosen) = &self.hints.asset_column {
+            let found = candidates.iter().copied().find(|&place| word(&self.heading(place)) == word(chosen));
+            return found.map(Some).ok_or_else(|| self.no_column(chosen, candidates));
+        }
+        let Some((dates, _)) = self.dialect.dates else { return Ok(None) };
         let repeats = |column: usize| self.cells(column).zip(self.cells(column).skip(1)).any(|(a, b)| a == b);
         let is_code = |column: usize| {
             self.cells(column).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
@@ -159,12 +142,28 @@ impl Head<'_> {
         let untitled = || {
             candidates.iter().copied().find(|&column| {
                 self.is_words(column)
+                    && !self.is_dates(column)
                     && (candidates.len() == 2
                         || self.headings.is_empty()
                         || (repeats(dates) && varies(column)))
             })
         };
-        LABELS.iter().find_map(titled).or_else(untitled)
+        let guessed = || {
+            untitled().inspect(|&place| {
+                notes.extend((candidates.len() > 2).then(|| {
+                    format!("the assets are named by {}; --asset-column chooses another", self.heading(place))
+                }))
+            })
+        };
+        Ok(LABELS.iter().find_map(titled).or_else(guessed))
+    }
+
+    fn no_column(&self, chosen: &str, places: &[usize]) -> Error {
+        refused!("there is no column {}; the columns are {}", excerpt(chosen), self.listed(places))
+    }
+
+    fn listed(&self, places: &[usize]) -> String {
+        listed(places.iter().map(|&place| self.heading(place)))
     }
 
     /// One row's headings over `places`. A merged cell's heading runs on to the right.
@@ -182,14 +181,22 @@ impl Head<'_> {
     /// Each place's asset and field heading, if the headings name fields. An empty asset is the table's own.
     fn fields(&self, places: &[usize]) -> Option<Vec<(String, String)>> {
         let rows: Vec<Vec<String>> = self.headings.iter().map(|row| Self::spread(row, places)).collect();
-        let chosen = |heading: &str| self.chosen.is_some_and(|chosen| word(chosen) == word(heading));
+        let chosen = |heading: &str| self.chosen().is_some_and(|chosen| word(chosen) == word(heading));
         // A ticker can be called LOW or PRICE, so one such heading among many proves nothing.
         let names_fields = |row: &Vec<String>| {
             let known = row.iter().filter(|heading| field_named(heading).is_some()).count();
-            let sure = row.iter().any(|heading| word(heading).contains("close"));
-            row.iter().any(|heading| chosen(heading))
-                || (row.iter().any(|heading| is_close(heading))
-                    && (sure || known >= 3 || row.len() <= 6 * known))
+            let doubt =
+                |heading: &String| field_named(heading).filter(|_| is_close(heading)).map(|(_, doubt)| doubt);
+            let sure = |heading: &String| doubt(heading) == Some(0) && word(heading).contains("close");
+            row.iter().any(|heading| chosen(heading) || sure(heading))
+                || match row.iter().filter_map(doubt).min() {
+                    Some(0 | 1) => known >= 3 || row.len() <= 6 * known,
+                    // It only starts with "close", as a company's name can.
+                    Some(_) => {
+                        known >= 2 || row.len() == 1 || row.iter().any(|heading| word(heading) == "volume")
+                    }
+                    None => false,
+                }
         };
         let split =
             |row: &Vec<String>| row.iter().map(|heading| split_heading(heading)).collect::<Option<Vec<_>>>();
@@ -201,7 +208,7 @@ impl Head<'_> {
                 .filter(|pairs| pairs.iter().any(|(_, field)| is_close(field)));
         };
         if let Some(pairs) = split(&rows[fields])
-            .filter(|pairs| pairs.iter().any(|(asset, _)| *asset != pairs[0].0) && self.chosen.is_none())
+            .filter(|pairs| pairs.iter().any(|(asset, _)| *asset != pairs[0].0) && self.chosen().is_none())
         {
             return Some(pairs);
         }
@@ -211,23 +218,12 @@ impl Head<'_> {
                 && !rows[row][0].is_empty()
                 && (repeated || LABELS.contains(&word(&self.headings[row][0]).as_str()))
         };
+        let distinct = |&row: &usize| rows[row].iter().collect::<std::collections::HashSet<_>>().len();
         let assets = (0..rows.len())
-            .rfind(names_assets)
+            .filter(names_assets)
+            .max_by_key(distinct)
             .map_or_else(|| vec![String::new(); places.len()], |row| rows[row].clone());
         Some(assets.into_iter().zip(rows[fields].clone()).collect())
-    }
-
-    /// Without headings, bars show by their shape: open, high, low, close.
-    fn looks_like_bars(&self, places: &[usize]) -> bool {
-        let is_bar = |row: &&Vec<String>| {
-            let price = |k: usize| {
-                row.get(places[k])
-                    .and_then(|cell| cell.replace(',', ".").parse::<f64>().ok())
-                    .unwrap_or(f64::NAN)
-            };
-            price(2) > 0.0 && price(2) <= price(0).min(price(3)) && price(0).max(price(3)) <= price(1)
-        };
-        places.len() >= 4 && 10 * self.rows.iter().filter(is_bar).count() >= 9 * self.rows.len()
     }
 
     /// One asset a column, named by the lowest heading row that tells them apart.
@@ -257,6 +253,16 @@ impl Head<'_> {
                 None if places.len() == 1 => vec![self.stem.into()],
                 None => (1..=places.len()).map(|number| format!("{}{number}", self.stem)).collect(),
             };
+        if names.len() > 2 && names.iter().all(|name| stamp::is_written(name)) {
+            refuse!("its dates run across the top; transpose it, so that each row is a date");
+        }
+        if shape::holds_bars(&self.numbers(places)) {
+            refuse!(
+                "{} move as one asset's open, high, low and close do; name the close with --column, \
+                 or head them in English",
+                self.listed(places)
+            );
+        }
         let mut seen = std::collections::HashSet::new();
         if let Some(k) = (0..names.len()).find(|&k| names[k].is_empty() || !seen.insert(&names[k])) {
             let fault = if names[k].is_empty() {
@@ -274,9 +280,9 @@ impl Head<'_> {
     }
 
     /// The surest column for each asset and field.
-    fn bars(&self, places: &[usize], headings: Vec<(String, String)>) -> Vec<Column> {
+    fn bars(&self, places: &[usize], headings: Vec<(String, String)>) -> Result<Vec<Column>> {
         let role = |heading: &str| match self
-            .chosen
+            .chosen()
             .filter(|chosen| headings.iter().any(|(_, heading)| word(chosen) == word(heading)))
         {
             Some(chosen) => (word(chosen) == word(heading)).then_some((Field::Value, 0)),
@@ -285,6 +291,8 @@ impl Head<'_> {
         let mut found: Vec<(usize, Column)> = Vec::new();
         for (&place, (asset, heading)) in places.iter().zip(&headings) {
             let Some((field, doubt)) = role(heading) else { continue };
+            // The official close goes before the last trade.
+            let doubt = 2 * doubt + usize::from(word(heading).starts_with("last"));
             let column = Column {
                 place,
                 asset: if asset.is_empty() { self.stem.into() } else { asset.clone() },
@@ -292,11 +300,21 @@ impl Head<'_> {
             };
             match found.iter_mut().find(|(_, other)| other.asset == column.asset && other.field == field) {
                 Some(rival) if rival.0 > doubt => *rival = (doubt, column),
+                Some((_, rival))
+                    if self.heading(rival.place) == *heading && self.heading(place) == *heading =>
+                {
+                    refuse!(
+                        "columns {} and {} are both the {heading} of {}; head each with the name of its asset",
+                        rival.place + 1,
+                        place + 1,
+                        column.asset
+                    )
+                }
                 Some(_) => {}
                 None => found.push((doubt, column)),
             }
         }
-        found.into_iter().map(|(_, column)| column).collect()
+        Ok(found.into_iter().map(|(_, column)| column).collect())
     }
 
     pub fn layout(&self) -> Result<Layout> {
@@ -320,7 +338,8 @@ impl Head<'_> {
             self.cells(place).next().is_some() || self.headed(place, |heading| !heading.is_empty())
         });
         if let Some(&place) = places.iter().take(2).find(|&&place| {
-            dates.is_none() && self.headed(place, |heading| word(heading).starts_with("date"))
+            dates.is_none()
+                && self.headed(place, |heading| word(heading).starts_with("date") || word(heading) == "time")
         }) {
             refuse!(
                 "{} in column {} is not a date; write dates as 2024-01-31",
@@ -328,7 +347,11 @@ impl Head<'_> {
                 place + 1
             );
         }
-        let label = self.label(&places);
+        let mut notes = Vec::new();
+        let label = self.label(&places, &mut notes)?;
+        let (other_dates, places): (Vec<usize>, Vec<usize>) = places
+            .into_iter()
+            .partition(|&place| dates.is_some() && Some(place) != label && self.is_dates(place));
         let (words, places): (Vec<usize>, Vec<usize>) =
             places.into_iter().filter(|&place| Some(place) != label).partition(|&place| self.is_words(place));
         if places.is_empty() {
@@ -336,55 +359,58 @@ impl Head<'_> {
                 "no column holds numbers; a table of prices or returns is expected (a styles file goes after --styles)"
             );
         }
-        let heading = |place: &usize| {
-            self.headings
-                .iter()
-                .rev()
-                .filter_map(|row| row.get(*place))
-                .find(|heading| !heading.is_empty())
-                .map_or(format!("column {}", place + 1), |heading| name(heading))
-        };
         let shaped =
             || ["open", "high", "low", "close"].map(|field| (String::new(), field.to_string())).into();
-        let fields = self.fields(&places).or_else(|| {
-            (self.headings.is_empty() && dates.is_some() && self.looks_like_bars(&places)).then(shaped)
-        });
-        let mut layout = Layout {
-            width,
-            time,
-            label,
-            prices: fields.is_some() && self.chosen.is_none(),
-            ..Layout::default()
-        };
-        layout.columns = match (fields, self.chosen) {
-            (Some(fields), _) => self.bars(&places, fields),
-            (None, Some(chosen)) => refuse!(
-                "there is no column {}; the columns are {}",
-                excerpt(chosen),
-                listed(places.iter().map(heading))
-            ),
+        let is_shaped =
+            self.headings.is_empty() && dates.is_some() && shape::starts_with_bars(&self.numbers(&places));
+        let fields = self.fields(&places).or_else(|| is_shaped.then(shaped));
+        let prices = fields.is_some() && self.chosen().is_none();
+        let columns = match (fields, self.chosen()) {
+            (Some(fields), _) => self.bars(&places, fields)?,
+            (None, Some(chosen)) => return Err(self.no_column(chosen, &places)),
             (None, None) if label.is_some() && places.len() > 1 => refuse!(
                 "several columns could hold the values: {}; choose one with --column",
-                listed(places.iter().map(heading))
+                self.listed(&places)
             ),
             (None, None) => {
-                layout.notes.extend(
-                    (!words.is_empty())
-                        .then(|| format!("columns of text left out: {}", listed(words.iter().map(heading)))),
+                notes.extend(
+                    (!words.is_empty()).then(|| format!("columns of text left out: {}", self.listed(&words))),
                 );
                 self.wide(&places)?
             }
         };
-        let used = |field: Field| {
-            layout.columns.iter().find(|column| column.field == field).map(|column| heading(&column.place))
+        notes.extend(self.price_note(&columns, &places).filter(|_| prices && self.headings.len() <= 1));
+        let several = columns.iter().any(|column| column.asset != columns[0].asset);
+        Ok(Layout {
+            in_percent: columns
+                .iter()
+                .all(|column| self.headed(column.place, |heading| heading.contains('%'))),
+            other_dates: if several { other_dates } else { Vec::new() },
+            width,
+            time,
+            label,
+            columns,
+            prices,
+            notes,
+        })
+    }
+
+    /// Which column the prices are from, and which others might have been meant.
+    fn price_note(&self, columns: &[Column], places: &[usize]) -> Option<String> {
+        let used = |field: Field| columns.iter().find(|column| column.field == field);
+        let source = self.heading(used(Field::Adjusted).or_else(|| used(Field::Value))?.place);
+        let mut unused = places.to_vec();
+        unused.retain(|&place| {
+            columns.iter().all(|column| column.place != place) && !word(&self.heading(place)).contains("vol")
+        });
+        let others = if unused.is_empty() {
+            String::new()
+        } else {
+            format!("; not used: {} (see --column)", self.listed(&unused))
         };
-        if layout.prices && self.headings.len() == 1 {
-            layout.notes.extend(
-                used(Field::Adjusted)
-                    .or_else(|| used(Field::Value))
-                    .map(|heading| format!("prices are from the column {heading}")),
-            );
-        }
-        Ok(layout)
+        Some(format!(
+            "prices are from {}{source}{others}",
+            if self.headings.is_empty() { "" } else { "the column " }
+        ))
     }
 }

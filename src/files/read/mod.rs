@@ -7,11 +7,13 @@
 pub mod columns;
 pub mod dialect;
 pub mod fields;
+pub mod headings;
 pub mod lines;
 pub mod number;
 mod outline;
 mod parquet;
 pub mod rows;
+mod shape;
 pub mod source;
 pub mod stamp;
 mod values;
@@ -29,4 +31,6 @@ pub struct Hints {
     pub table: Option<usize>,
     /// Which column holds the values, where a table has several candidates for one asset.
     pub column: Option<String>,
+    /// Which column names the assets of a long table.
+    pub asset_column: Option<String>,
 }

@@ -37,6 +37,8 @@ pub struct Chunk<'a> {
     /// One for each of the layout's columns; NaN is missing.
     pub columns: Vec<Vec<f64>>,
     pub percent_signs: bool,
+    /// The line and the column of the first number, other than zero, that has no percent sign.
+    pub bare: Option<(usize, usize)>,
 }
 
 /// How the chosen table is read.
@@ -90,7 +92,7 @@ impl Reader {
         let rows: Vec<Vec<String>> =
             lines.iter().take((HEAD_CELLS / width).clamp(6, 400)).map(|line| split(line)).collect();
         let headings = headings(above.iter().map(|(_, line)| split(line)), &rows, dialect);
-        let head = Head { dialect, headings, rows, stem, chosen: hints.column.as_deref() };
+        let head = Head { dialect, headings, rows, stem, hints };
         let layout = head.layout()?;
         let values = head
             .rows
@@ -142,6 +144,29 @@ impl Reader {
         Ok(())
     }
 
+    /// Where each asset has a column of dates of its own, they must agree, or prices would land on the wrong days.
+    fn check_dates(&self, number: usize, line: &str) -> Result<()> {
+        let Some((first, _)) = self.dialect.dates.filter(|_| !self.layout.other_dates.is_empty()) else {
+            return Ok(());
+        };
+        let cells: Vec<_> = fields::split(line, self.dialect.separator).collect();
+        match self
+            .layout
+            .other_dates
+            .iter()
+            .find(|&&place| !cells[place].is_empty() && cells[place] != cells[first])
+        {
+            Some(&place) => refuse!(
+                "line {number}: column {} is dated {} and column {} {}; give the assets one column of dates, or a file each",
+                first + 1,
+                excerpt(&cells[first]),
+                place + 1,
+                excerpt(&cells[place])
+            ),
+            None => Ok(()),
+        }
+    }
+
     fn scan<'a>(
         &self,
         text: &'a str,
@@ -167,6 +192,7 @@ impl Reader {
                     );
                 }
                 self.check_width(number, line)?;
+                self.check_dates(number, line)?;
                 chunk.stamps.extend(stamp);
                 chunk.labels.extend(
                     self.layout

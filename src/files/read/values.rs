@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use polars::io::csv::read::_csv_read_internal::read_chunk;
 use polars::prelude::{CsvParseOptions, DataType, Field, Schema};
 
-use super::columns::Layout;
+use super::columns::{Column, Layout};
 use super::fields::{self, BLANKS};
 use super::number::{self, Cell, Decimal};
 use super::rows::Chunk;
@@ -87,7 +87,11 @@ impl<'a> Parser<'a> {
             Cow::Owned(lines.join("\n"))
         };
         if let Some(columns) = self.parse_plain(body.as_bytes(), lines.len()) {
-            return Ok(Chunk { columns, ..chunk });
+            let first_bare = |(values, column): (&Vec<f64>, &Column)| {
+                Some((chunk.lines[values.iter().position(|value| value.abs() > 0.0)?], column.place))
+            };
+            let bare = columns.iter().zip(&self.layout.columns).find_map(first_bare);
+            return Ok(Chunk { columns, bare, ..chunk });
         }
         chunk.columns = vec![Vec::with_capacity(lines.len()); self.layout.columns.len()];
         for (line, number) in lines.iter().zip(&chunk.lines) {
@@ -98,6 +102,8 @@ impl<'a> Parser<'a> {
                     Cell::Missing => f64::NAN,
                     Cell::Number { value, percent } => {
                         chunk.percent_signs |= percent;
+                        chunk.bare =
+                            chunk.bare.or((!percent && value != 0.0).then_some((*number, column.place)));
                         value
                     }
                     Cell::Text => {
