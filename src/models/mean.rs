@@ -9,7 +9,8 @@ use crate::numeric::{Matrix, linalg, stats};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MeanModel {
     Sample,
-    /// James–Stein: towards the assets' common mean, by as much of their spread as noise explains, up to 75%.
+    /// James–Stein: towards each asset's beta times the assets' common mean, by as much of the gaps as noise
+    /// explains, up to 75%. A common target would promise a hedged pair the market's return at no risk.
     #[default]
     Shrunk,
     /// A first-order tensor autoregression on the style grid.
@@ -34,15 +35,17 @@ impl MeanModel {
 
 fn shrunk(centred: &Matrix, means: &[f64]) -> Vec<f64> {
     const LEAST_KEPT: f64 = 0.25;
-    let (periods, assets) = (centred.nrows() as f64, centred.ncols() as f64);
-    let grand = stats::mean(means.iter().copied());
-    let spread: f64 = means.iter().map(|mean| (mean - grand).powi(2)).sum();
+    let (periods, grand) = (centred.nrows() as f64, stats::mean(means.iter().copied()));
     let market = linalg::column_means(centred.transpose());
+    let scatter = linalg::dot(&market, &market).max(f64::MIN_POSITIVE);
+    let betas: Vec<f64> =
+        linalg::apply(centred.transpose(), &market).iter().map(|product| product / scatter).collect();
+    let spread: f64 = means.iter().zip(&betas).map(|(mean, beta)| (mean - beta * grand).powi(2)).sum();
     let noise =
-        (linalg::inner(centred, centred) - assets * linalg::dot(&market, &market)) / (periods * periods);
-    // Some of the spread always stays, or a return target could not tell the assets apart.
-    let kept = (1.0 - noise / spread).max(LEAST_KEPT);
-    means.iter().map(|mean| grand + kept * (mean - grand)).collect()
+        (linalg::inner(centred, centred) - scatter * linalg::dot(&betas, &betas)) / (periods * periods);
+    // Some of the gaps always stay, or a return target could hardly tell the assets apart.
+    let kept = (1.0 - noise.max(0.0) / spread).max(LEAST_KEPT);
+    means.iter().zip(&betas).map(|(mean, beta)| beta * grand + kept * (mean - beta * grand)).collect()
 }
 
 /// Xₜ = Xₜ₋₁ ×₁ A₁ ⋯ ×ₖ Aₖ + error on the centred cells, by alternating least squares.
@@ -105,13 +108,23 @@ mod tests {
     use crate::simulate::testing::returns_market;
 
     #[test]
-    fn shrinking_keeps_the_order_and_the_average_but_little_of_pure_noise() {
+    fn shrinking_keeps_the_average_but_little_of_pure_noise() {
         let market = returns_market(300, 40, 3);
         let [sample, shrunk] =
             [MeanModel::Sample, MeanModel::Shrunk].map(|model| model.forecast(market.whole(), 1).unwrap());
-        assert_eq!(stats::ascending(&sample), stats::ascending(&shrunk));
+
         assert!((sample.iter().sum::<f64>() - shrunk.iter().sum::<f64>()).abs() < 1e-12);
-        assert!(stats::deviation(&shrunk) < 0.4 * stats::deviation(&sample));
+        assert!(stats::deviation(&shrunk) < 0.5 * stats::deviation(&sample));
+    }
+
+    #[test]
+    fn shrinking_promises_a_hedged_pair_nothing() {
+        let mut market = returns_market(300, 10, 5);
+        let returns = market.returns.as_mut().unwrap();
+        returns.values_mut().iter_mut().for_each(|value| *value += 0.002);
+        (0..300).for_each(|t| returns.row_mut(t)[1] = -returns.row(t)[0]);
+        let means = MeanModel::Shrunk.forecast(market.whole(), 1).unwrap();
+        assert!((means[0] + means[1]).abs() < 1e-15 && means[0] > 1e-3);
     }
 
     #[test]

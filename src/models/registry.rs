@@ -68,5 +68,8 @@ pub fn searching(spec: &Spec) -> Result<Spec> {
             names.join(", ")
         ));
     };
-    Ok(spec.with(key, "auto"))
+    // Left unsaid where it is the default, so that one model has one name.
+    let by_default =
+        entry(&spec.name)?.options.iter().any(|option| option.key == key && option.values[0] == "auto");
+    Ok(if by_default { spec.without(key) } else { spec.with(key, "auto") })
 }

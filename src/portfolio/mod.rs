@@ -114,6 +114,12 @@ impl Request<'_> {
             notes
                 .push("views change expected returns, which minimum variance ignores; try max-sharpe".into());
         }
+        let over_cap = self
+            .mandate
+            .locks
+            .iter()
+            .filter(|(_, lock)| self.mandate.max_weight.is_some_and(|cap| *lock > cap));
+        notes.extend(over_cap.map(|(asset, _)| format!("the lock on {asset} overrides max-weight")));
         Ok(Ok(Allocation {
             status: if exact { Status::Optimal } else { Status::Approximate },
             variance: self.beliefs.variance(&weights),

@@ -57,7 +57,7 @@ impl Breakdown {
 /// How far wealth stands below its last peak, as a share of that peak, after each return.
 pub fn drawdowns(returns: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let fall = |level: &mut f64, earned: f64| {
-        *level = (*level * (1.0 + earned)).min(1.0);
+        *level = (*level * (1.0 + earned)).clamp(0.0, 1.0);
         Some(1.0 - *level)
     };
     returns.into_iter().scan(1.0, fall).collect()

@@ -52,7 +52,7 @@ impl Book {
             };
             // Rounding down must not turn a small long position into a short one.
             let shares = if target[asset] > 0.0 { shares.max(-held.floor()) } else { shares } + 0.0;
-            Order { shares, value: shares * price }
+            Order { shares, value: (shares * price * 1e6).round() / 1e6 }
         };
         let orders: Vec<Order> = (0..target.len()).map(order).collect();
         let spent: f64 = orders.iter().map(|order| order.value + rate * order.value.abs()).sum();

@@ -230,6 +230,14 @@ impl Solution {
 
     pub fn notes(&self) -> Vec<String> {
         let Scenario { replay_note, outlook, .. } = &self.scenario;
-        replay_note.iter().chain(&self.allocation.notes).chain(&outlook.notes).cloned().collect()
+        let stressed =
+            (!self.stress.is_empty()).then(|| "these weights are re-optimised under the stress".to_string());
+        stressed
+            .iter()
+            .chain(replay_note)
+            .chain(&self.allocation.notes)
+            .chain(&outlook.notes)
+            .cloned()
+            .collect()
     }
 }

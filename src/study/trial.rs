@@ -21,6 +21,8 @@ const LONGEST_USUAL_WINDOW: usize = 630;
 pub struct Trial {
     pub dataset: Arc<Dataset>,
     pub schedule: Schedule,
+    /// Per unit bought or sold.
+    pub cost: f64,
     pub record: Record,
     pub standings: Vec<Standing>,
 }
@@ -128,7 +130,7 @@ impl Pipeline {
         stream.map_or(Ok(()), Stream::finish)?;
         record.notes.extend(remarks(&record, &plan, correlated));
         let standings = league::table(&record, market.periods_per_year);
-        Ok(Trial { dataset, schedule, record, standings })
+        Ok(Trial { dataset, schedule, cost: plan.mandate.cost, record, standings })
     }
 }
 
@@ -161,6 +163,16 @@ fn remarks(record: &Record, plan: &Plan, correlated: bool) -> Vec<String> {
         format!("the losses leave out {} on which some model has none", counted(unscored, "period"))
     }));
     for track in &record.tracks {
+        let ruin = track
+            .accounts
+            .first()
+            .and_then(|account| account.returns.iter().position(|&earned| earned <= -1.0));
+        notes.extend(ruin.map(|t| {
+            format!(
+                "{} lost everything on {}; its later returns assume fresh money",
+                track.name, record.periods[t]
+            )
+        }));
         if let Some((_, first)) = track.failures.first() {
             let dates = listed(track.failures.iter().map(|(period, _)| period.to_string()));
             notes.push(format!(

@@ -297,7 +297,7 @@ impl App {
             (Lane::Main, _) if job.study != *self.study() => {}
             (Lane::Main, Ok(())) if self.failure.is_none() => self.mark_good(),
             (Lane::Main, Err(Error::Cancelled)) => {
-                self.fail("cancelled; u goes back, and r in the Fit pane starts again".into())
+                self.fail("cancelled; r in the Fit pane starts again".into())
             }
             (Lane::Main, Err(error)) => self.fail(error.to_string()),
             (_, Ok(()) | Err(Error::Cancelled)) => {}

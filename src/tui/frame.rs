@@ -138,7 +138,7 @@ fn status(app: &App, canvas: &mut Canvas, area: Rect) {
     );
 }
 
-/// The keys of the box in focus, then as many of the pane's as fit, and always help.
+/// The keys of the box in focus, then as many of the pane's as fit, and always help and quit.
 fn hint_bar(app: &App, width: usize) -> Line<'static> {
     let key = |action: Action| actions::key_of(action).to_string();
     let sideways = key(Action::Adjust(-1)) + &key(Action::Adjust(1));
@@ -165,7 +165,11 @@ fn hint_bar(app: &App, width: usize) -> Line<'static> {
     });
     hints.extend(bindings.map(|binding| (binding.keys[0].to_string(), binding.hint)));
     while hints.iter().map(|(key, hint)| key.width() + hint.width() + 3).sum::<usize>() > width {
-        let Some(last) = hints.iter().rposition(|(own, _)| *own != key(Action::Help)) else { break };
+        let Some(last) =
+            hints.iter().rposition(|(own, _)| ![Action::Help, Action::Quit].map(key).contains(own))
+        else {
+            break;
+        };
         hints.remove(last);
     }
     Line::from_iter(hints.into_iter().flat_map(|(key, hint)| {

@@ -166,7 +166,9 @@ impl App {
         } else {
             [Lane::Main, Lane::Backtest]
         };
-        let left_something = self.place.filter.take().is_some() || std::mem::take(&mut self.place.zoomed);
+        let regions = self.pane().regions();
+        let left_something = self.place.filter.take_if(|(region, _)| regions.contains(region)).is_some()
+            || std::mem::take(&mut self.place.zoomed);
         if let Some(lane) =
             lanes.into_iter().find(|&lane| !left_something && self.jobs.running(lane).is_some())
         {

@@ -179,7 +179,8 @@ fn what_ifs_are_added_compared_and_saved() {
     desk.answer("p", "base");
     assert!(desk.answer("a g r o u p - c a p Enter", "Health=5%").contains("group-cap Health"));
     assert!(desk.answer(":", "replay 2022-03..2022-04").contains("re-optimised"));
-    assert!(desk.press("V").contains("Scenarios"));
+    desk.press("V V");
+    assert!(["Scenarios", "under a stress"].iter().all(|part| desk.screen().contains(part)));
     desk.press("Ctrl-s");
     assert_eq!(desk.store().open("demo-styles").unwrap().unwrap().1.pins[0].name, "base");
     desk.press("P Enter");

@@ -231,7 +231,7 @@ impl Fitted for Filter {
             realized.push(yearly(row.squared_norm_l2() / row.ncols() as f64));
             standardiser.step(row.iter().copied().collect());
         }
-        let both = vec![("realized".into(), realized), ("fitted".into(), fitted)];
+        let both = vec![("fitted".into(), fitted), ("realized".into(), realized)];
         Ok(vec![Exhibit::lines(
             "Fitted against realized",
             "Root mean variance over the assets, % a year",

@@ -167,8 +167,8 @@ pub fn exhibits(filter: &Filter, past: Past) -> Result<Vec<Exhibit>> {
         &format!("Root mean variance {of}, % a year"),
         dated(past.periods()),
         vec![
-            ("realized".into(), yearly(&total)),
             ("fitted".into(), yearly(&|t| stats::mean(paths.iter().map(|path| path[t])))),
+            ("realized".into(), yearly(&total)),
         ],
     )];
     if series.ncols() < 2 {

@@ -158,7 +158,7 @@ impl Fitted for FittedHar {
                 .expectation(targets[(t, i)] - residuals[(t, i)] + series.centres[i], self.noise[i])
         });
         let both =
-            vec![("realized".into(), path(&|t, i| realized[(t + lags, i)])), ("fitted".into(), fitted)];
+            vec![("fitted".into(), fitted), ("realized".into(), path(&|t, i| realized[(t + lags, i)]))];
         let caption = "Root mean variance of the trading day over the assets, % a year";
         let mut exhibits =
             vec![Exhibit::lines("Fitted against realized", caption, dated(&past.periods()[lags..]), both)];

@@ -251,7 +251,7 @@ impl Fitted for FittedPoet {
                 "Fitted against realized",
                 caption,
                 dates,
-                vec![("realized".into(), realized), ("fitted".into(), fitted)],
+                vec![("fitted".into(), fitted), ("realized".into(), realized)],
             ));
         }
         Ok(exhibits)

@@ -9,7 +9,7 @@ use crate::models::report::{Exhibit, dated, yearly_percent};
 use crate::numeric::stats;
 use crate::portfolio::risk::drawdowns;
 use crate::study::trial::Trial;
-use crate::text::counted;
+use crate::text::{counted, percent};
 
 /// The periods over which the risk charts average.
 const SMOOTHING: usize = 21;
@@ -17,14 +17,15 @@ const SMOOTHING: usize = 21;
 pub fn headline(trial: &Trial) -> String {
     let (periods, schedule) = (&trial.record.periods, trial.schedule);
     format!(
-        "{}, {} to {}; {}window {}, refit {}, rebalance {}",
+        "{}, {} to {}; {}window {}, refit {}, rebalance {}, {}",
         counted(periods.len(), period_name(trial.dataset.market.periods_per_year)),
         periods[0],
         periods[periods.len() - 1],
         if schedule.expanding { "expanding " } else { "" },
         schedule.window,
         schedule.refit,
-        schedule.rebalance
+        schedule.rebalance,
+        if trial.cost > 0.0 { format!("cost {}", percent(trial.cost)) } else { "no cost".into() }
     )
 }
 
@@ -37,9 +38,9 @@ pub const MEASURES: [Measure; 12] = [
     ("av", "AV", Format::Percent(1), |row| row.performance.average),
     ("sd", "SD", Format::Percent(2), |row| row.performance.deviation),
     ("ir", "IR", Format::Fixed(2), |row| row.performance.information_ratio),
+    ("turnover", "turnover/year", Format::Percent(0), |row| row.performance.turnover),
     ("predicted_over_realized", "pred/real", Format::Fixed(2), |row| row.performance.predicted_over_realized),
     ("drawdown", "drawdown", Format::Percent(1), |row| row.performance.drawdown),
-    ("turnover", "turnover/year", Format::Percent(0), |row| row.performance.turnover),
     ("realized_risk", "risk", Format::Percent(2), |row| row.performance.realized_risk),
     ("mspe", "MSPE", Format::Significant, |row| row.losses.mspe),
     ("asset_qlike", "asset QLIKE", Format::Fixed(4), |row| row.losses.asset_qlike),
@@ -148,9 +149,9 @@ pub fn exhibits(trial: &Trial, chosen: usize) -> Vec<Exhibit> {
     let mut exhibits = Vec::new();
     if market.returns.is_some() {
         let wealth = each(&|account| {
-            running(account.returns.iter().copied(), 100.0, |wealth, earned| wealth * (1.0 + earned))
+            running(account.returns.iter().copied(), 100.0, |wealth, earned| wealth * (1.0 + earned).max(0.0))
         });
-        exhibits.push(lines("Wealth", "What 100 grows to, after costs", wealth));
+        exhibits.push(lines("Wealth", "What 100 grows to, after any costs", wealth));
         exhibits.push(lines(
             "Drawdown",
             "% below the last peak",

@@ -71,12 +71,15 @@ pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
     let all: Vec<Vec<Figure>> = solutions.iter().map(|(_, solution)| figures(solution)).collect();
     let rows: Vec<usize> =
         (0..all[0].len()).filter(|&row| all.iter().any(|figures| !figures[row].value.is_nan())).collect();
-    let table = Table::default().text(
-        "",
-        rows.iter().map(|&row| format!("{} {}", all[0][row].name, all[0][row].unit).trim().to_string()),
-    );
-    solutions.iter().zip(&all).fold(table, |table, ((name, _), figures)| {
-        table.aligned(name, rows.iter().map(|&row| figures[row].shown()))
+    // Figures under a stress do not compare with those without.
+    let is_stressed = |solution: &Solution| !solution.stress.is_empty();
+    let mixed = solutions.iter().any(|(_, other)| is_stressed(other) != is_stressed(solutions[0].1));
+    let names =
+        rows.iter().map(|&row| format!("{} {}", all[0][row].name, all[0][row].unit).trim().to_string());
+    let table = Table::default().text("", mixed.then(|| "under a stress".into()).into_iter().chain(names));
+    solutions.iter().zip(&all).fold(table, |table, ((name, solution), figures)| {
+        let basis = mixed.then(|| if is_stressed(solution) { "yes" } else { "no" }.into());
+        table.aligned(name, basis.into_iter().chain(rows.iter().map(|&row| figures[row].shown())))
     })
 }
 
@@ -101,9 +104,9 @@ pub fn stress(solution: &Solution) -> Table {
         (&solution.stress, |variance: f64| (variance * solution.scenario.outlook.periods_per_year).sqrt());
     Table::default()
         .text("weights", rows.iter().map(|row| row.name))
-        .numbers("vol/year", Format::Percent(1), rows.iter().map(|row| yearly(row.calm_variance)))
-        .numbers("stressed", Format::Percent(1), rows.iter().map(|row| yearly(row.stressed_variance)))
-        .numbers("replayed", Format::Percent(1), rows.iter().map(|row| row.replayed_return))
+        .numbers("calm vol", Format::Percent(1), rows.iter().map(|row| yearly(row.calm_variance)))
+        .numbers("stress vol", Format::Percent(1), rows.iter().map(|row| yearly(row.stressed_variance)))
+        .numbers("replay gain", Format::Percent(1), rows.iter().map(|row| row.replayed_return))
         .numbers("drawdown", Format::Percent(1), rows.iter().map(|row| row.replayed_drawdown))
         .without_empty()
 }

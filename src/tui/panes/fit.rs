@@ -96,8 +96,9 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
     {
         return draw_running(app, job, canvas, area);
     }
+    let outdated = report.is_outdated(app.study());
     let lines = report.last().into_iter().flat_map(|report| {
-        std::iter::once(model::headline(&report.spec, &report.estimates))
+        std::iter::once(titled(&model::headline(&report.spec, &report.estimates), outdated))
             .chain(report.estimates.notes.first().cloned())
     });
     let lines: Vec<String> =
@@ -112,6 +113,6 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         Constraint::Fill(1),
     ])
     .areas(rest);
-    draw_region(app, canvas, left, Region::Parameters, &titled("Estimates", report.is_outdated(app.study())));
+    draw_region(app, canvas, left, Region::Parameters, &titled("Estimates", outdated));
     draw_views(app, canvas, &tiles(app, right, (60, 16)));
 }

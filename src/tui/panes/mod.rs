@@ -176,7 +176,10 @@ pub fn warning(app: &App) -> Option<String> {
         Pane::Backtest => results
             .trial
             .last()
-            .filter(|trial| trial.record.cancelled || trial.standings.iter().any(|row| row.failures > 0))
+            .filter(|trial| {
+                trial.record.cancelled
+                    || trial.standings.iter().any(|row| row.failures > 0 || row.performance.drawdown >= 1.0)
+            })
             .map(|trial| trial.record.notes.clone()),
         _ => None,
     };

@@ -88,7 +88,7 @@ pub fn weights(app: &App) -> Option<Contents<'_>> {
         };
         table = table.aligned(
             "vs pin",
-            (0..assets.len()).map(|asset| format!("{:+.2}", 100.0 * (weights[asset] - before(asset)))),
+            (0..assets.len()).map(|asset| format!("{:+.2}%", 100.0 * (weights[asset] - before(asset)))),
         );
     }
     let table = table
@@ -144,7 +144,7 @@ pub fn views(app: &App) -> Vec<View<'_>> {
     views.push(view(&titled("Frontier", results.frontier.is_outdated(study)), move || {
         frontier(app, solution)
     }));
-    views.push(view(&titled("Limits", results.costs.is_outdated(study)), || limits(app)));
+
     views.extend(
         (!solution.breakdown.groups.is_empty())
             .then(|| view("Groups", || Contents::table(portfolio::groups(solution)))),
@@ -154,6 +154,8 @@ pub fn views(app: &App) -> Vec<View<'_>> {
     views.push(view(if results.pins.is_empty() { "All figures" } else { "Scenarios" }, move || {
         Contents::table(portfolio::comparison(&all()))
     }));
+    // Last, since a large pane shows them in a box of their own.
+    views.push(view(&titled("Limits", results.costs.is_outdated(study)), || limits(app)));
     views
 }
 
@@ -180,12 +182,14 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         Constraint::Fill(1),
     ])
     .areas(area);
-    let figure_rows = (figures.size().0 as u16 + 2 + u16::from(pinned.is_some())).clamp(5, area.height / 2);
+    let form_rows = what_if(app).size().0 as u16;
+    let figure_rows = (figures.size().0 as u16 + 2 + u16::from(pinned.is_some()))
+        .clamp(5, area.height.saturating_sub(form_rows + 2).max(area.height / 2));
     let [form, summary] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(figure_rows)]).areas(left);
     let [top, bottom] = Layout::vertical([Constraint::Fill(11), Constraint::Fill(9)]).areas(right);
     // Room that the form does not need shows what its limits cost.
-    let spare = form.height.saturating_sub(what_if(app).size().0 as u16 + 3);
+    let spare = form.height.saturating_sub(form_rows + 3);
     let [form, binding] = Layout::vertical([
         Constraint::Fill(1),
         Constraint::Length(if spare >= 6 && solution.is_some() { spare.min(12) } else { 0 }),
@@ -200,7 +204,7 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
     let stressed = solution.is_some_and(|solution| !solution.stress.is_empty());
     let inner = canvas.boxed(
         summary,
-        &titled(if stressed { "Under the stress" } else { "Portfolio" }, outdated),
+        &titled(if stressed && pinned.is_none() { "Under the stress" } else { "Portfolio" }, outdated),
         false,
     );
     fill(app, canvas, inner, &figures, None);
@@ -210,6 +214,7 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         Some(solution) if solution.allocation.status == Status::Approximate => {
             titled("Weights · approximate", outdated)
         }
+        _ if stressed => titled("Weights · re-optimised for the stress", outdated),
         _ => titled("Weights", outdated),
     };
     let rows = draw_region(app, canvas, top, Region::Weights, &title);

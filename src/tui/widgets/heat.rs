@@ -171,7 +171,7 @@ impl Heat<'_> {
         }
     }
 
-    /// The last row reads out the cell under the cursor, and shows the scale.
+    /// The last row reads out the cell under the cursor, and shows the scale, which says so if a spot is the mean of several cells.
     pub fn draw(&self, canvas: &mut Canvas, area: Rect, cursor: Option<Cursor>) {
         if self.rows.is_empty() || self.columns.is_empty() || area.height < 3 {
             return;
@@ -198,11 +198,18 @@ impl Heat<'_> {
             )
         });
         canvas.put(foot, &readout, Style::new().bold());
-        let (low, high) = (short(-reach, reach), short(reach, reach));
+        let signed = (0..self.rows.len()).any(|i| (0..self.columns.len()).any(|j| (self.value)(i, j) < 0.0));
+        let lowest = if signed { -1.0 } else { 0.0 };
+        let depth = usize::from(body.height - 1) * if canvas.theme == Theme::Plain { 1 } else { 2 };
+        let pooled = !self.numbers
+            && (self.rows.len() > depth || margin + self.columns.len() > usize::from(body.width));
+        let (low, high) = (short(lowest * reach, reach), short(reach, reach));
+        let has_room = readout.width() + low.len() + high.len() + 16 <= usize::from(foot.width);
+        let low = if pooled && has_room { format!("means {low}") } else { low };
         let length = low.len() + high.len() + 9;
         if let Some(x) = usize::from(foot.width).checked_sub(length).filter(|&x| x > readout.width()) {
             canvas.put(columns(foot, x, length), format!("{low}         {high}"), canvas.theme.faint());
-            for (k, level) in (0..7).map(|k| (k, (k as f64 - 3.0) / 3.0)) {
+            for (k, level) in (0..7).map(|k| (k, lowest + (1.0 - lowest) * k as f64 / 6.0)) {
                 let glyph = if canvas.theme == Theme::Plain { shade(level) } else { " " };
                 canvas.put(columns(foot, x + low.len() + 1 + k, 1), glyph, self.style(canvas.theme, level));
             }

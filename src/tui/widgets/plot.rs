@@ -40,6 +40,19 @@ pub fn thinned(values: &[f64], count: usize) -> Vec<f64> {
         .collect()
 }
 
+/// The least and the greatest of each of about `count` stretches, in their order, so that no peak is lost.
+fn extremes(values: &[f64], count: usize) -> Vec<Point> {
+    let length = values.len().div_ceil(count.max(1)).max(1);
+    let of_stretch = |(stretch, values): (usize, &[f64])| {
+        let (low, high) = stats::extent(values.iter().copied());
+        let mut places =
+            [low, high].map(|extreme| values.iter().position(|&value| value == extreme).unwrap_or(0));
+        places.sort_unstable();
+        places.map(|place| ((stretch * length + place) as f64, values[place]))
+    };
+    values.chunks(length).enumerate().flat_map(of_stretch).collect()
+}
+
 fn label(value: f64, span: f64, unit: &str) -> String {
     trimmed(value, (2.0 - span.log10()).clamp(0.0, 8.0) as usize) + unit
 }
@@ -47,9 +60,8 @@ fn label(value: f64, span: f64, unit: &str) -> String {
 impl Plot {
     /// Series over the same labelled points, thinned to what `width` columns can show.
     pub fn of_series(points: &[String], series: &[(String, Vec<f64>)], width: u16) -> Self {
-        let line = |(name, values): &(String, Vec<f64>)| {
-            (name.clone(), (0..).map(f64::from).zip(thinned(values, 2 * usize::from(width))).collect())
-        };
+        let line =
+            |(name, values): &(String, Vec<f64>)| (name.clone(), extremes(values, 2 * usize::from(width)));
         Self {
             lines: series.iter().map(line).collect(),
             ends: points.first().cloned().zip(points.last().cloned()),
@@ -192,4 +204,17 @@ fn stipple(canvas: &mut Canvas, field: Rect, (x, y): Point, number: usize) {
         .unwrap_or(BLANK);
     cell.set_char(char::from_u32(dots | BITS[usize::from(x % 2)][usize::from(y % 4)]).unwrap_or(' '))
         .set_style(style);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_a_line_keeps_its_peak_and_its_trough() {
+        let mut values = vec![1.0; 5000];
+        (values[777], values[778]) = (90.0, -3.0);
+        let points = extremes(&values, 100);
+        assert!(points.len() == 200 && points.contains(&(777.0, 90.0)) && points.contains(&(778.0, -3.0)));
+    }
 }

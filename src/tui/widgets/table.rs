@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, columns, page_start, split_top};
-use crate::files::table::Table;
+use crate::files::table::{Column, Table};
 use crate::tui::navigation::{Cursor, Hit, Region};
 
 pub struct Listing<'a> {
@@ -30,12 +30,19 @@ pub fn draw(listing: &Listing, canvas: &mut Canvas, area: Rect) -> Vec<(usize, R
     };
     let styles: Vec<Style> = (0..shown.len()).map(style).collect();
 
-    let (mut x, total) = (1, usize::from(area.width));
-    for (place, column) in
-        table.columns.iter().enumerate().filter(|(place, _)| *place == 0 || *place > cursor.column)
-    {
+    let texts = |(place, column): (usize, &'_ Column)| {
         let cells: Vec<String> = shown.iter().map(|&row| column.shown(row)).collect();
-        let wanted = cells.iter().chain([&column.name]).map(|cell| cell.width()).max().unwrap_or(0);
+        (place, cells.iter().chain([&column.name]).map(|cell| cell.width()).max().unwrap_or(0), cells)
+    };
+    let (mut x, total) = (1, usize::from(area.width));
+    let unscrolled =
+        table.columns.iter().enumerate().filter(|(place, _)| *place == 0 || *place > cursor.column);
+    let written: Vec<(usize, usize, Vec<String>)> = unscrolled.take(total).map(texts).collect();
+    // In a narrow box the weights need the spare room for their bars.
+    let fits_spaced = written.iter().map(|(_, wanted, _)| wanted + 2).sum::<usize>() <= total + 1;
+    let roomy = total > 60 || (fits_spaced && region != Region::Weights);
+    for (place, wanted, cells) in written {
+        let column = &table.columns[place];
         let room = total.saturating_sub(x);
         // A number is never cut: it is shown whole, or left for scrolling.
         if wanted > room && (column.is_numeric() || room < 12) && place > 0 {
@@ -57,14 +64,7 @@ pub fn draw(listing: &Listing, canvas: &mut Canvas, area: Rect) -> Vec<(usize, R
                 canvas.put(columns(row, x, width), text, style)
             }
         }
-        x += width
-            + if width == 0 {
-                0
-            } else if total > 60 {
-                2
-            } else {
-                1
-            };
+        x += if width == 0 { 0 } else { width + 1 + usize::from(roomy) };
     }
     if let Some(row) = body
         .rows()
