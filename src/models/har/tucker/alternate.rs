@@ -22,10 +22,21 @@ impl Effort {
     }
 }
 
+/// Orthonormal columns that point as the given ones do, so that one sweep's factors compare with the next's.
+fn straightened(factor: &Matrix) -> Matrix {
+    let mut basis = linalg::orthonormal(factor.as_ref());
+    for j in 0..basis.ncols() {
+        if linalg::dot(basis.col_as_slice(j), factor.col_as_slice(j)) < 0.0 {
+            basis.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry = -*entry);
+        }
+    }
+    basis
+}
+
 /// Makes the factors orthonormal, then fits the core and the response factor to them.
 fn settle(problem: &Problem, mut factors: Vec<Matrix>, penalty: f64) -> Result<Solution> {
     for mode in problem.layout.free_modes().filter(|&mode| mode != RESPONSE) {
-        factors[mode] = linalg::orthonormal(factors[mode].as_ref());
+        factors[mode] = straightened(&factors[mode]);
     }
     let mut tucker = Tucker::with_factors(factors);
     let features = problem.features(&problem.indices(&tucker.factors[PREDICTOR]), &tucker.lag_weights());
@@ -75,25 +86,24 @@ pub fn solve(
 ) -> Result<Solution> {
     let penalty = problem.penalty(ridge);
     let mut best = settle(problem, start.factors, penalty)?;
-    // Sweeps creep along narrow valleys, so each is stretched, by more as long as that pays.
-    let mut stretch: f64 = 1.0;
+    // Sweeps creep along narrow valleys, so they gather momentum, as in Nesterov's method, for as long as that pays.
+    let (mut last, mut run) = (best.tucker.factors.clone(), 0.0);
     for _ in 0..effort.sweeps {
         progress.iteration(best.objective)?;
-        let swept = sweep(problem, &best.tucker, penalty)?;
-        let mut stretched = swept.clone();
-        stretched
-            .iter_mut()
-            .zip(&best.tucker.factors)
-            .for_each(|(new, old)| linalg::blend(new, stretch, 1.0 - stretch, old));
-        let mut next = settle(problem, stretched, penalty)?;
+        let mut swept = sweep(problem, &best.tucker, penalty)?;
+        problem.layout.free_modes().for_each(|mode| swept[mode] = straightened(&swept[mode]));
+        let (mut pushed, momentum) = (swept.clone(), (run + 1.0) / (run + 3.0));
+        for mode in problem.layout.free_modes().filter(|&mode| mode != RESPONSE) {
+            linalg::blend(&mut pushed[mode], 1.0 + momentum, -momentum, &last[mode]);
+        }
+        let mut next = settle(problem, pushed, penalty)?;
         let gains =
             |next: &Solution| best.objective - next.objective > effort.tolerance * best.objective.abs();
-        stretch = if gains(&next) || stretch == 1.0 {
-            1.4 * stretch
-        } else {
-            next = settle(problem, swept, penalty)?;
-            1.0
-        };
+        run += 1.0;
+        if !gains(&next) {
+            (next, run) = (settle(problem, swept.clone(), penalty)?, 0.0);
+        }
+        last = swept;
         let converged = !gains(&next);
         if next.objective < best.objective {
             best = next;

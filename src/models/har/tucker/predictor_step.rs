@@ -14,18 +14,14 @@ const STEPS: usize = 2;
 fn pull_back(problem: &Problem, features: &Matrix, lag_weights: &Matrix) -> Matrix {
     let ((lags, profiles), periods) = (lag_weights.shape(), problem.periods());
     let mut indices = Matrix::zeros(problem.series.nrows(), features.ncols() / profiles);
-    let mut padded = vec![0.0; periods + 2 * lags];
-    for feature in 0..features.ncols() {
-        padded[lags - 1..][..periods].copy_from_slice(features.col_as_slice(feature));
-        let later = super::problem::windows(&padded, indices.nrows(), lags);
-        linalg::add_product(
-            indices.subcols_mut(feature / profiles, 1),
-            (periods as f64).recip(),
-            later,
-            lag_weights.subcols(feature % profiles, 1),
-        );
+    for index in 0..indices.ncols() {
+        let by_lag = linalg::product(features.subcols(index * profiles, profiles), lag_weights.transpose());
+        for lag in 0..lags {
+            let sums = &mut indices.col_as_slice_mut(index)[lags - 1 - lag..];
+            sums.iter_mut().zip(by_lag.col_as_slice(lag)).for_each(|(sum, term)| *sum += term);
+        }
     }
-    linalg::cross(problem.series, indices.as_ref())
+    linalg::scaled(linalg::cross(problem.series, indices.as_ref()).as_ref(), (periods as f64).recip())
 }
 
 /// The coupling between the indices, summed over pairs of lag profiles with the given weights.
