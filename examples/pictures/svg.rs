@@ -46,10 +46,20 @@ fn patches(glyph: char) -> Option<Vec<Patch>> {
     })
 }
 
+/// Neighbouring glyphs of one style. Some viewers heed only the first place, so no word spans a gap.
+#[derive(Default)]
+struct Word {
+    baseline: u16,
+    ink: String,
+    bold: bool,
+    places: Vec<u16>,
+    text: String,
+}
+
 pub fn render(screen: &Screen, (columns, rows): (u16, u16)) -> String {
-    // By layer and colour; and by row, colour and weight.
+    // By layer and colour.
     let mut shapes: BTreeMap<(u8, String), String> = BTreeMap::new();
-    let mut texts: BTreeMap<(u16, String, bool), (String, String)> = BTreeMap::new();
+    let mut words: Vec<Word> = Vec::new();
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let Some(cell) = screen.cell(row, column) else { continue };
         let ((ink, paper), glyph) = (colours(cell), cell.contents().chars().next().unwrap_or(' '));
@@ -63,9 +73,15 @@ pub fn render(screen: &Screen, (columns, rows): (u16, u16)) -> String {
         if let Some(patches) = patches(glyph) {
             shapes.entry((1, ink)).or_default().extend(patches.into_iter().map(outline));
         } else {
-            let (places, text) = texts.entry((y + HEIGHT * 3 / 4, ink, cell.bold())).or_default();
-            *places += &format!("{x} ");
-            *text += &glyph.to_string().replace('&', "&amp;").replace('<', "&lt;");
+            let (baseline, bold) = (y + HEIGHT * 3 / 4, cell.bold());
+            let continued = |word: &mut Word| {
+                (word.baseline, &word.ink, word.bold) == (baseline, &ink, bold)
+                    && word.places.last() == Some(&(x - WIDTH))
+            };
+            let mut word = words.pop_if(continued).unwrap_or(Word { baseline, ink, bold, ..Word::default() });
+            word.places.push(x);
+            word.text += &glyph.to_string().replace('&', "&amp;").replace('<', "&lt;");
+            words.push(word);
         }
     }
     let (width, height) = (WIDTH * (columns + 2), HEIGHT * (rows + 1));
@@ -75,9 +91,10 @@ pub fn render(screen: &Screen, (columns, rows): (u16, u16)) -> String {
          <rect width='{width}' height='{height}' rx='6' fill='{PAPER}'/>\n"
     );
     svg.extend(shapes.iter().map(|((_, fill), path)| format!("<path fill='{fill}' d='{path}'/>\n")));
-    svg.extend(texts.iter().map(|((y, fill, bold), (places, text))| {
+    svg.extend(words.iter().map(|Word { baseline, ink, bold, places, text }| {
         let weight = if *bold { " font-weight='bold'" } else { "" };
-        format!("<text x='{}' y='{y}' fill='{fill}'{weight}>{text}</text>\n", places.trim_end())
+        let places = Vec::from_iter(places.iter().map(u16::to_string)).join(" ");
+        format!("<text x='{places}' y='{baseline}' fill='{ink}'{weight}>{text}</text>\n")
     }));
     svg + "</svg>\n"
 }

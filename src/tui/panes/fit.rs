@@ -108,8 +108,15 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         .iter()
         .zip(top.rows())
         .for_each(|(line, row)| canvas.put(columns(row, 1, usize::MAX), line, Style::new()));
+    let with_errors = report
+        .last()
+        .is_some_and(|report| report.estimates.parameters.iter().any(|one| one.standard_error.is_some()));
     let [left, right] = Layout::horizontal([
-        Constraint::Length(if area.width >= 140 { 66 } else { 42 }),
+        Constraint::Length(match (with_errors, area.width) {
+            (false, _) => 42,
+            (true, 140..) => 74,
+            (true, _) => 48,
+        }),
         Constraint::Fill(1),
     ])
     .areas(rest);
