@@ -112,9 +112,9 @@ mod tests {
         let market = returns_market(300, 40, 3);
         let [sample, shrunk] =
             [MeanModel::Sample, MeanModel::Shrunk].map(|model| model.forecast(market.whole(), 1).unwrap());
-
         assert!((sample.iter().sum::<f64>() - shrunk.iter().sum::<f64>()).abs() < 1e-12);
-        assert!(stats::deviation(&shrunk) < 0.5 * stats::deviation(&sample));
+        let kept = stats::deviation(&shrunk) / stats::deviation(&sample);
+        assert!(kept < 0.4, "{kept}");
     }
 
     #[test]

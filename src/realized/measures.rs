@@ -131,7 +131,8 @@ mod tests {
     #[test]
     fn every_measure_is_unbiased_for_a_random_walk() {
         for &(name, measure) in Measure::NAMES.iter().filter(|(name, _)| *name != "prvm-printed") {
-            assert!((average(measure, 78, 0.0) - 1.0).abs() < 0.04, "{name}");
+            let bound = if matches!(measure, Measure::Range | Measure::Parkinson) { 0.04 } else { 0.03 };
+            assert!((average(measure, 78, 0.0) - 1.0).abs() < bound, "{name}");
         }
     }
 

@@ -231,7 +231,7 @@ fn a_session_whose_data_has_moved_and_changed_opens_and_says_so() {
     desk.answer("o", "demo:fx");
     std::fs::remove_file(desk.path("p.csv")).unwrap();
     let screen = desk.press("O p Enter");
-    assert!(screen.contains("Where is it"), "{screen}");
+    assert!(screen.contains("Where is it") && screen.contains("now?"), "{screen}");
     let screen = desk.answer("", &desk.file("moved.csv", &prices("%F").replace("B\n", "C\n")));
     assert!(
         screen.contains("has changed") && desk.setting("max-weight").is_some() && desk.weights().len() == 2,
