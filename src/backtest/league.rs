@@ -107,6 +107,8 @@ pub fn table(record: &Record, periods_per_year: f64) -> Vec<Standing> {
         .first()
         .copied();
 
+    let first_invested = record.first_invested();
+
     let standing = |track: &Track| {
         let place = rivals.iter().position(|rival| std::ptr::eq(*rival, track));
         let mean = |pick: fn(&Losses) -> f64| {
@@ -128,7 +130,7 @@ pub fn table(record: &Record, periods_per_year: f64) -> Vec<Standing> {
                 asset_qlike: mean(|losses| losses.asset_qlike),
                 mspe: mean(|losses| losses.mspe),
             },
-            performance: Performance::of(track.accounts.first(), record.first_invested(), periods_per_year),
+            performance: Performance::of(track.accounts.first(), first_invested, periods_per_year),
             against_best: place
                 .zip(best)
                 .filter(|(own, best)| testable && own != best)

@@ -124,6 +124,7 @@ fn multiply<const ROWS: usize, const COLUMNS: usize>(
 ) {
     let sums =
         tile::<ROWS, COLUMNS>(&upper[first * size + first..], &upper[j * size + first..], size, size - first);
+    // Keeps the compiler from splitting the lanes into narrower vectors to suit the stores below.
     let sums = std::hint::black_box(&sums);
     for (j, sums) in (j..).zip(sums) {
         for (i, &sum) in (first..).zip(sums) {

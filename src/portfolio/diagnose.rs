@@ -26,9 +26,7 @@ impl Mend {
     pub fn settings(&self) -> Vec<(&'static str, String)> {
         let (name, subject) = self.knob.setting();
         let own = (name, subject.map_or(self.value.clone(), |subject| format!("{subject}={}", self.value)));
-        let sells_short =
-            matches!(self.knob, Knob::LongOnly | Knob::MinWeight | Knob::Floor(_) | Knob::Lock(_))
-                && self.value.starts_with('-');
+        let sells_short = self.knob.floors_a_weight() && self.value.starts_with('-');
         sells_short.then(|| ("short", "on".to_string())).into_iter().chain([own]).collect()
     }
 }

@@ -27,6 +27,11 @@ pub enum Knob {
 }
 
 impl Knob {
+    /// Whether it holds single weights from below, so that a negative value means selling short.
+    pub fn floors_a_weight(&self) -> bool {
+        matches!(self, Self::LongOnly | Self::MinWeight | Self::Floor(_) | Self::Lock(_))
+    }
+
     /// The name of its setting, and the asset or group that it is set for.
     pub fn setting(&self) -> (&'static str, Option<&str>) {
         match self {

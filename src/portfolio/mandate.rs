@@ -194,9 +194,7 @@ impl Mandate {
             (Some(_), None) => refuse!("a turnover limit needs the current holdings; add --holdings"),
             _ => {}
         }
-        let sells_short = |limit: &&Limit| {
-            limit.value < 0.0 && matches!(limit.knob, Knob::MinWeight | Knob::Floor(_) | Knob::Lock(_))
-        };
+        let sells_short = |limit: &&Limit| limit.value < 0.0 && limit.knob.floors_a_weight();
         if let Some(limit) = limits.iter().find(sells_short).filter(|_| !self.short) {
             refuse!("{limit} means selling short; add --short");
         }

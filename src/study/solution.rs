@@ -187,6 +187,10 @@ pub struct Solution {
 pub type LimitCost = (String, f64);
 
 impl Solution {
+    pub fn is_stressed(&self) -> bool {
+        !self.stress.is_empty()
+    }
+
     pub fn new(
         outlook: Arc<Outlook>,
         plan: Plan,
@@ -231,7 +235,7 @@ impl Solution {
     pub fn notes(&self) -> Vec<String> {
         let Scenario { replay_note, outlook, .. } = &self.scenario;
         let stressed =
-            (!self.stress.is_empty()).then(|| "these weights are re-optimised under the stress".to_string());
+            self.is_stressed().then(|| "these weights are re-optimised under the stress".to_string());
         stressed
             .iter()
             .chain(replay_note)

@@ -10,6 +10,8 @@ mod demo;
 mod guess;
 mod intraday;
 mod observed;
+#[cfg(test)]
+mod properties;
 mod styles;
 #[cfg(test)]
 mod tests;

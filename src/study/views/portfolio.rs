@@ -72,13 +72,12 @@ pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
     let rows: Vec<usize> =
         (0..all[0].len()).filter(|&row| all.iter().any(|figures| !figures[row].value.is_nan())).collect();
     // Figures under a stress do not compare with those without.
-    let is_stressed = |solution: &Solution| !solution.stress.is_empty();
-    let mixed = solutions.iter().any(|(_, other)| is_stressed(other) != is_stressed(solutions[0].1));
+    let mixed = solutions.iter().any(|(_, other)| other.is_stressed() != solutions[0].1.is_stressed());
     let names =
         rows.iter().map(|&row| format!("{} {}", all[0][row].name, all[0][row].unit).trim().to_string());
     let table = Table::default().text("", mixed.then(|| "under a stress".into()).into_iter().chain(names));
     solutions.iter().zip(&all).fold(table, |table, ((name, solution), figures)| {
-        let basis = mixed.then(|| if is_stressed(solution) { "yes" } else { "no" }.into());
+        let basis = mixed.then(|| if solution.is_stressed() { "yes" } else { "no" }.into());
         table.aligned(name, basis.into_iter().chain(rows.iter().map(|&row| figures[row].shown())))
     })
 }

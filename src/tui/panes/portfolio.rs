@@ -138,8 +138,7 @@ pub fn views(app: &App) -> Vec<View<'_>> {
     let (results, study) = (&app.results, app.study());
     let Some(solution) = results.solution() else { return Vec::new() };
     let mut views = Vec::from_iter(
-        (!solution.stress.is_empty())
-            .then(|| view("Stress", || Contents::table(portfolio::stress(solution)))),
+        solution.is_stressed().then(|| view("Stress", || Contents::table(portfolio::stress(solution)))),
     );
     views.push(view(&titled("Frontier", results.frontier.is_outdated(study)), move || {
         frontier(app, solution)
@@ -201,7 +200,7 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
             canvas.boxed(binding, &titled("Limits that bind", results.costs.is_outdated(app.study())), false);
         fill(app, canvas, inner, &limits(app), None);
     }
-    let stressed = solution.is_some_and(|solution| !solution.stress.is_empty());
+    let stressed = solution.is_some_and(|solution| solution.is_stressed());
     let inner = canvas.boxed(
         summary,
         &titled(if stressed && pinned.is_none() { "Under the stress" } else { "Portfolio" }, outdated),
