@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::numeric::Progress;
 use crate::portfolio::Status;
-use crate::study::pipeline::Outlook;
+use crate::study::pipeline::AssetForecast;
 use crate::study::{Pipeline, Study};
 
 /// A covariance forecast, decimal and per period.
@@ -34,7 +34,7 @@ pub struct Portfolio {
     pub notes: Vec<String>,
 }
 
-fn data_notes(outlook: &Outlook) -> Vec<String> {
+fn data_notes(outlook: &AssetForecast) -> Vec<String> {
     outlook.fit.as_ref().map(|fit| fit.dataset.notes.clone()).unwrap_or_default()
 }
 

@@ -2,12 +2,12 @@
 
 use crate::error::Result;
 use crate::numeric::Progress;
-use crate::study::pipeline::Outlook;
+use crate::study::pipeline::AssetForecast;
 use crate::study::{Pipeline, Study};
 pub use crate::tui::driver::Driver;
 
 /// Fits the study's model, and returns the work of one forecast from that fit.
 pub fn forecaster(study: &Study) -> Result<impl Fn() -> Result<()>> {
     let (fit, plan) = (Pipeline::default().fit(study, &Progress::default())?, study.plan()?);
-    Ok(move || Outlook::of_fit(fit.clone(), &plan).map(drop))
+    Ok(move || AssetForecast::of_fit(fit.clone(), &plan).map(drop))
 }

@@ -29,13 +29,17 @@ mod cli;
 mod error;
 mod files;
 mod market;
+mod message;
 mod models;
+mod note;
 mod numeric;
 mod portfolio;
 mod realized;
 mod replication;
+mod setting;
 mod simulate;
 mod study;
+mod table;
 mod text;
 mod tui;
 

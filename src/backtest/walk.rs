@@ -9,7 +9,7 @@ use crate::error::{Error, Result, contain};
 use crate::market::{Market, Past};
 use crate::models::{Fitted, Forecast, Model};
 use crate::numeric::Progress;
-use crate::portfolio::{Beliefs, Mandate, Request, what_if};
+use crate::portfolio::{Mandate, Request, ReturnEstimates, what_if};
 
 /// Weights, and the variance predicted for them.
 type Decision = Result<(Vec<f64>, f64)>;
@@ -34,7 +34,7 @@ pub struct Walker<'a> {
 }
 
 fn solve(
-    beliefs: Beliefs,
+    beliefs: ReturnEstimates,
     mandate: &Mandate,
     held: Option<&[f64]>,
     seed: Option<&[f64]>,
@@ -46,7 +46,7 @@ fn solve(
     let means =
         if mandate.objective.needs_means() { what_if::apply_views(&beliefs, &mandate.views)? } else { None };
     let request = Request {
-        beliefs: Beliefs { means: means.as_deref(), ..beliefs },
+        beliefs: ReturnEstimates { means: means.as_deref(), ..beliefs },
         mandate: &mandate,
         held,
         seed,
@@ -56,8 +56,12 @@ fn solve(
     Ok((allocation.weights, allocation.variance))
 }
 
-fn beliefs<'a>(market: &'a Market, forecast: &'a Forecast, means: Option<&'a [f64]>) -> Result<Beliefs<'a>> {
-    Ok(Beliefs {
+fn beliefs<'a>(
+    market: &'a Market,
+    forecast: &'a Forecast,
+    means: Option<&'a [f64]>,
+) -> Result<ReturnEstimates<'a>> {
+    Ok(ReturnEstimates {
         assets: &market.assets,
         styles: &market.styles,
         covariance: forecast.covariance()?,

@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 use super::output::{Page, Part, print};
 use crate::error::Result;
 use crate::files::session::{Listing, Store};
-use crate::files::table::Table;
 use crate::models::registry::{Declared, Entry, MODELS};
 use crate::study::session::{Session, describe};
+use crate::table::Table;
 
 pub fn completions(matches: &ArgMatches) -> Result<()> {
     let mut script = Vec::new();

@@ -11,7 +11,6 @@ use super::output::{Page, Part, remark};
 use crate::error::{Result, refuse, refused};
 use crate::files::export;
 use crate::files::session::{Claim, Store, check_name};
-use crate::files::table::{Format, Table};
 use crate::models::registry;
 use crate::numeric::Progress;
 use crate::portfolio::Answer;
@@ -19,6 +18,7 @@ use crate::study::session::{Session, fingerprints};
 use crate::study::solution::{LimitCost, Scenario, Solution};
 use crate::study::views::{backtest, data, forecast, model, portfolio};
 use crate::study::{Pipeline, Study};
+use crate::table::{Format, Table};
 
 /// Above this many assets a matrix is printed only as JSON or to a file.
 const WIDEST_PRINTED: usize = 12;
@@ -235,7 +235,8 @@ impl Run<'_> {
 
     fn portfolio(&self) -> Result<Page> {
         let answer = self.pipeline.solution(self.study(), self.progress)?;
-        let solution = answer.as_ref().as_ref().map_err(|conflict| crate::Error::from(conflict.clone()))?;
+        let solution =
+            answer.as_ref().as_ref().map_err(|conflict| crate::error::Error::from(conflict.clone()))?;
         let thoroughly = self.matches.get_flag("explain");
         let (costs, notes) = (solution.limit_costs(thoroughly, self.progress)?, solution.notes());
         text(self.matches, "trades")

@@ -10,7 +10,6 @@ use super::json::records;
 use super::output::{Page, Part};
 use crate::error::{Result, refuse, usage};
 use crate::files::export;
-use crate::files::table::{Format, Table};
 use crate::market::Market;
 use crate::market::styles::Styles;
 use crate::numeric::random::Random;
@@ -20,6 +19,7 @@ use crate::simulate::har_ito::HarIto;
 use crate::simulate::vector_har::Bivariate;
 use crate::simulate::{Tape, demo, jump_diffusion, tensor_dcc, tucker, variance_market};
 use crate::study::views::data;
+use crate::table::{Format, Table};
 
 pub const PROCESSES: [&str; 7] = ["har-ito", "mlr-har", "mlr-ft-har", "vhar", "pt-poet", "tdcc", "demo"];
 

@@ -7,7 +7,6 @@ use serde_json::{Map, Value, json};
 use super::commands::Explained;
 use crate::backtest::GROSS_EXPOSURES;
 use crate::files::load::{AssetReport, Dataset};
-use crate::files::table::{Table, Values};
 use crate::market::Period;
 use crate::models::Spec;
 use crate::models::report::{Estimates, Exhibit, Figure, Search};
@@ -15,10 +14,11 @@ use crate::numeric::Matrix;
 use crate::numeric::progress::Candidate;
 use crate::portfolio::Status;
 use crate::portfolio::frontier::FrontierPoint;
-use crate::study::pipeline::Outlook;
+use crate::study::pipeline::AssetForecast;
 use crate::study::solution::Solution;
-use crate::study::trial::Trial;
+use crate::study::trial::BacktestResult;
 use crate::study::views::{backtest, portfolio};
+use crate::table::{Table, Values};
 
 fn by_name<'a>(names: impl IntoIterator<Item = &'a String>, values: impl IntoIterator<Item = f64>) -> Value {
     Value::Object(names.into_iter().cloned().zip(values.into_iter().map(Value::from)).collect())
@@ -125,7 +125,7 @@ pub fn estimates(spec: &Spec, estimates: &Estimates, exhibits: Option<&[Exhibit]
     })
 }
 
-pub fn outlook(outlook: &Outlook) -> Value {
+pub fn outlook(outlook: &AssetForecast) -> Value {
     json!({
         "model": outlook.fit.as_ref().map(|fit| fit.spec.to_string()),
         "as_of": outlook.as_of().map(period),
@@ -181,7 +181,7 @@ pub fn frontier(points: &[FrontierPoint], assets: &[String]) -> Value {
     json!({ "points": points.iter().map(point).collect::<Value>() })
 }
 
-pub fn trial(trial: &Trial) -> Value {
+pub fn trial(trial: &BacktestResult) -> Value {
     let model = |(standing, track): (&crate::backtest::league::Standing, &crate::backtest::Track)| {
         let mut row = Map::from_iter([("model".into(), json!(standing.model))]);
         row.extend(backtest::MEASURES.map(|(key, _, _, value)| (key.into(), value(standing).into())));

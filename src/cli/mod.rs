@@ -44,7 +44,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         }
     };
     // A panic is reported once, as an error.
-    std::panic::set_hook(Box::new(|_| {}));
+    crate::error::silence_panics();
     let Err(error) = contain(|| dispatch(&matches)) else { return ExitCode::SUCCESS };
     output::remark("error", &printable(&error.to_string()));
     ExitCode::from(match error {

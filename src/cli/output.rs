@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::arguments::text;
 use crate::error::{Error, Result, refused};
 use crate::files::export;
-use crate::files::table::Table;
+use crate::table::Table;
 use crate::text::printable;
 
 pub enum Part {

@@ -7,7 +7,6 @@ pub mod labelled;
 pub mod load;
 mod read;
 pub mod session;
-pub mod table;
 
 pub use read::{DateOrder, Decimal, parse_period};
 

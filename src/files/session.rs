@@ -203,8 +203,8 @@ impl Store {
     /// Saves under the claim's name if its file is as the claim last saw it. Otherwise that file is someone
     /// else's work: it is left alone, and the claim moves to the first free numbered name.
     pub fn save(&self, claim: &mut Claim, stored: &Stored) -> Result<()> {
-        let bytes =
-            serde_json::to_vec_pretty(stored).map_err(|error| crate::Error::Internal(error.to_string()))?;
+        let bytes = serde_json::to_vec_pretty(stored)
+            .map_err(|error| crate::error::Error::Internal(error.to_string()))?;
         if claim.seen.as_ref() == Some(&bytes) {
             return Ok(());
         }

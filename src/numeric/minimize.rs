@@ -34,8 +34,8 @@ const RESTART_EVERY: usize = 25;
 
 type Explored<'a> = &'a dyn Fn(&[f64], f64) -> bool;
 
-/// Descents of one objective from several starts.
-pub struct Descents<'a> {
+/// MultiStart of one objective from several starts.
+pub struct MultiStart<'a> {
     objective: &'a mut dyn Objective,
     bounds: &'a [(f64, f64)],
     /// A descent has converged when a Newton step promises to gain less than this.
@@ -44,7 +44,7 @@ pub struct Descents<'a> {
     pub minima: Vec<Minimum>,
 }
 
-impl<'a> Descents<'a> {
+impl<'a> MultiStart<'a> {
     pub fn new(
         objective: &'a mut dyn Objective,
         bounds: &'a [(f64, f64)],
@@ -314,7 +314,7 @@ mod tests {
         for (cap, expected) in [(2.0, [1.0, 1.0]), (0.5, [0.5, 0.25])] {
             let bounds = [(-2.0, cap), (-2.0, 2.0)];
             let (mut objective, progress) = (Rosenbrock, Progress::default());
-            let mut descents = Descents::new(&mut objective, &bounds, 1e-14, &progress);
+            let mut descents = MultiStart::new(&mut objective, &bounds, 1e-14, &progress);
             descents.descend(&[-1.2, 1.0]).unwrap();
             descents.descend(&[0.0, 0.0]).unwrap();
             let [found] = &descents.minima[..] else { panic!("one valley gave {:?}", descents.minima) };
@@ -329,7 +329,7 @@ mod tests {
     fn cancelling_is_not_mistaken_for_an_answer() {
         let progress = Progress::default();
         progress.cancel();
-        let ended = Descents::new(&mut Rosenbrock, &[(-2.0, 2.0); 2], 1e-9, &progress).descend(&[0.0, 0.0]);
+        let ended = MultiStart::new(&mut Rosenbrock, &[(-2.0, 2.0); 2], 1e-9, &progress).descend(&[0.0, 0.0]);
         assert_eq!(ended.unwrap_err(), Error::Cancelled);
     }
 }

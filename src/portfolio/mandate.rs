@@ -1,6 +1,6 @@
 //! What the user wants of a portfolio. Rates here are yearly, as the user states them.
 
-use super::Beliefs;
+use super::ReturnEstimates;
 use super::limits::{Knob, Limit, Rule};
 use super::what_if::View;
 use crate::error::{Result, refuse, refused};
@@ -144,7 +144,7 @@ impl Mandate {
     }
 
     /// An asset's own floor or cap replaces the common one, and a lock replaces both.
-    pub fn limits(&self, beliefs: &Beliefs, held: Option<&[f64]>) -> Result<Vec<Limit>> {
+    pub fn limits(&self, beliefs: &ReturnEstimates, held: Option<&[f64]>) -> Result<Vec<Limit>> {
         let placed = |named: &[Named]| {
             named.iter().map(|(name, _)| find_asset(beliefs.assets, name)).collect::<Result<Vec<usize>>>()
         };

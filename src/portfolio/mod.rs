@@ -27,7 +27,7 @@ use crate::numeric::{Matrix, Progress, linalg};
 
 /// What is believed about the assets, decimal and per period.
 #[derive(Clone, Copy)]
-pub struct Beliefs<'a> {
+pub struct ReturnEstimates<'a> {
     pub assets: &'a [String],
     pub styles: &'a Styles,
     pub covariance: &'a Matrix,
@@ -35,7 +35,7 @@ pub struct Beliefs<'a> {
     pub periods_per_year: f64,
 }
 
-impl Beliefs<'_> {
+impl ReturnEstimates<'_> {
     pub fn variance(&self, weights: &[f64]) -> f64 {
         linalg::dot(weights, &linalg::apply(self.covariance.as_ref(), weights)).max(0.0)
     }
@@ -48,7 +48,7 @@ impl Beliefs<'_> {
 /// Everything that an optimisation is asked.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    pub beliefs: Beliefs<'a>,
+    pub beliefs: ReturnEstimates<'a>,
     pub mandate: &'a Mandate,
     /// The weights held now, for turnover and its cost.
     pub held: Option<&'a [f64]>,
@@ -153,7 +153,7 @@ impl Request<'_> {
 }
 
 /// Refuses a mandate that no forecast for these assets could satisfy. Turnover depends on the day, and is left out.
-pub fn check(mandate: &Mandate, beliefs: &Beliefs) -> Result<()> {
+pub fn check(mandate: &Mandate, beliefs: &ReturnEstimates) -> Result<()> {
     mandate.target()?;
     let region = Region::new(
         beliefs.assets.len(),

@@ -1,6 +1,6 @@
 //! Where a portfolio's risk sits, and how large its losses can be.
 
-use super::Beliefs;
+use super::ReturnEstimates;
 use crate::numeric::{linalg, stats};
 
 /// The confidence of value at risk and expected shortfall.
@@ -27,7 +27,7 @@ pub struct Breakdown {
 }
 
 impl Breakdown {
-    pub fn of(weights: &[f64], beliefs: &Beliefs) -> Self {
+    pub fn of(weights: &[f64], beliefs: &ReturnEstimates) -> Self {
         let (marginal, variance) =
             (linalg::apply(beliefs.covariance.as_ref(), weights), beliefs.variance(weights));
         let risk_shares: Vec<f64> = weights

@@ -38,8 +38,8 @@ impl World {
         }
     }
 
-    fn beliefs(&self) -> Beliefs<'_> {
-        Beliefs {
+    fn beliefs(&self) -> ReturnEstimates<'_> {
+        ReturnEstimates {
             assets: &self.assets,
             styles: &self.styles,
             covariance: &self.covariance,

@@ -1,6 +1,6 @@
 //! Changes to the beliefs: views on returns, and stresses of the covariance.
 
-use super::Beliefs;
+use super::ReturnEstimates;
 use crate::error::{Result, refused};
 use crate::market::find_asset;
 use crate::numeric::{Matrix, linalg, symmetric};
@@ -17,7 +17,7 @@ pub struct View {
 
 /// The Black–Litterman means, μ + ΣP′(PΣP′ + Ω)⁻¹(q − Pμ), with each view's Ω its own variance times
 /// (1 − c)/c. The usual τ cancels.
-pub fn apply_views(beliefs: &Beliefs, views: &[View]) -> Result<Option<Vec<f64>>> {
+pub fn apply_views(beliefs: &ReturnEstimates, views: &[View]) -> Result<Option<Vec<f64>>> {
     if views.is_empty() {
         return Ok(beliefs.means.map(<[f64]>::to_vec));
     }

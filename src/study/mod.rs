@@ -43,7 +43,7 @@ impl Study {
     /// A setting that takes several values, such as `data` or `lock`, gains one; any other is replaced.
     ///
     /// # Errors
-    /// [`Error::Usage`](crate::Error::Usage) if there is no such setting, or the value does not suit it.
+    /// [`Error::Usage`](crate::error::Error::Usage) if there is no such setting, or the value does not suit it.
     pub fn with(mut self, name: &str, value: &str) -> Result<Self> {
         let setting = Setting::named(name)?;
         let parts: Vec<&str> =

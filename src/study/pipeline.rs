@@ -17,7 +17,7 @@ use crate::market::{Past, Period};
 use crate::models::report::{Estimates, Exhibit};
 use crate::models::{self, Fitted, Forecast, Spec};
 use crate::numeric::{Matrix, Progress, stats};
-use crate::portfolio::{Answer, Beliefs};
+use crate::portfolio::{Answer, ReturnEstimates};
 use crate::text::percent;
 
 pub struct Fit {
@@ -44,7 +44,7 @@ impl Fit {
 }
 
 /// A forecast, with all that a portfolio needs to know of its assets.
-pub struct Outlook {
+pub struct AssetForecast {
     pub assets: Vec<String>,
     pub styles: Styles,
     pub forecast: Forecast,
@@ -58,14 +58,14 @@ pub struct Outlook {
     pub notes: Vec<String>,
 }
 
-impl Outlook {
+impl AssetForecast {
     pub fn as_of(&self) -> Option<Period> {
         self.fit.as_ref()?.past().periods().last().copied()
     }
 
-    pub fn beliefs(&self) -> Result<Beliefs<'_>> {
+    pub fn beliefs(&self) -> Result<ReturnEstimates<'_>> {
         let (covariance, means) = (self.forecast.covariance()?, self.means.as_deref());
-        Ok(Beliefs {
+        Ok(ReturnEstimates {
             assets: &self.assets,
             styles: &self.styles,
             covariance,
@@ -168,7 +168,7 @@ pub struct Pipeline {
     observed: Cache<Observed>,
     datasets: Cache<Dataset>,
     fits: Cache<Fit>,
-    outlooks: Cache<Outlook>,
+    outlooks: Cache<AssetForecast>,
     solutions: Cache<Answer<Solution>>,
 }
 
@@ -215,12 +215,12 @@ impl Pipeline {
         })
     }
 
-    pub fn outlook(&self, study: &Study, progress: &Progress) -> Result<Arc<Outlook>> {
+    pub fn outlook(&self, study: &Study, progress: &Progress) -> Result<Arc<AssetForecast>> {
         self.outlooks.get(study.through(Stage::Forecast), || {
             let plan = study.plan()?;
             match &plan.matrix {
-                Some(path) => Outlook::of_matrix(path, &plan),
-                None => Outlook::of_fit(self.fit(study, progress)?, &plan),
+                Some(path) => AssetForecast::of_matrix(path, &plan),
+                None => AssetForecast::of_fit(self.fit(study, progress)?, &plan),
             }
         })
     }
@@ -260,7 +260,7 @@ mod tests {
             outlook("horizon", "5"),
             outlook("model", "ewma"),
         );
-        let fit = |outlook: &Outlook| outlook.fit.clone().unwrap();
+        let fit = |outlook: &AssetForecast| outlook.fit.clone().unwrap();
         assert!(
             Arc::ptr_eq(&first, &capped)
                 && !Arc::ptr_eq(&first, &further)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Plan;
-use super::pipeline::Outlook;
+use super::pipeline::AssetForecast;
 use crate::error::{Result, refuse, refused};
 use crate::files::labelled::Labelled;
 use crate::market::{Period, find_asset};
@@ -16,13 +16,13 @@ use crate::portfolio::frontier::{self, FrontierPoint};
 use crate::portfolio::limits::Knob;
 use crate::portfolio::risk::{Breakdown, drawdowns};
 use crate::portfolio::trades::{Book, TradeList};
-use crate::portfolio::{Allocation, Answer, Beliefs, Request, what_if};
+use crate::portfolio::{Allocation, Answer, Request, ReturnEstimates, what_if};
 
 const SHORTEST_REPLAY: usize = 5;
 
 /// A forecast with the study's what-ifs applied.
 pub struct Scenario {
-    pub outlook: Arc<Outlook>,
+    pub outlook: Arc<AssetForecast>,
     pub plan: Plan,
     pub book: Book,
     means: Option<Vec<f64>>,
@@ -33,7 +33,10 @@ pub struct Scenario {
 }
 
 /// The returns of a span on which every asset has them; with a note if that is not the whole span.
-fn replayed_returns(outlook: &Outlook, (first, last): (Period, Period)) -> Result<(Matrix, Option<String>)> {
+fn replayed_returns(
+    outlook: &AssetForecast,
+    (first, last): (Period, Period),
+) -> Result<(Matrix, Option<String>)> {
     let no_history = || refused!("a replay needs the history of returns, which a ready matrix lacks");
     let market = outlook.fit.as_ref().ok_or_else(no_history)?.whole.uncut();
     let assets: Vec<usize> =
@@ -68,7 +71,7 @@ fn replayed_returns(outlook: &Outlook, (first, last): (Period, Period)) -> Resul
 }
 
 impl Scenario {
-    pub fn new(outlook: Arc<Outlook>, plan: Plan) -> Result<Self> {
+    pub fn new(outlook: Arc<AssetForecast>, plan: Plan) -> Result<Self> {
         let calm = outlook.beliefs()?;
         let unheld = || {
             Ok(Book {
@@ -113,9 +116,9 @@ impl Scenario {
         Ok(Self { outlook, plan, book, means, stressed, replayed, replay_note: replay_note.flatten() })
     }
 
-    pub fn beliefs(&self) -> Result<Beliefs<'_>> {
+    pub fn beliefs(&self) -> Result<ReturnEstimates<'_>> {
         let calm = self.outlook.beliefs()?;
-        Ok(Beliefs {
+        Ok(ReturnEstimates {
             covariance: self.stressed.as_ref().unwrap_or(calm.covariance),
             means: self.means.as_deref(),
             ..calm
@@ -150,7 +153,7 @@ impl Scenario {
             return Ok(Vec::new());
         }
         let calm = Request {
-            beliefs: Beliefs { covariance: self.outlook.forecast.covariance()?, ..request.beliefs },
+            beliefs: ReturnEstimates { covariance: self.outlook.forecast.covariance()?, ..request.beliefs },
             seed: Some(weights),
             ..request
         }
@@ -192,7 +195,7 @@ impl Solution {
     }
 
     pub fn new(
-        outlook: Arc<Outlook>,
+        outlook: Arc<AssetForecast>,
         plan: Plan,
         seed: Option<&[f64]>,
         progress: &Progress,

@@ -13,12 +13,12 @@ use crate::files::load::Dataset;
 use crate::market::{Market, Period, Shape};
 use crate::models::{self, Forecast, Spec, registry};
 use crate::numeric::{Matrix, Progress, symmetric};
-use crate::portfolio::{Beliefs, Mandate, what_if};
+use crate::portfolio::{Mandate, ReturnEstimates, what_if};
 use crate::text::{counted, listed};
 
 const LONGEST_USUAL_WINDOW: usize = 630;
 
-pub struct Trial {
+pub struct BacktestResult {
     pub dataset: Arc<Dataset>,
     pub schedule: Schedule,
     /// Per unit bought or sold.
@@ -60,7 +60,7 @@ pub fn contestants(plan: &Plan, market: &Market) -> Vec<Spec> {
 fn check_mandate(mandate: &Mandate, market: &Market) -> Result<()> {
     let size = market.assets.len();
     let (covariance, zeros) = (Matrix::identity(size, size), vec![0.0; size]);
-    let beliefs = Beliefs {
+    let beliefs = ReturnEstimates {
         assets: &market.assets,
         styles: &market.styles,
         covariance: &covariance,
@@ -99,7 +99,12 @@ fn flattened(
 
 impl Pipeline {
     /// Runs the backtest, and streams the first model's forecasts to a file if one is named.
-    pub fn trial(&self, study: &Study, forecasts: Option<&Path>, progress: &Progress) -> Result<Trial> {
+    pub fn trial(
+        &self,
+        study: &Study,
+        forecasts: Option<&Path>,
+        progress: &Progress,
+    ) -> Result<BacktestResult> {
         let (plan, dataset) = (study.plan()?, self.dataset(study, progress)?);
         let market = dataset.history();
         let correlated = market.returns.is_some() || market.covariances.is_some();
@@ -130,7 +135,7 @@ impl Pipeline {
         stream.map_or(Ok(()), Stream::finish)?;
         record.notes.extend(remarks(&record, &plan, correlated));
         let standings = league::table(&record, market.periods_per_year);
-        Ok(Trial { dataset, schedule, cost: plan.mandate.cost, record, standings })
+        Ok(BacktestResult { dataset, schedule, cost: plan.mandate.cost, record, standings })
     }
 }
 

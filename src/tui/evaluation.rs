@@ -8,7 +8,6 @@ use super::navigation::Region;
 use crate::error::{Error, Result};
 use crate::files::load::Dataset;
 use crate::files::session::Fingerprint;
-use crate::files::table::Table;
 use crate::models::Spec;
 use crate::models::report::{Estimates, Exhibit, Search};
 use crate::numeric::Matrix;
@@ -16,12 +15,13 @@ use crate::portfolio::Answer;
 use crate::portfolio::diagnose::Mend;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::study::Study;
-use crate::study::pipeline::Outlook;
+use crate::study::pipeline::AssetForecast;
 use crate::study::session::fingerprints;
 use crate::study::settings::Stage;
 use crate::study::solution::{LimitCost, Solution};
-use crate::study::trial::Trial;
+use crate::study::trial::BacktestResult;
 use crate::study::views::forecast::{self, Anatomy};
+use crate::table::Table;
 
 const FRONTIER_POINTS: usize = 20;
 
@@ -35,7 +35,7 @@ pub struct Report {
 
 /// A forecast, with all that its pane shows of it.
 pub struct Picture {
-    pub outlook: Arc<Outlook>,
+    pub outlook: Arc<AssetForecast>,
     pub volatilities: Table,
     /// `None` with variances alone.
     pub anatomy: Option<Anatomy>,
@@ -45,14 +45,14 @@ pub struct Picture {
 pub enum Outcome {
     Files(Vec<Fingerprint>),
     Dataset(Arc<Dataset>),
-    Outlook(Arc<Outlook>),
+    AssetForecast(Arc<AssetForecast>),
     Report(Box<Report>),
     Picture(Box<Picture>),
     Solution(Solved),
     Costs(Vec<LimitCost>),
     Pins(Vec<(String, Result<Solved>)>),
     Frontier(Result<Vec<FrontierPoint>>),
-    Trial(Box<Trial>),
+    BacktestResult(Box<BacktestResult>),
     Said(String),
 }
 
@@ -96,7 +96,7 @@ impl<T> Held<T> {
 
 pub struct Results {
     pub dataset: Held<Arc<Dataset>>,
-    pub outlook: Held<Arc<Outlook>>,
+    pub outlook: Held<Arc<AssetForecast>>,
     pub report: Held<Report>,
     /// The last search on this data, which outlives the choice of one of its rows.
     pub search: Held<(Spec, Search)>,
@@ -105,7 +105,7 @@ pub struct Results {
     pub costs: Held<Vec<LimitCost>>,
     pub frontier: Held<Result<Vec<FrontierPoint>>>,
     pub pins: Vec<(String, Result<Solved>)>,
-    pub trial: Held<Trial>,
+    pub trial: Held<BacktestResult>,
 }
 
 impl Default for Results {
@@ -176,7 +176,7 @@ impl App {
                 emit(Outcome::Dataset(pipeline.dataset(study, progress)?));
             }
             let outlook = pipeline.outlook(study, progress)?;
-            emit(Outcome::Outlook(outlook.clone()));
+            emit(Outcome::AssetForecast(outlook.clone()));
             if outlook.forecast.covariance().is_ok() {
                 emit(Outcome::Solution(pipeline.solution(study, progress)?));
             }
@@ -237,7 +237,7 @@ impl App {
         let pipeline = self.pipeline.clone();
         self.jobs.cancel(Lane::Backtest);
         self.jobs.submit(Lane::Backtest, self.study().clone(), move |study, progress, emit| {
-            emit(Outcome::Trial(Box::new(pipeline.trial(study, forecasts.as_deref(), progress)?)));
+            emit(Outcome::BacktestResult(Box::new(pipeline.trial(study, forecasts.as_deref(), progress)?)));
             forecasts.into_iter().for_each(|path| emit(Outcome::Said(format!("wrote {}", path.display()))));
             Ok(())
         });
@@ -263,7 +263,7 @@ impl App {
         match outcome {
             Outcome::Files(files) => self.note_files(&made_for, files),
             Outcome::Dataset(dataset) => results.dataset.offer(&made_for, wanted, dataset),
-            Outcome::Outlook(outlook) => {
+            Outcome::AssetForecast(outlook) => {
                 let known = results.outlook.current(wanted).is_some();
                 results.outlook.offer(&made_for, wanted, outlook);
                 if !known && results.outlook.current(wanted).is_some() {
@@ -283,10 +283,12 @@ impl App {
             Outcome::Frontier(frontier) => results.frontier.offer(&made_for, wanted, frontier),
             Outcome::Pins(pins) => results.pins = pins,
             // A backtest takes long, so on the same data it is kept and marked, even if the study has moved on.
-            Outcome::Trial(trial) if made_for.through(Stage::Read) == wanted.through(Stage::Read) => {
+            Outcome::BacktestResult(trial)
+                if made_for.through(Stage::Read) == wanted.through(Stage::Read) =>
+            {
                 results.trial.keep(&made_for, *trial)
             }
-            Outcome::Trial(_) => {}
+            Outcome::BacktestResult(_) => {}
             Outcome::Said(text) => self.say(text),
         }
     }

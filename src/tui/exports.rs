@@ -9,8 +9,8 @@ use super::jobs::Lane;
 use super::navigation::Region;
 use super::panes::Pane;
 use crate::error::{Result, refuse, refused};
-use crate::files::table::Table;
 use crate::study::views::{backtest, data, forecast, model, portfolio};
+use crate::table::Table;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Export {

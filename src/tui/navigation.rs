@@ -19,7 +19,7 @@ pub enum Region {
     Search,
     Parameters,
     Matrix,
-    Outlook,
+    AssetForecast,
     WhatIf,
     Weights,
     League,

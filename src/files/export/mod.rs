@@ -9,10 +9,10 @@ use parquet::Parquet;
 
 use super::atomic::Pending;
 use super::read::fields::quoted;
-use super::table::{Format, Table, Values};
 use crate::error::Result;
 use crate::market::Period;
 use crate::numeric::symmetric;
+use crate::table::{Format, Table, Values};
 
 /// A name as a CSV field. An apostrophe keeps a spreadsheet from taking it for a formula.
 fn text_field(text: &str) -> String {

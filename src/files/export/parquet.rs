@@ -12,8 +12,8 @@ use polars_parquet::write::{
     CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
 };
 
-use crate::files::table::{Table, Values};
 use crate::market::Period;
+use crate::table::{Table, Values};
 
 fn to_arrow(values: Values) -> ArrayRef {
     match values {

@@ -5,11 +5,11 @@ use chrono::{Datelike, NaiveDate};
 use super::*;
 use crate::error::{Error, Result};
 use crate::files::export;
-use crate::files::table::{Format, Table};
 use crate::market::calendar::weekdays;
 use crate::market::{Market, Period};
 use crate::numeric::Progress;
 use crate::numeric::random::Random;
+use crate::table::{Format, Table};
 
 pub(super) fn load_with(files: &[(&str, &[u8])], sources: Sources, selection: Selection) -> Result<Dataset> {
     let folder = tempfile::tempdir().unwrap();

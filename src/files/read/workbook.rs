@@ -29,7 +29,11 @@ pub fn text(file: impl Read) -> Result<String> {
         Ok(())
     };
     contain(&mut convert).map_err(|error| {
-        if matches!(error, crate::Error::Internal(_)) { damaged(&"its contents are damaged") } else { error }
+        if matches!(error, crate::error::Error::Internal(_)) {
+            damaged(&"its contents are damaged")
+        } else {
+            error
+        }
     })?;
     Ok(text)
 }

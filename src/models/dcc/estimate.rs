@@ -3,7 +3,7 @@
 use super::mode::Dynamics;
 use crate::error::Result;
 use crate::numeric::linalg::{self, Cholesky};
-use crate::numeric::minimize::{Descents, Evaluation, Minimum, Objective};
+use crate::numeric::minimize::{Evaluation, Minimum, MultiStart, Objective};
 use crate::numeric::{Matrix, Progress, stats};
 
 /// Sums over the periods of the deviance ln|R| + e′R⁻¹e, of its slopes in each α and β, and of their products.
@@ -151,7 +151,7 @@ pub fn estimate(
     let sways: Vec<f64> = (0..modes).map(|mode| deviance.evidence(mode).min(USUAL_SWAY)).collect();
     let start = |memory: f64| sways.iter().flat_map(|&sway| [sway, memory]).collect::<Vec<f64>>();
     let mut objective = PerObservation::new(deviance);
-    let mut descents = Descents::new(&mut objective, &bounds, TOLERANCE, progress);
+    let mut descents = MultiStart::new(&mut objective, &bounds, TOLERANCE, progress);
     let doubtful = |best: Option<&Minimum>| {
         best.is_none_or(|best| !best.converged || best.point.chunks(2).any(|pair| pair[0] == 0.0))
     };

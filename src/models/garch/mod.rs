@@ -11,7 +11,7 @@ use likelihood::{Coordinates, Likelihood};
 use super::report::Estimates;
 use crate::error::Result;
 use crate::numeric::linalg::{Cholesky, dot};
-use crate::numeric::minimize::{Descents, hessian};
+use crate::numeric::minimize::{MultiStart, hessian};
 use crate::numeric::{Progress, stats};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +95,7 @@ impl GarchFit {
         let mut likelihood = standardised(series, scale, form);
         let coordinates = Coordinates(form);
         let bounds = coordinates.bounds();
-        let mut descents = Descents::new(&mut likelihood, &bounds, TOLERANCE, progress);
+        let mut descents = MultiStart::new(&mut likelihood, &bounds, TOLERANCE, progress);
         let targeted = |(alpha, beta): (f64, f64)| Garch {
             mu: centre / scale,
             omega: 1.0 - alpha - beta,

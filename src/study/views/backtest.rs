@@ -3,18 +3,18 @@
 use crate::backtest::league::{Performance, Standing};
 use crate::backtest::{Account, GROSS_EXPOSURES, Track};
 use crate::error::{Result, refused};
-use crate::files::table::{Format, Table};
 use crate::market::calendar::period_name;
 use crate::models::report::{Exhibit, dated, yearly_percent};
 use crate::numeric::stats;
 use crate::portfolio::risk::drawdowns;
-use crate::study::trial::Trial;
+use crate::study::trial::BacktestResult;
+use crate::table::{Format, Table};
 use crate::text::{counted, percent};
 
 /// The periods over which the risk charts average.
 const SMOOTHING: usize = 21;
 
-pub fn headline(trial: &Trial) -> String {
+pub fn headline(trial: &BacktestResult) -> String {
     let (periods, schedule) = (&trial.record.periods, trial.schedule);
     format!(
         "{}, {} to {}; {}window {}, refit {}, rebalance {}, {}",
@@ -48,7 +48,7 @@ pub const MEASURES: [Measure; 12] = [
 ];
 
 /// With the headings of a screen, or the keys of a file.
-pub fn league(trial: &Trial, on_screen: bool) -> Table {
+pub fn league(trial: &BacktestResult, on_screen: bool) -> Table {
     let rows = &trial.standings;
     let member =
         |row: &Standing| row.in_confidence_set().map_or("", |inside| if inside { "yes" } else { "no" });
@@ -74,7 +74,7 @@ fn account(track: &Track) -> Result<&Account> {
 }
 
 /// One row for each rebalance of one track.
-pub fn weights(trial: &Trial, track: usize) -> Result<Table> {
+pub fn weights(trial: &BacktestResult, track: usize) -> Result<Table> {
     let rebalances = &account(&trial.record.tracks[track])?.rebalances;
     let periods: Vec<_> = rebalances.iter().map(|(period, _)| *period).collect();
     Ok(Table::dated(&periods)
@@ -82,7 +82,7 @@ pub fn weights(trial: &Trial, track: usize) -> Result<Table> {
 }
 
 /// Every track's return, variances and loss in each period.
-pub fn paths(trial: &Trial) -> Table {
+pub fn paths(trial: &BacktestResult) -> Table {
     let add = |table: Table, track: &Track| {
         let series = track.accounts.iter().take(1).flat_map(|own| {
             [
@@ -108,7 +108,7 @@ pub fn paths(trial: &Trial) -> Table {
 }
 
 /// Each model's yearly realized risk at each gross exposure, if that was asked for.
-pub fn gross_risks(trial: &Trial) -> Vec<(String, Vec<f64>)> {
+pub fn gross_risks(trial: &BacktestResult) -> Vec<(String, Vec<f64>)> {
     let risk = |account: &Account| {
         Performance::of(Some(account), 0, trial.dataset.market.periods_per_year).realized_risk
     };
@@ -121,7 +121,7 @@ pub fn gross_risks(trial: &Trial) -> Vec<(String, Vec<f64>)> {
         .collect()
 }
 
-pub fn gross_curve(trial: &Trial) -> Table {
+pub fn gross_curve(trial: &BacktestResult) -> Table {
     let table = Table::default().numbers("gross", Format::Fixed(1), GROSS_EXPOSURES);
     gross_risks(trial)
         .into_iter()
@@ -138,7 +138,7 @@ fn running(values: impl Iterator<Item = f64>, start: f64, step: fn(f64, f64) -> 
 }
 
 /// Charts of all the tracks, and of the one `chosen`.
-pub fn exhibits(trial: &Trial, chosen: usize) -> Vec<Exhibit> {
+pub fn exhibits(trial: &BacktestResult, chosen: usize) -> Vec<Exhibit> {
     let (tracks, market) = (&trial.record.tracks, trial.dataset.history());
     let lines = |title: &str, caption: &str, series: Vec<(String, Vec<f64>)>| {
         Exhibit::lines(title, caption, dated(&trial.record.periods), series)

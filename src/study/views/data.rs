@@ -3,9 +3,9 @@
 use crate::error::{Result, refused};
 use crate::files::export::pair_names;
 use crate::files::load::{AssetReport, Dataset};
-use crate::files::table::{Format, Table};
 use crate::market::calendar::period_name;
 use crate::market::{Market, Panel};
+use crate::table::{Format, Table};
 use crate::text::counted;
 
 pub fn headline(dataset: &Dataset) -> String {

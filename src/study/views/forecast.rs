@@ -1,22 +1,22 @@
 //! The forecast matrix, and what it says of each asset.
 
 use crate::error::{Result, refuse};
-use crate::files::table::{Format, Table};
 use crate::market::calendar::period_name;
 use crate::numeric::linalg::Eigen;
 use crate::numeric::{Matrix, stats, symmetric};
-use crate::study::pipeline::Outlook;
+use crate::study::pipeline::AssetForecast;
+use crate::table::{Format, Table};
 use crate::text::counted;
 
 /// "next day after 2026-03-06".
-pub fn headline(outlook: &Outlook) -> String {
+pub fn headline(outlook: &AssetForecast) -> String {
     let unit = period_name(outlook.periods_per_year);
     let span = if outlook.horizon == 1 { unit.into() } else { counted(outlook.horizon, unit) };
     outlook.as_of().map_or("a ready matrix".into(), |as_of| format!("next {span} after {as_of}"))
 }
 
 /// The covariance matrix; or the variances, where there are only those.
-pub fn matrix(outlook: &Outlook) -> Table {
+pub fn matrix(outlook: &AssetForecast) -> Table {
     let table = Table::default().text("asset", &outlook.assets);
     match outlook.forecast.covariance() {
         Ok(matrix) => table.grid(&outlook.assets, Format::Significant, |i, j| matrix[(i, j)]),
@@ -25,7 +25,7 @@ pub fn matrix(outlook: &Outlook) -> Table {
 }
 
 /// An asset's variance in each period of the fit: realized where that is measured, else the squared return.
-pub fn past_variances(outlook: &Outlook, asset: usize) -> Vec<f64> {
+pub fn past_variances(outlook: &AssetForecast, asset: usize) -> Vec<f64> {
     let Some(past) = outlook.fit.as_ref().map(|fit| fit.past()) else { return Vec::new() };
     let night = |t: usize| past.overnight().map_or(0.0, |nights| nights[(t, asset)].powi(2).max(0.0));
     match (past.variances(), past.returns()) {
@@ -36,7 +36,7 @@ pub fn past_variances(outlook: &Outlook, asset: usize) -> Vec<f64> {
     }
 }
 
-pub fn volatilities(outlook: &Outlook) -> Table {
+pub fn volatilities(outlook: &AssetForecast) -> Table {
     let yearly = |variance: f64| (variance * outlook.periods_per_year).sqrt();
     let history: Vec<Vec<f64>> =
         (0..outlook.assets.len()).map(|asset| past_variances(outlook, asset)).collect();
@@ -71,7 +71,7 @@ pub struct Anatomy {
 }
 
 impl Anatomy {
-    pub fn of(outlook: &Outlook) -> Result<Self> {
+    pub fn of(outlook: &AssetForecast) -> Result<Self> {
         let matrix = outlook.forecast.covariance()?;
         let (correlation, total) = (symmetric::correlation(matrix), symmetric::trace(matrix));
         let mut by_group = Vec::from_iter(0..outlook.assets.len());
@@ -101,7 +101,7 @@ impl Anatomy {
 }
 
 /// One forecast's covariances less another's.
-pub fn difference(outlook: &Outlook, other: &Outlook) -> Result<Matrix> {
+pub fn difference(outlook: &AssetForecast, other: &AssetForecast) -> Result<Matrix> {
     if outlook.assets != other.assets {
         refuse!("the two forecasts cover different assets");
     }

@@ -6,7 +6,7 @@ pub mod forecast;
 pub mod model;
 pub mod portfolio;
 
-use crate::files::table::Format;
+use crate::table::Format;
 
 /// One number with its name and its unit.
 #[derive(Clone, Debug)]

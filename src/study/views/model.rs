@@ -1,10 +1,10 @@
 //! A fit's estimates, and its search.
 
-use crate::files::table::{Format, Table};
 use crate::models::Spec;
 use crate::models::report::{Estimates, Parameter};
 use crate::numeric::progress::Candidate;
 use crate::numeric::stats::normal_quantile;
+use crate::table::{Format, Table};
 use crate::text::significant;
 
 pub fn headline(spec: &Spec, estimates: &Estimates) -> String {

@@ -1,11 +1,11 @@
 //! Weights, and the explanation that goes with them.
 
 use super::Figure;
-use crate::files::table::{Format, Table};
 use crate::market::calendar::period_name;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::portfolio::limits::{Region, TOLERANCE};
 use crate::study::solution::{LimitCost, Solution};
+use crate::table::{Format, Table};
 
 const WEIGHT: Format = Format::Percent(2);
 

@@ -137,6 +137,6 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
         .last()
         .map_or("Forecast".into(), |picture| format!("Forecast: {}", forecast::headline(&picture.outlook)));
     draw_region(app, canvas, left, Region::Matrix, &titled(&title, picture.is_outdated(app.study())));
-    draw_region(app, canvas, form, Region::Outlook, "Outlook");
+    draw_region(app, canvas, form, Region::AssetForecast, "AssetForecast");
     draw_views(app, canvas, &tiles(app, rest, (60, 12)));
 }

@@ -20,8 +20,8 @@ use super::widgets::heat::Heat;
 use super::widgets::plot::Plot;
 use super::widgets::table::{self, Listing};
 use super::widgets::{Canvas, columns, form, split_top, wrap};
-use crate::files::table::Table;
 use crate::models::report::{Exhibit, Figure};
+use crate::table::Table;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Pane {
@@ -62,7 +62,7 @@ impl Pane {
             Self::Data => &[Region::Assets, Region::Reading, Region::View(Self::Data)],
             Self::Model => &[Region::Models, Region::Options, Region::Search, Region::View(Self::Model)],
             Self::Fit => &[Region::Parameters, Region::View(Self::Fit)],
-            Self::Forecast => &[Region::Matrix, Region::Outlook, Region::View(Self::Forecast)],
+            Self::Forecast => &[Region::Matrix, Region::AssetForecast, Region::View(Self::Forecast)],
             Self::Portfolio => &[Region::WhatIf, Region::Weights, Region::View(Self::Portfolio)],
             Self::Backtest => &[Region::League, Region::Schedule, Region::View(Self::Backtest)],
         }
@@ -156,7 +156,7 @@ pub fn contents(app: &App, region: Region) -> Contents<'_> {
         Region::Search => Some(model::candidates(app)),
         Region::Parameters => fit::parameters(app),
         Region::Matrix => forecast::matrix(app),
-        Region::Outlook => Some(forecast::outlook(app)),
+        Region::AssetForecast => Some(forecast::outlook(app)),
         Region::WhatIf => Some(portfolio::what_if(app)),
         Region::Weights => portfolio::weights(app),
         Region::League => backtest::league(app),

@@ -3,12 +3,12 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{Contents, View, draw_region, draw_views, view};
-use crate::files::table::{Format, Table};
 use crate::models::Spec;
 use crate::models::registry::MODELS;
 use crate::models::report::Exhibit;
 use crate::numeric::progress::Candidate;
 use crate::numeric::{Matrix, stats};
+use crate::table::{Format, Table};
 use crate::text::crossed;
 use crate::tui::actions::{Action, key_of};
 use crate::tui::app::App;

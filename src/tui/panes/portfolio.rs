@@ -3,7 +3,6 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{Contents, View, awaited, draw_region, draw_views, fill, tiles, titled, view};
-use crate::files::table::{Format, Table};
 use crate::market::find_asset;
 use crate::numeric::stats;
 use crate::portfolio::Status;
@@ -11,6 +10,7 @@ use crate::portfolio::mandate::Objective;
 use crate::study::settings::{SETTINGS, Stage};
 use crate::study::solution::Solution;
 use crate::study::views::portfolio;
+use crate::table::{Format, Table};
 use crate::tui::app::App;
 use crate::tui::forms::{self, Row};
 use crate::tui::navigation::Region;

@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 
 use super::{Contents, draw_region};
 use crate::files::load::DEMOS;
-use crate::files::table::Table;
 use crate::study::session::describe;
+use crate::table::Table;
 use crate::tui::actions::Action;
 use crate::tui::app::App;
 use crate::tui::dialog::{Choice, Item};

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, columns, page_start, split_top};
-use crate::files::table::{Column, Table};
+use crate::table::{Column, Table};
 use crate::tui::navigation::{Cursor, Hit, Region};
 
 pub struct Listing<'a> {
