@@ -8,6 +8,7 @@ pub mod minimize;
 pub mod progress;
 pub mod random;
 pub mod regression;
+pub mod root;
 pub mod shrink;
 pub mod stats;
 pub mod symmetric;
