@@ -83,7 +83,7 @@ pub type Answer<T> = std::result::Result<T, Conflict>;
 
 impl From<Conflict> for Error {
     fn from(conflict: Conflict) -> Self {
-        Self::Refused(conflict.to_string())
+        crate::error::refused!("{conflict}")
     }
 }
 
