@@ -179,7 +179,7 @@ impl Run<'_> {
         let fit = self.pipeline.fit(self.study(), self.progress)?;
         let (estimates, exhibits) =
             (fit.estimates()?, self.matches.get_flag("exhibits").then(|| fit.exhibits()).transpose()?);
-        let notes = estimates.notes.clone();
+        let notes: Vec<String> = estimates.notes.iter().map(ToString::to_string).collect();
         let page = Page::of(
             (fit.spec.clone(), estimates, exhibits),
             |(spec, estimates, exhibits)| Ok(json::estimates(spec, estimates, exhibits.as_deref())),

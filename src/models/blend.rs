@@ -9,6 +9,7 @@ use super::spec::split_outside;
 use super::{Draft, Fitted, Model, Spec};
 use crate::error::Result;
 use crate::market::{Past, Shape};
+use crate::note::{Note, information};
 use crate::numeric::{Matrix, Progress, linalg};
 
 pub const BLEND: Entry = Entry {
@@ -113,11 +114,11 @@ impl Fitted for Mixture {
         Ok(mean)
     }
 
-    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<String>> {
+    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<Note>> {
         let mut all = Vec::new();
         for (place, member) in self.0.iter().enumerate() {
             let own = member.fitted.caveats(past, horizon)?;
-            all.extend(own.iter().map(|caveat| format!("{}: {caveat}", self.label(place))));
+            all.extend(own.into_iter().map(|caveat| caveat.at(self.label(place))));
         }
         Ok(all)
     }
@@ -128,8 +129,10 @@ impl Fitted for Mixture {
             .iter()
             .map(|member| format!("{} {}", crate::text::percent(member.weight), member.spec))
             .collect();
-        let mut estimates =
-            Estimates { notes: vec![format!("a blend of {}", parts.join(", "))], ..Estimates::default() };
+        let mut estimates = Estimates {
+            notes: vec![information!("a blend of {}", parts.join(", "))],
+            ..Estimates::default()
+        };
         (0..self.0.len())
             .for_each(|place| estimates.add(format!("{}.weight", self.label(place)), self.0[place].weight));
         for (place, member) in self.0.iter().enumerate() {

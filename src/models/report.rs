@@ -1,6 +1,7 @@
 //! What a fit has to say, in forms that any face can show without knowing the model.
 
 use crate::market::Period;
+use crate::note::Note;
 use crate::numeric::Matrix;
 use crate::numeric::progress::Candidate;
 
@@ -36,7 +37,7 @@ pub struct Estimates {
     /// The choices that the fit made, as `key=value,…`.
     pub settled: String,
     pub search: Option<Search>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 impl Estimates {
@@ -57,7 +58,7 @@ impl Estimates {
                 .into_iter()
                 .map(|one| Parameter { name: format!("{prefix}.{}", one.name), ..one }),
         );
-        self.notes.extend(part.notes.into_iter().map(|note| format!("{prefix}: {note}")));
+        self.notes.extend(part.notes.into_iter().map(|note| note.at(prefix)));
     }
 
     #[cfg(test)]

@@ -79,7 +79,7 @@ impl AssetForecast {
         let forecast = fit.fitted.forecast(past, plan.horizon)?;
         let mut notes: Vec<String> =
             forecast.repairs.iter().cloned().chain(forecast.near_duplicates(&market.assets)).collect();
-        notes.extend(fit.fitted.caveats(past, plan.horizon)?);
+        notes.extend(fit.fitted.caveats(past, plan.horizon)?.iter().map(ToString::to_string));
         let means = match &plan.means {
             Means::Model(model) => {
                 market.returns.as_ref().map(|_| fit.fitted.means(*model, past, plan.horizon)).transpose()?

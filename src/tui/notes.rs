@@ -30,7 +30,11 @@ impl App {
             ))
         }));
         notes.extend(
-            results.report.current(study).into_iter().flat_map(|report| report.estimates.notes.clone()),
+            results
+                .report
+                .current(study)
+                .into_iter()
+                .flat_map(|report| report.estimates.notes.iter().map(ToString::to_string)),
         );
         if let Some(trial) = results.trial.last() {
             notes.extend([trial.record.notes.clone(), trial.dataset.history_notes()].concat());

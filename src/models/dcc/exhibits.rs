@@ -22,7 +22,7 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
     let mut log_likelihood = Some(filter.cells.iter().map(|fit| fit.log_likelihood).sum::<f64>());
     if let Some(Correlations { modes, found: Some(found), repairs }) = filter.dynamic() {
         let shocks = standardise(&series, &filter.cells);
-        estimates.notes.clone_from(repairs);
+        estimates.notes.extend(repairs.iter().cloned().map(Into::into));
         let intercepts: Vec<Matrix> = modes.iter().map(|mode| mode.intercept.clone()).collect();
         let errors = estimate::standard_errors(filter.model.deviance(&shocks, &intercepts).as_mut(), found);
         for ((mode, dynamics), errors) in filter.grid.modes.iter().zip(&found.dynamics).zip(errors.chunks(2))
@@ -63,8 +63,8 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
             own,
         );
     }
-    estimates.notes.extend(filter.fallbacks());
-    estimates.notes.extend(misfit(filter, past)?);
+    estimates.notes.extend(filter.fallbacks().map(Into::into));
+    estimates.notes.extend(misfit(filter, past)?.map(Into::into));
     Ok(estimates)
 }
 

@@ -15,6 +15,7 @@ use crate::market::styles::Grid;
 use crate::models::garch::{FALLBACK, GarchFit};
 use crate::models::report::{Estimates, Exhibit};
 use crate::models::{Draft, Fitted};
+use crate::note::Note;
 use crate::numeric::{MatRef, Matrix, Progress, linalg, memory, stats, symmetric};
 use crate::text::listed;
 
@@ -249,13 +250,13 @@ impl Fitted for Filter {
         })
     }
 
-    fn caveats(&self, past: Past, _: usize) -> Result<Vec<String>> {
+    fn caveats(&self, past: Past, _: usize) -> Result<Vec<Note>> {
         let pooled = self.pooling().map(|_| {
             "assets that share a style are modelled by their mean, so the risk of any but an equal split \
              among them is rough"
                 .to_string()
         });
-        Ok(super::exhibits::misfit(self, past)?.into_iter().chain(pooled).collect())
+        Ok(super::exhibits::misfit(self, past)?.into_iter().chain(pooled).map(Note::from).collect())
     }
 
     fn pooling(&self) -> Option<&Grid> {

@@ -150,7 +150,7 @@ fn a_style_of_several_assets_splits_its_weight_equally() {
         assert!((weights[0] / weights[3] - 1.0).abs() < 1e-9 && (weights[1] / weights[4] - 1.0).abs() < 1e-9);
     }
     assert!(matrix[(0, 0)] > 1.2 * matrix[(3, 3)], "the wilder asset of a style has the higher variance");
-    assert!(fit.caveats(market.whole(), 1).unwrap()[0].contains("share a style"));
+    assert!(fit.caveats(market.whole(), 1).unwrap()[0].to_string().contains("share a style"));
 }
 
 #[test]
@@ -171,6 +171,8 @@ fn a_common_factor_earns_a_warning_unless_it_is_taken_out() {
     let (mut market, mut random) = (grid_market(&[4, 4], 500), Random::new(1));
     let common = random.normals(500);
     market.returns = Some(Panel::from_fn(500, 16, |t, _| 0.01 * (common[t] + random.normal())));
-    assert!(estimates("tdcc:factors=0", &market).notes.concat().contains("Kronecker form does not suit"));
-    assert_eq!(estimates("tdcc", &market).notes, Vec::<String>::new());
+    assert!(
+        estimates("tdcc:factors=0", &market).notes[0].to_string().contains("Kronecker form does not suit")
+    );
+    assert_eq!(estimates("tdcc", &market).notes, []);
 }

@@ -127,7 +127,7 @@ impl Fitted for FittedHar {
         Ok(overnight::extend(draft, past))
     }
 
-    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<String>> {
+    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<crate::note::Note>> {
         match &self.correlation {
             Correlation::Other(fit) => fit.caveats(past, horizon),
             _ => Ok(Vec::new()),

@@ -222,7 +222,7 @@ impl FittedVector {
             self.span_rows(span).for_each(|k| (contrast[k], contrast[k + 1]) = (-rate, 1.0));
             let variance = errors.sum() * linalg::dot(&contrast, &linalg::apply(inverse.as_ref(), &contrast));
             if span == 0 && rate.abs() > 1.0 {
-                estimates.notes.push("lambda lies outside ±1, so the spans do not fade; the forecast holds it at the edge, and vhar suits these data better".into());
+                estimates.notes.push("lambda lies outside ±1, so the spans do not fade; the forecast holds it at the edge, and vhar suits these data better".to_string().into());
             }
             let name = if span == 0 { "lambda".into() } else { format!("ratio{}", span + 1) };
             estimates.add_with_error(name, rate, Some(variance.sqrt() / self.span_sum(span).abs()));
@@ -253,7 +253,7 @@ impl Autoregression for FittedVector {
         let radius = self.spectral_radius();
         estimates.add("spectral_radius", radius);
         if radius >= 1.0 {
-            estimates.notes.push(format!("not stationary: the companion matrix has spectral radius {radius:.3}, so long horizons diverge"));
+            estimates.notes.push(format!("not stationary: the companion matrix has spectral radius {radius:.3}, so long horizons diverge").into());
         }
         let (errors, inverse, spans) =
             (self.error_covariance(), self.unrestricted.inverse_gram(), &self.cascade.0);

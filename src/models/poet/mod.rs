@@ -176,10 +176,10 @@ impl Fitted for FittedPoet {
         Ok(overnight::extend(self.trading_day(past, horizon)?, past))
     }
 
-    fn caveats(&self, _: Past, horizon: usize) -> Result<Vec<String>> {
+    fn caveats(&self, _: Past, horizon: usize) -> Result<Vec<crate::note::Note>> {
         let looks_one_day_ahead = !matches!(self.model.member, Member::Autoregressive { .. });
         Ok(Vec::from_iter((horizon > 1 && looks_one_day_ahead).then(|| {
-            "this model looks one day ahead, and that day stands for the whole horizon".to_string()
+            "this model looks one day ahead, and that day stands for the whole horizon".to_string().into()
         })))
     }
 
@@ -199,11 +199,11 @@ impl Fitted for FittedPoet {
         let (forecast, last) = (self.trading_day(past, 1)?, spectra::mean_matrix(past.latest(1))?);
         estimates.add("forecast_over_last_day", symmetric::trace(&forecast.matrix) / symmetric::trace(&last));
         estimates.loss = Some(mean.values[self.spectra.rank()..].iter().map(|value| value * value).sum());
-        estimates.notes = forecast.repairs;
+        estimates.notes = forecast.repairs.into_iter().map(Into::into).collect();
         if past.samples_per_day().is_none() && self.model.level.is_none() {
             estimates.notes.push(format!(
                 "the threshold assumes {USUAL_SAMPLES} returns a day behind each matrix; level= sets another"
-            ));
+            ).into());
         }
         Ok(estimates)
     }

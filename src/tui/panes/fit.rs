@@ -62,10 +62,9 @@ pub fn views(app: &App) -> Vec<View<'_>> {
         .iter()
         .map(|exhibit| view(&exhibit.title, move || Contents::Exhibit(Cow::Borrowed(exhibit))))
         .collect();
-    views.extend(
-        (!report.estimates.notes.is_empty())
-            .then(|| view("Notes", || Contents::Notes(report.estimates.notes.clone()))),
-    );
+    views.extend((!report.estimates.notes.is_empty()).then(|| {
+        view("Notes", || Contents::Notes(report.estimates.notes.iter().map(ToString::to_string).collect()))
+    }));
     views
 }
 
@@ -99,7 +98,7 @@ pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
     let outdated = report.is_outdated(app.study());
     let lines = report.last().into_iter().flat_map(|report| {
         std::iter::once(titled(&model::headline(&report.spec, &report.estimates), outdated))
-            .chain(report.estimates.notes.first().cloned())
+            .chain(report.estimates.notes.first().map(ToString::to_string))
     });
     let lines: Vec<String> =
         lines.flat_map(|line| wrap(&line, usize::from(area.width - 2))).take(3).collect();

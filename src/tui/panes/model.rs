@@ -30,8 +30,12 @@ pub fn models(app: &App) -> Contents<'_> {
 
 pub fn options(app: &App) -> Contents<'_> {
     let rows = forms::of_model(&app.model());
-    let described =
-        || app.results.report.current(app.study()).and_then(|report| report.estimates.notes.first().cloned());
+    let described = || {
+        app.results
+            .report
+            .current(app.study())
+            .and_then(|report| report.estimates.notes.first().map(ToString::to_string))
+    };
     if rows.is_empty() {
         Contents::Notice(described().unwrap_or("This model has no options.".into()))
     } else {

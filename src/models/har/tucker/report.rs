@@ -65,28 +65,30 @@ impl FittedLowRank {
             _ if self.ridge > 0.0 => Intervals::Debiased,
             _ => Intervals::Asymptotic,
         };
-        let found = match self.intervals.unwrap_or(default) {
-            Intervals::None => {
-                let own = self.tucker.spillovers();
-                series
-                    .names
-                    .iter()
-                    .enumerate()
-                    .for_each(|(i, name)| estimates.add(format!("{name}.persistence"), own.row(i).sum()));
-                return Ok(());
-            }
-            Intervals::Asymptotic => {
-                estimates.notes.extend(
-                    (self.ridge > 0.0)
-                        .then(|| "the asymptotic errors ignore the ridge, and so its bias".into()),
-                );
-                self.asymptotic(&self.problem(series)?)?
-            }
-            Intervals::Debiased => {
-                estimates.notes.push("the spillovers are debiased, and their errors are approximate".into());
-                self.debiased(&self.problem(series)?)?
-            }
-        };
+        let found =
+            match self.intervals.unwrap_or(default) {
+                Intervals::None => {
+                    let own = self.tucker.spillovers();
+                    series
+                        .names
+                        .iter()
+                        .enumerate()
+                        .for_each(|(i, name)| estimates.add(format!("{name}.persistence"), own.row(i).sum()));
+                    return Ok(());
+                }
+                Intervals::Asymptotic => {
+                    estimates.notes.extend((self.ridge > 0.0).then(|| {
+                        "the asymptotic errors ignore the ridge, and so its bias".to_string().into()
+                    }));
+                    self.asymptotic(&self.problem(series)?)?
+                }
+                Intervals::Debiased => {
+                    estimates.notes.push(
+                        "the spillovers are debiased, and their errors are approximate".to_string().into(),
+                    );
+                    self.debiased(&self.problem(series)?)?
+                }
+            };
         for (i, response) in series.names.iter().enumerate() {
             for (j, source) in series.names.iter().enumerate() {
                 estimates.add_with_error(
