@@ -1,13 +1,17 @@
 //! The few internals that the benchmarks time. They are no part of the public interface.
 
-use crate::error::Result;
+use crate::api::{Error, Study};
 use crate::numeric::Progress;
+use crate::study::Pipeline;
 use crate::study::pipeline::AssetForecast;
-use crate::study::{Pipeline, Study};
 pub use crate::tui::driver::Driver;
 
 /// Fits the study's model, and returns the work of one forecast from that fit.
-pub fn forecaster(study: &Study) -> Result<impl Fn() -> Result<()>> {
-    let (fit, plan) = (Pipeline::default().fit(study, &Progress::default())?, study.plan()?);
-    Ok(move || AssetForecast::of_fit(fit.clone(), &plan).map(drop))
+pub fn forecaster(study: &Study) -> Result<impl Fn() -> Result<(), Error>, Error> {
+    let fit = Pipeline::default().fit(&study.choices, &Progress::default())?;
+    let plan = study.choices.plan()?;
+    Ok(move || {
+        AssetForecast::of_fit(fit.clone(), &plan)?;
+        Ok(())
+    })
 }

@@ -43,7 +43,5 @@ mod table;
 mod text;
 mod tui;
 
-pub use api::{Forecast, Portfolio};
+pub use api::{Error, Forecast, Portfolio, Study};
 pub use cli::run;
-pub use error::Error;
-pub use study::Study;

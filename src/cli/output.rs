@@ -1,127 +1,148 @@
 //! Where a command's result goes: standard output, standard error and files.
 
-use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::sync::Arc;
 
 use clap::ArgMatches;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::arguments::text;
-use crate::error::{Error, Result, refused};
+use super::matches::path;
+use crate::error::{Error, Result, refuse};
 use crate::files::export;
+use crate::note::{Note, Severity, gravest_first, tally};
+use crate::study::solution::Solution;
 use crate::table::Table;
 use crate::text::printable;
 
+/// A paragraph of a printed result.
 pub enum Part {
     Line(String),
     Table(Table),
 }
 
-/// Each form is made only if it is asked for.
-type Lazy<T> = Box<dyn FnOnce() -> Result<T> + Send>;
+/// A command's result. Each form of it is made only if it is asked for.
+pub trait Output {
+    /// For `--json`: an object, to which the notes are added.
+    fn json(&self) -> Value;
 
+    /// For `-o`.
+    fn table(&self) -> Result<Table>;
+
+    /// For people. Without it, the table is printed as CSV.
+    fn text(&self) -> Option<Vec<Part>> {
+        None
+    }
+}
+
+/// A result with its notes, ready to be delivered.
 pub struct Page {
-    pub notes: Vec<String>,
-    pub json: Lazy<Value>,
-    pub export: Lazy<Table>,
-    /// For people. Without it, the export is printed as CSV.
-    pub text: Option<Lazy<Vec<Part>>>,
+    output: Box<dyn Output>,
+    pub notes: Vec<Note>,
+    /// The portfolio, if the command chose one; a saved session keeps its weights.
+    pub solution: Option<Arc<Solution>>,
     /// Whether the work was interrupted, and this is a part of its result.
     pub cancelled: bool,
 }
 
 impl Page {
-    pub fn of<T: Send + Sync + 'static>(
-        result: T,
-        json: fn(&T) -> Result<Value>,
-        export: fn(&T) -> Result<Table>,
-        text: Option<fn(&T) -> Vec<Part>>,
-    ) -> Self {
-        let result = std::sync::Arc::new(result);
-        let (for_json, for_export) = (result.clone(), result.clone());
-        Self {
-            notes: Vec::new(),
-            json: Box::new(move || json(&for_json)),
-            export: Box::new(move || export(&for_export)),
-            text: text.map(|text| Box::new(move || Ok(text(&result))) as Lazy<Vec<Part>>),
-            cancelled: false,
-        }
+    /// A whole result with no notes yet.
+    pub fn of(output: impl Output + 'static) -> Self {
+        Self { output: Box::new(output), notes: Vec::new(), solution: None, cancelled: false }
     }
 
-    pub fn noting(mut self, notes: impl IntoIterator<Item = String>) -> Self {
-        self.notes.extend(notes);
+    /// With more notes.
+    pub fn noting(mut self, notes: impl IntoIterator<Item = impl Into<Note>>) -> Self {
+        self.notes.extend(notes.into_iter().map(Into::into));
         self
     }
 
+    /// Prints the notes, writes the file, and prints the result in the form asked for.
     pub fn deliver(self, matches: &ArgMatches) -> Result<()> {
-        self.notes.iter().for_each(|note| remark("note", &printable(note)));
-        let mut table = Some(self.export);
-        if let Some((path, table)) = text(matches, "output").and_then(|path| Some((path, table.take()?))) {
-            export::write(Path::new(path), table()?)?;
+        let notes = gravest_first(self.notes);
+        print_notes(&notes);
+        let file = path(matches, "output");
+        if let Some(file) = file {
+            export::write(file, self.output.table()?)?;
         }
         if matches.get_flag("json") {
-            let mut json = (self.json)()?;
-            json.as_object_mut().map(|object| object.insert("notes".into(), self.notes.into()));
-            print(|out| {
-                serde_json::to_writer(&mut *out, &json)
-                    .map_err(std::io::Error::from)
-                    .and_then(|()| writeln!(out))
-            })?;
-        } else if let Some(parts) = self.text {
-            let parts = parts()?;
-            print(|out| {
-                parts.iter().enumerate().try_for_each(|(place, part)| write_part(out, part, place > 0))
-            })?;
-        } else if let Some(table) = table {
-            let table = table()?;
+            print_json(self.output.json(), &notes)?;
+        } else if let Some(parts) = self.output.text() {
+            print(|out| write_parts(out, &parts))?;
+        } else if file.is_none() {
+            let table = self.output.table()?;
             print(|out| export::write_csv(out, &table, true))?;
         }
         if self.cancelled { Err(Error::Cancelled) } else { Ok(()) }
     }
 }
 
-pub fn remark(kind: &str, text: &str) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {text}");
+/// Writes a line such as "error: …" to standard error.
+pub fn remark(label: &str, text: &str) {
+    let _ = writeln!(io::stderr(), "{label}: {}", printable(text));
 }
 
-/// A reader that has gone away, as `head` does, is no error.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
-    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(refused!("cannot write to standard output: {error}"))
-        }
-        _ => Ok(()),
+fn print_notes(notes: &[Note]) {
+    if notes.len() > 1 {
+        let _ = writeln!(io::stderr(), "{}", tally(notes));
+    }
+    for note in notes {
+        let label = match note.severity {
+            Severity::Warning => "warning",
+            Severity::Assumption => "assumption",
+            Severity::Information => "note",
+        };
+        remark(label, &note.to_string());
     }
 }
 
-fn write_part(out: &mut dyn Write, part: &Part, spaced: bool) -> std::io::Result<()> {
-    let table = match part {
-        Part::Line(line) => return writeln!(out, "{}{line}", if spaced { "\n" } else { "" }),
-        Part::Table(table) if table.height() == 0 => return Ok(()),
-        Part::Table(table) => table,
-    };
+fn print_json(mut json: Value, notes: &[Note]) -> Result<()> {
+    let warnings = notes.iter().filter(|note| note.severity == Severity::Warning);
+    json["notes"] = notes.iter().map(ToString::to_string).collect();
+    json["warnings"] = warnings.map(ToString::to_string).collect();
+    print(|out| {
+        serde_json::to_writer(&mut *out, &json)?;
+        writeln!(out)
+    })
+}
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is no error.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    if let Err(error) = write(&mut out).and_then(|()| out.flush())
+        && error.kind() != ErrorKind::BrokenPipe
+    {
+        refuse!("cannot write to standard output: {error}");
+    }
+    Ok(())
+}
+
+fn write_parts(out: &mut dyn Write, parts: &[Part]) -> io::Result<()> {
+    let mut paragraphs = Vec::new();
+    for part in parts {
+        match part {
+            Part::Line(line) => paragraphs.push(line.clone()),
+            Part::Table(table) if table.height() == 0 => {}
+            Part::Table(table) => paragraphs.push(aligned(table)),
+        }
+    }
+    writeln!(out, "{}", paragraphs.join("\n\n"))
+}
+
+/// A table as lines of text, with numbers to the right of their columns.
+fn aligned(table: &Table) -> String {
     let mut lines = vec![String::new(); table.height() + 1];
     for column in &table.columns {
-        let cells: Vec<String> = std::iter::once(column.name.clone())
-            .chain((0..table.height()).map(|row| column.shown(row)))
-            .collect();
+        let mut cells = vec![column.name.clone()];
+        cells.extend((0..table.height()).map(|row| column.shown(row)));
         let width = cells.iter().map(|cell| cell.width()).max().unwrap_or(0);
         for (line, cell) in lines.iter_mut().zip(&cells) {
             let padding = " ".repeat(width - cell.width());
-            *line += &if column.is_numeric() {
-                format!("{padding}{cell}  ")
-            } else {
-                format!("{cell}{padding}  ")
-            };
+            let padded =
+                if column.is_numeric() { format!("{padding}{cell}  ") } else { format!("{cell}{padding}  ") };
+            line.push_str(&padded);
         }
     }
-    lines.retain(|line| !line.trim().is_empty());
-    writeln!(
-        out,
-        "{}{}",
-        if spaced { "\n" } else { "" },
-        lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
-    )
+    let lines: Vec<&str> = lines.iter().map(|line| line.trim_end()).filter(|line| !line.is_empty()).collect();
+    lines.join("\n")
 }

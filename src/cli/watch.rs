@@ -32,8 +32,10 @@ fn show(bar: &ProgressBar, progress: &Progress) {
     bar.tick();
 }
 
+/// Runs `work` while another thread shows its progress.
 pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
-    let (progress, interrupted) = (Progress::watched(), Arc::new(AtomicBool::new(false)));
+    let progress = &Progress::watched();
+    let interrupted = &Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         // The first signal asks the work to stop; a second ends the program at once.
         let _ = signal_hook::flag::register_conditional_shutdown(signal, 130, interrupted.clone())
@@ -41,7 +43,6 @@ pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
     }
     let (finished, waiting) = channel::<()>();
     std::thread::scope(|scope| {
-        let (progress, interrupted) = (&progress, &interrupted);
         scope.spawn(move || {
             let bar = ProgressBar::no_length();
             while waiting.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
@@ -52,6 +53,7 @@ pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
             }
             bar.finish_and_clear();
         });
+        // Dropping this, even in a panic, ends the other thread.
         let _finished = finished;
         work(progress)
     })

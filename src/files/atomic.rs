@@ -41,7 +41,7 @@ impl Pending {
         Ok(Self { file, temporary: Some(temporary), path })
     }
 
-    pub fn failure(&self, error: &std::io::Error) -> crate::Error {
+    pub fn failure(&self, error: &std::io::Error) -> crate::error::Error {
         io_failure("write", &self.path, error)
     }
 

@@ -25,7 +25,7 @@ fn blend(shape: Shape) -> Result<Blend> {
         vec![("iewma", 1.0), ("iewma:factors=1", 1.0)]
     };
     let long_enough = |spec: &str| {
-        Ok::<_, crate::Error>(
+        Ok::<_, crate::error::Error>(
             registry::build(&spec.parse()?)?.needs(shape).is_ok_and(|needed| needed <= shape.periods),
         )
     };

@@ -195,7 +195,7 @@ pub fn solve_semidefinite(matrix: &Matrix, right: MatRef<f64>) -> Result<Matrix>
     Err(overflow())
 }
 
-fn overflow() -> crate::Error {
+fn overflow() -> crate::error::Error {
     refused!("the numbers overflowed; look for extreme values in the data with `inspect`")
 }
 

@@ -91,7 +91,9 @@ pub fn enforce(request: &Request, region: &Region, relaxed: Optimum) -> Result<A
                 );
                 return Ok(Err(Conflict {
                     reason,
-                    mends: vec![vec![Mend { knob: Knob::MaxHoldings, value: holdings.len().to_string() }]],
+                    alternatives: vec![
+                        Mend { knob: Knob::MaxHoldings, value: holdings.len().to_string() }.changes(),
+                    ],
                 }));
             }
         } else if let Some(&asset) = small.first() {
@@ -104,7 +106,10 @@ pub fn enforce(request: &Request, region: &Region, relaxed: Optimum) -> Result<A
                     "no portfolio with every position at {} or more was found within the limits",
                     percent(least)
                 );
-                return Ok(Err(Conflict { reason, mends: vec![vec![Mend::share(Knob::MinPosition, 0.0)]] }));
+                return Ok(Err(Conflict {
+                    reason,
+                    alternatives: vec![Mend::share(Knob::MinPosition, 0.0).changes()],
+                }));
             }
         } else {
             break;

@@ -8,6 +8,7 @@ use super::limits::{Knob, Limit, Region, Rule};
 use super::program::{Program, Row};
 use crate::error::{Result, refuse};
 use crate::numeric::Progress;
+use crate::setting::Setting;
 use crate::text::trimmed;
 
 /// A new value for one setting.
@@ -20,6 +21,11 @@ pub struct Mend {
 impl Mend {
     pub fn share(knob: Knob, value: f64) -> Self {
         Self { knob, value: format!("{}%", trimmed(100.0 * value, 6)) }
+    }
+
+    pub fn changes(&self) -> Vec<SuggestedChange> {
+        let change = |(name, value)| Some(SuggestedChange { setting: Setting::named(name)?, value });
+        self.settings().into_iter().filter_map(change).collect()
     }
 
     /// Setting names and values that carry it out.
@@ -35,12 +41,26 @@ impl Mend {
 pub struct Conflict {
     pub reason: String,
     /// Alternatives, the best first. Each is a set of changes that together make the request possible.
-    pub mends: Vec<Vec<Mend>>,
+    pub alternatives: Vec<Vec<SuggestedChange>>,
+}
+
+/// A new value for one setting.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SuggestedChange {
+    pub setting: Setting,
+    pub value: String,
 }
 
 impl Conflict {
+    pub fn message(&self) -> crate::message::Message {
+        self.to_string().into()
+    }
+
     pub fn offering_min_variance(reason: String) -> Self {
-        Self { reason, mends: vec![vec![Mend { knob: Knob::Objective, value: "min-variance".into() }]] }
+        Self {
+            reason,
+            alternatives: vec![Mend { knob: Knob::Objective, value: "min-variance".into() }.changes()],
+        }
     }
 }
 
@@ -51,14 +71,23 @@ impl std::fmt::Display for Conflict {
             _ if value.contains(' ') => format!("--{name} '{value}'"),
             _ => format!("--{name} {value}"),
         };
-        let flags = |mends: &Vec<Mend>| {
-            mends.iter().flat_map(Mend::settings).map(flag).collect::<Vec<String>>().join(" ")
+        let flags = |mends: &Vec<SuggestedChange>| {
+            mends
+                .iter()
+                .map(|change| (change.setting.name(), change.value.clone()))
+                .map(flag)
+                .collect::<Vec<String>>()
+                .join(" ")
         };
         out.write_str(&self.reason)?;
-        if self.mends.is_empty() {
+        if self.alternatives.is_empty() {
             Ok(())
         } else {
-            write!(out, ". To mend it: {}", self.mends.iter().map(flags).collect::<Vec<_>>().join(", or "))
+            write!(
+                out,
+                ". To mend it: {}",
+                self.alternatives.iter().map(flags).collect::<Vec<_>>().join(", or ")
+            )
         }
     }
 }
@@ -170,5 +199,8 @@ pub fn limits(region: &Region, progress: &Progress) -> Result<Conflict> {
         mends.extend(rounded_mends(region, &joint, progress)?);
     }
     let names: Vec<String> = culprits.iter().rev().map(|&place| region.limits[place].spelled_out()).collect();
-    Ok(Conflict { reason: format!("these limits cannot all hold: {}", names.join(", ")), mends })
+    Ok(Conflict {
+        reason: format!("these limits cannot all hold: {}", names.join(", ")),
+        alternatives: mends.iter().map(|mends| mends.iter().flat_map(Mend::changes).collect()).collect(),
+    })
 }

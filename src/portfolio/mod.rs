@@ -15,7 +15,7 @@ mod tests;
 pub mod trades;
 pub mod what_if;
 
-use diagnose::Conflict;
+pub use diagnose::{Conflict, SuggestedChange};
 use limits::{Limit, Region};
 pub use mandate::Mandate;
 use mandate::Objective;

@@ -212,7 +212,7 @@ impl<'a> Setup<'a> {
             let reason = "the Sharpe ratio keeps rising with leverage, so it has no maximum; a limit such as --gross 200% gives it one";
             return Ok(Outcome::Unreachable(Conflict {
                 reason: reason.into(),
-                mends: vec![vec![Mend::share(Knob::Gross, 2.0)]],
+                alternatives: vec![Mend::share(Knob::Gross, 2.0).changes()],
             }));
         }
         point.values.iter_mut().for_each(|value| *value /= kappa);
@@ -252,7 +252,7 @@ impl<'a> Setup<'a> {
             );
             return Ok(Outcome::Unreachable(Conflict {
                 reason,
-                mends: vec![vec![Mend::share(Knob::TargetReturn, (highest * 1e4).floor() / 1e4)]],
+                alternatives: vec![Mend::share(Knob::TargetReturn, (highest * 1e4).floor() / 1e4).changes()],
             }));
         }
         if target < lowest {
@@ -301,10 +301,9 @@ impl<'a> Setup<'a> {
             );
             return Ok(Outcome::Unreachable(Conflict {
                 reason,
-                mends: vec![vec![Mend::share(
-                    Knob::TargetVolatility,
-                    (volatility(&safest) * 1e4).ceil() / 1e4,
-                )]],
+                alternatives: vec![
+                    Mend::share(Knob::TargetVolatility, (volatility(&safest) * 1e4).ceil() / 1e4).changes(),
+                ],
             }));
         }
         if high.1 <= 0.0 {

@@ -382,7 +382,7 @@ proptest! {
         let world = World::new(size, seed);
         match world.answer(&mandate) {
             Ok(allocation) => assert_obeys(&allocation.weights, &mandate, &world.held),
-            Err(conflict) => prop_assert!(!conflict.mends.is_empty(), "{conflict}"),
+            Err(conflict) => prop_assert!(!conflict.alternatives.is_empty(), "{conflict}"),
         }
     }
 

@@ -42,7 +42,7 @@ pub fn bivariate(experiment: &Experiment) -> Result<Vec<Findings>> {
         };
         let estimate = |random: &mut Random| {
             let series = series(&design.run(1022, random), false);
-            Ok::<_, crate::Error>(
+            Ok::<_, crate::error::Error>(
                 FittedVector::new(&series, vec![1, 5, 22], form)?
                     .estimates(&series)?
                     .parameters

@@ -1,19 +1,23 @@
 //! A study with its pinned scenarios, as it is stored and resumed.
 
-use super::Study;
-use super::settings::{Form, SETTINGS, Setting};
+use std::fmt;
+
+use super::choices::{Study, setting_named};
 use super::solution::Solution;
-use crate::error::{Error, Result, refused};
+use crate::error::{Result, refuse, refused};
 use crate::files::load::stem;
 use crate::files::session::{FORMAT, Fingerprint, Listing, Settings, Stored, StoredPin, name_from};
+use crate::setting::Setting;
 use crate::text::{excerpt, listed, printable};
 
+/// A study kept under a name, to compare others with.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pin {
     pub name: String,
     pub study: Study,
 }
 
+/// The study being worked on, and the scenarios pinned beside it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Session {
     pub study: Study,
@@ -22,53 +26,45 @@ pub struct Session {
 
 impl Study {
     fn from_stored(settings: &Settings) -> Result<Self> {
-        let mut values =
-            settings.iter().flat_map(|(name, values)| values.iter().map(move |value| (name, value)));
-        values.try_fold(Self::new(), |study, (name, value)| study.with_verbatim(name, value))
-    }
-
-    fn is_path(setting: &Setting, value: &str) -> bool {
-        let is_choice = matches!(setting.form, Form::Choice(choices) if choices().contains(&value));
-        (matches!(setting.form, Form::Path | Form::Paths) || (setting.name == "mean" && !is_choice))
-            && !value.starts_with("demo:")
-    }
-
-    /// Every file and folder that the study reads.
-    pub(crate) fn paths(&self) -> impl Iterator<Item = &String> {
-        SETTINGS.iter().flat_map(|setting| {
-            self.values(setting.name).iter().filter(|value| Self::is_path(setting, value))
-        })
-    }
-
-    pub(crate) fn with_paths(mut self, change: impl Fn(&str) -> String) -> Self {
-        for setting in SETTINGS {
-            let values = self.settings.get_mut(setting.name).into_iter().flatten();
-            values.filter(|value| Self::is_path(setting, value)).for_each(|value| *value = change(value));
+        let mut study = Self::new();
+        for (name, values) in settings {
+            for value in values {
+                study = study.set_verbatim(setting_named(name)?, value)?;
+            }
         }
-        self
+        Ok(study)
     }
 
-    /// So that a session opens from any folder.
-    pub(crate) fn with_absolute_paths(self) -> Self {
-        self.with_paths(|path| {
-            std::path::absolute(path).map_or(path.into(), |path| path.to_string_lossy().into())
+    fn to_stored(&self) -> Settings {
+        let mut settings = Settings::new();
+        for (setting, value) in self.given() {
+            settings.entry(setting.name().into()).or_default().push(value.clone());
+        }
+        settings
+    }
+
+    /// With every path made absolute, so that a session opens from any folder.
+    pub fn with_absolute_paths(self) -> Self {
+        self.with_paths(|path| match std::path::absolute(path) {
+            Ok(absolute) => absolute.to_string_lossy().into(),
+            Err(_) => path.into(),
         })
     }
 
     /// What the data is called, such as "us64".
-    pub(crate) fn title(&self) -> String {
+    pub fn title(&self) -> String {
         self.inputs().next().map_or(String::new(), |input| stem(input.as_ref()))
     }
 
     /// The settings as they would be typed, without the files.
-    pub(crate) fn summary(&self) -> String {
-        let shown = |setting: &'static Setting| {
-            self.values(setting.name)
-                .iter()
-                .filter(|value| !Self::is_path(setting, value) && setting.name != "data")
-                .map(|value| format!("{} {value}", setting.name))
-        };
-        printable(&SETTINGS.iter().flat_map(shown).collect::<Vec<_>>().join(", "))
+    pub fn summary(&self) -> String {
+        let mut parts = Vec::new();
+        for (setting, value) in self.given() {
+            if setting != Setting::Data && !setting.names_a_path(value) {
+                parts.push(format!("{} {value}", setting.name()));
+            }
+        }
+        printable(&parts.join(", "))
     }
 }
 
@@ -79,8 +75,8 @@ pub enum Drift {
     Changed(String),
 }
 
-impl std::fmt::Display for Drift {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl fmt::Display for Drift {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Gone(path) => write!(out, "{} is no longer where the session saw it", printable(path)),
             Self::Changed(path) => write!(
@@ -92,82 +88,84 @@ impl std::fmt::Display for Drift {
     }
 }
 
+/// The files that have gone or changed since they were seen.
 pub fn drift(seen: &[Fingerprint]) -> Vec<Drift> {
-    let check = |old: &Fingerprint| match Fingerprint::of(&old.path) {
-        Ok(new) => (new != *old).then(|| Drift::Changed(old.path.clone())),
-        Err(_) => Some(Drift::Gone(old.path.clone())),
-    };
-    seen.iter().filter_map(check).collect()
+    let mut changes = Vec::new();
+    for old in seen {
+        match Fingerprint::of(&old.path) {
+            Ok(new) if new == *old => {}
+            Ok(_) => changes.push(Drift::Changed(old.path.clone())),
+            Err(_) => changes.push(Drift::Gone(old.path.clone())),
+        }
+    }
+    changes
 }
 
 /// A stored session in one line; or what is wrong with it.
 pub fn describe(listing: &Listing) -> String {
-    let line = |session: Session| {
-        [session.study.title(), session.study.summary()].join(", ").trim_end_matches([',', ' ']).into()
-    };
-    listing
-        .stored
-        .clone()
-        .and_then(|stored| Session::from_stored(&stored))
-        .map_or_else(|error| error.to_string(), line)
+    match listing.stored.clone().and_then(|stored| Session::from_stored(&stored)) {
+        Ok(Session { study, .. }) => {
+            let line = format!("{}, {}", study.title(), study.summary());
+            line.trim_end_matches([',', ' ']).into()
+        }
+        Err(error) => error.to_string(),
+    }
 }
 
+/// The hash of each of the study's files that can be read.
 pub fn fingerprints(study: &Study) -> Vec<Fingerprint> {
     study.paths().filter_map(|path| Fingerprint::of(path).ok()).collect()
 }
 
+/// Each asset that a solution holds, with its weight.
+fn positions(solution: &Solution) -> Vec<(String, f64)> {
+    let assets = solution.what_if.forecast.assets.iter().cloned();
+    assets.zip(solution.allocation.weights.clone()).filter(|(_, weight)| *weight != 0.0).collect()
+}
+
 impl Session {
+    /// Checks every stored setting, so that none is lost in silence.
     pub fn from_stored(stored: &Stored) -> Result<Self> {
-        let pin = |pin: &StoredPin| {
-            Ok(Pin { name: printable(&pin.name), study: Study::from_stored(&pin.settings)? })
+        let study = |settings: &Settings| {
+            Study::from_stored(settings).map_err(|error| {
+                refused!(
+                    "the session holds a setting that this tensorfolio cannot use ({error}); it was left untouched"
+                )
+            })
         };
-        let session = Study::from_stored(&stored.settings)
-            .and_then(|study| Ok(Self { study, pins: stored.pins.iter().map(pin).collect::<Result<_>>()? }));
-        session.map_err(|error: Error| refused!("the session holds a setting that this tensorfolio cannot use ({error}); it was left untouched"))
+        let mut session = Self { study: study(&stored.settings)?, pins: Vec::new() };
+        for pin in &stored.pins {
+            session.pins.push(Pin { name: printable(&pin.name), study: study(&pin.settings)? });
+        }
+        Ok(session)
     }
 
+    /// As it is written to its file, with the hashes of its data and the last weights.
     pub fn to_stored(&self, files: Vec<Fingerprint>, solution: Option<&Solution>) -> Stored {
-        let held = |solution: &Solution| {
-            solution
-                .scenario
-                .outlook
-                .assets
-                .iter()
-                .cloned()
-                .zip(solution.allocation.weights.clone())
-                .filter(|(_, weight)| *weight != 0.0)
-                .collect()
-        };
+        let pins =
+            self.pins.iter().map(|pin| StoredPin { name: pin.name.clone(), settings: pin.study.to_stored() });
         Stored {
             format: FORMAT,
-            settings: self.study.settings.clone(),
-            pins: self
-                .pins
-                .iter()
-                .map(|pin| StoredPin { name: pin.name.clone(), settings: pin.study.settings.clone() })
-                .collect(),
-            weights: solution.map(held).unwrap_or_default(),
+            settings: self.study.to_stored(),
+            pins: pins.collect(),
+            weights: solution.map(positions).unwrap_or_default(),
             files,
         }
     }
 
+    /// A name for its file, after its data.
     pub fn suggested_name(&self) -> String {
         name_from(&self.study.title())
     }
 
+    /// The scenario pinned under this name.
     pub fn pin(&self, name: &str) -> Result<&Pin> {
-        let missing = || {
-            refused!(
-                "the session has no scenario {}; it has {}",
-                excerpt(name),
-                if self.pins.is_empty() {
-                    "none".into()
-                } else {
-                    listed(self.pins.iter().map(|pin| &pin.name))
-                }
-            )
-        };
-        self.pins.iter().find(|pin| pin.name == name).ok_or_else(missing)
+        if let Some(pin) = self.pins.iter().find(|pin| pin.name == name) {
+            return Ok(pin);
+        }
+        let known =
+            if self.pins.is_empty() { "none".into() } else { listed(self.pins.iter().map(|pin| &pin.name)) };
+        refuse!("the session has no scenario {}; it has {known}", excerpt(name))
     }
 
     /// Pins the study as it stands, in place of any pin of this name.
@@ -179,8 +177,7 @@ impl Session {
 
     /// With every mention of one file turned to another.
     pub fn relocated(self, old: &str, new: &str) -> Self {
-        let moved =
-            |study: Study| study.with_paths(|path| if path == old { new.into() } else { path.into() });
+        let moved = |study: Study| study.with_paths(|path| if path == old { new } else { path }.into());
         Self {
             study: moved(self.study),
             pins: self.pins.into_iter().map(|pin| Pin { study: moved(pin.study), ..pin }).collect(),
@@ -191,13 +188,14 @@ impl Session {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::setting::LimitKind;
 
     #[test]
     fn the_fixture_of_format_one_opens_whole() {
         let stored = Stored::parse(include_bytes!("../../tests/fixtures/session-format-1.json")).unwrap();
         let session = Session::from_stored(&stored).unwrap();
-        assert_eq!(session.study.plan().unwrap().mandate.max_weight, Some(0.2));
-        assert_eq!(session.pin("cautious").unwrap().study.value("model"), Some("ewma:half-life=63"));
+        assert_eq!(session.study.value(LimitKind::MaxWeight), Some("20%"));
+        assert_eq!(session.pin("cautious").unwrap().study.value(Setting::Model), Some("ewma:half-life=63"));
         assert_eq!(
             session.to_stored(stored.files.clone(), None),
             Stored { weights: Vec::new(), ..stored.clone() }

@@ -10,19 +10,20 @@ use crate::error::{Result, refuse, refused};
 use crate::files::labelled::Labelled;
 use crate::market::{Period, find_asset};
 use crate::models::Forecast;
+use crate::note::Note;
 use crate::numeric::shrink::Shrinkage;
 use crate::numeric::{Matrix, Progress, linalg, stats};
 use crate::portfolio::frontier::{self, FrontierPoint};
 use crate::portfolio::limits::Knob;
 use crate::portfolio::risk::{Breakdown, drawdowns};
 use crate::portfolio::trades::{Book, TradeList};
-use crate::portfolio::{Allocation, Answer, Request, ReturnEstimates, what_if};
+use crate::portfolio::{Allocation, Conflict, Request, ReturnEstimates, what_if};
 
 const SHORTEST_REPLAY: usize = 5;
 
 /// A forecast with the study's what-ifs applied.
-pub struct Scenario {
-    pub outlook: Arc<AssetForecast>,
+pub struct WhatIf {
+    pub forecast: Arc<AssetForecast>,
     pub plan: Plan,
     pub book: Book,
     means: Option<Vec<f64>>,
@@ -34,13 +35,13 @@ pub struct Scenario {
 
 /// The returns of a span on which every asset has them; with a note if that is not the whole span.
 fn replayed_returns(
-    outlook: &AssetForecast,
+    forecast: &AssetForecast,
     (first, last): (Period, Period),
 ) -> Result<(Matrix, Option<String>)> {
     let no_history = || refused!("a replay needs the history of returns, which a ready matrix lacks");
-    let market = outlook.fit.as_ref().ok_or_else(no_history)?.whole.uncut();
+    let market = forecast.fit.as_ref().ok_or_else(no_history)?.whole.uncut();
     let assets: Vec<usize> =
-        outlook.assets.iter().map(|name| find_asset(&market.assets, name)).collect::<Result<_>>()?;
+        forecast.assets.iter().map(|name| find_asset(&market.assets, name)).collect::<Result<_>>()?;
     let (periods, returns) = (&market.periods, market.whole().returns()?);
     let complete: Vec<usize> =
         (0..periods.len()).filter(|&row| assets.iter().all(|&asset| market.observed(row, asset))).collect();
@@ -70,18 +71,18 @@ fn replayed_returns(
     Ok((Matrix::from_fn(rows.len(), assets.len(), |t, k| returns[(rows[t], assets[k])]), note))
 }
 
-impl Scenario {
-    pub fn new(outlook: Arc<AssetForecast>, plan: Plan) -> Result<Self> {
-        let calm = outlook.beliefs()?;
+impl WhatIf {
+    pub fn new(forecast: Arc<AssetForecast>, plan: Plan) -> Result<Self> {
+        let calm = forecast.estimates()?;
         let unheld = || {
             Ok(Book {
-                weights: vec![0.0; outlook.assets.len()],
-                prices: outlook.prices.clone(),
+                weights: vec![0.0; forecast.assets.len()],
+                prices: forecast.prices.clone(),
                 ..Book::default()
             })
         };
         let mut book = plan.holdings.as_ref().map_or_else(unheld, |path| {
-            Labelled::read(Path::new(path))?.book(&outlook.assets, outlook.prices.clone())
+            Labelled::read(Path::new(path))?.book(&forecast.assets, forecast.prices.clone())
         })?;
         if let Some(amount) = plan.amount {
             // With holdings in money, whatever the amount adds or takes is cash.
@@ -89,7 +90,7 @@ impl Scenario {
             book.weights.iter_mut().for_each(|weight| *weight *= scale);
         }
         let (replayed, replay_note) =
-            plan.replay.map(|span| replayed_returns(&outlook, span)).transpose()?.unzip();
+            plan.replay.map(|span| replayed_returns(&forecast, span)).transpose()?.unzip();
         let past = |returns: &Matrix| {
             // Shrinking the correlations alone leaves each asset the volatility that it really had.
             let variances: Vec<f64> =
@@ -101,7 +102,7 @@ impl Scenario {
                 &Shrinkage::Linear.estimate(standard.as_ref(), returns.nrows())?,
                 &variances,
             );
-            Forecast::new(matrix.into(), &outlook.assets)?.covariance().cloned()
+            Forecast::new(matrix.into(), &forecast.assets)?.covariance().cloned()
         };
         let base = replayed.as_ref().map(past).transpose()?;
         let is_stressed = base.is_some() || plan.volatility_stress != 1.0 || plan.correlation_stress != 0.0;
@@ -113,11 +114,11 @@ impl Scenario {
             )
         });
         let means = what_if::apply_views(&calm, &plan.mandate.views)?;
-        Ok(Self { outlook, plan, book, means, stressed, replayed, replay_note: replay_note.flatten() })
+        Ok(Self { forecast, plan, book, means, stressed, replayed, replay_note: replay_note.flatten() })
     }
 
     pub fn beliefs(&self) -> Result<ReturnEstimates<'_>> {
-        let calm = self.outlook.beliefs()?;
+        let calm = self.forecast.estimates()?;
         Ok(ReturnEstimates {
             covariance: self.stressed.as_ref().unwrap_or(calm.covariance),
             means: self.means.as_deref(),
@@ -138,7 +139,7 @@ impl Scenario {
         let path = self.replayed.as_ref().map(|returns| linalg::apply(returns.as_ref(), weights));
         Ok(StressRow {
             name,
-            calm_variance: self.outlook.beliefs()?.variance(weights),
+            calm_variance: self.forecast.estimates()?.variance(weights),
             stressed_variance: self.beliefs()?.variance(weights),
             replayed_return: path
                 .as_ref()
@@ -153,7 +154,7 @@ impl Scenario {
             return Ok(Vec::new());
         }
         let calm = Request {
-            beliefs: ReturnEstimates { covariance: self.outlook.forecast.covariance()?, ..request.beliefs },
+            beliefs: ReturnEstimates { covariance: self.forecast.risk.covariance()?, ..request.beliefs },
             seed: Some(weights),
             ..request
         }
@@ -177,8 +178,25 @@ pub struct StressRow {
     pub replayed_drawdown: f64,
 }
 
+/// How the search for a portfolio ended.
+#[derive(Clone)]
+pub enum Solved {
+    Feasible(Arc<Solution>),
+    Infeasible(Conflict),
+}
+
+impl Solved {
+    /// The solution; or the conflict as an error.
+    pub fn feasible(self) -> Result<Arc<Solution>> {
+        match self {
+            Self::Feasible(solution) => Ok(solution),
+            Self::Infeasible(conflict) => Err(conflict.into()),
+        }
+    }
+}
+
 pub struct Solution {
-    pub scenario: Scenario,
+    pub what_if: WhatIf,
     pub allocation: Allocation,
     pub breakdown: Breakdown,
     pub trades: TradeList,
@@ -194,36 +212,43 @@ impl Solution {
         !self.stress.is_empty()
     }
 
-    pub fn new(
-        outlook: Arc<AssetForecast>,
+    pub fn find(
+        forecast: Arc<AssetForecast>,
         plan: Plan,
         seed: Option<&[f64]>,
         progress: &Progress,
-    ) -> Result<Answer<Self>> {
+    ) -> Result<Solved> {
         let started = Instant::now();
         progress.stage("portfolio", 0);
-        let scenario = Scenario::new(outlook, plan)?;
-        let request = scenario.request(seed, progress)?;
+        let what_if = WhatIf::new(forecast, plan)?;
+        let request = what_if.request(seed, progress)?;
         let mut allocation = match request.solve()? {
             Ok(allocation) => allocation,
-            Err(conflict) => return Ok(Err(conflict)),
+            Err(conflict) => return Ok(Solved::Infeasible(conflict)),
         };
-        let trades = scenario.book.trade_to(&allocation.weights, scenario.plan.mandate.cost);
-        if scenario.book.amount.is_some() && trades.orders.is_none() {
+        let trades = what_if.book.trade_to(&allocation.weights, what_if.plan.mandate.cost);
+        if what_if.book.amount.is_some() && trades.orders.is_none() {
             allocation.notes.push(
                 "orders in shares need prices; use price data, or a price column in the holdings".into(),
             );
         }
         let (breakdown, stress) = (
             Breakdown::of(&allocation.weights, &request.beliefs),
-            scenario.stress_rows(request, &allocation.weights)?,
+            what_if.stress_rows(request, &allocation.weights)?,
         );
-        Ok(Ok(Self { scenario, allocation, breakdown, trades, stress, elapsed: started.elapsed() }))
+        Ok(Solved::Feasible(Arc::new(Self {
+            what_if,
+            allocation,
+            breakdown,
+            trades,
+            stress,
+            elapsed: started.elapsed(),
+        })))
     }
 
     /// Lifting long-only means solving the whole dense problem, so it is priced only `thoroughly`.
     pub fn limit_costs(&self, thoroughly: bool, progress: &Progress) -> Result<Vec<LimitCost>> {
-        let request = self.scenario.request(None, progress)?;
+        let request = self.what_if.request(None, progress)?;
         let cost = |&place: &usize| {
             let limit = &self.allocation.limits[place];
             let priced = thoroughly || limit.knob != Knob::LongOnly || self.allocation.weights.len() <= 100;
@@ -235,16 +260,17 @@ impl Solution {
         self.allocation.binding.iter().map(cost).collect()
     }
 
-    pub fn notes(&self) -> Vec<String> {
-        let Scenario { replay_note, outlook, .. } = &self.scenario;
+    pub fn notes(&self) -> Vec<Note> {
+        let WhatIf { replay_note, forecast, .. } = &self.what_if;
         let stressed =
             self.is_stressed().then(|| "these weights are re-optimised under the stress".to_string());
         stressed
             .iter()
             .chain(replay_note)
             .chain(&self.allocation.notes)
-            .chain(&outlook.notes)
             .cloned()
+            .map(Note::from)
+            .chain(forecast.notes.clone())
             .collect()
     }
 }

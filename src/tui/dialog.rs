@@ -14,9 +14,10 @@ use super::navigation::Region;
 use super::panes::Pane;
 use crate::error::Result;
 use crate::files::load::DEMOS;
+use crate::setting::Setting;
 use crate::study::Study;
 use crate::study::session::Session;
-use crate::study::settings::{Form, Setting};
+use crate::study::settings::Form;
 use crate::text::printable;
 
 /// What the text of a prompt is for.
@@ -36,7 +37,7 @@ pub enum Purpose {
 pub enum Choice {
     /// With the pane to show first.
     Action(Action, Option<Pane>),
-    Setting(&'static Setting),
+    Setting(Setting),
     Data(String),
     Session(String),
     Export(Export),
@@ -58,8 +59,8 @@ impl Item {
         Self { name: name.into(), about: about.into(), choice }
     }
 
-    pub fn of_setting(setting: &'static Setting) -> Self {
-        Self::new(setting.name, setting.help, Choice::Setting(setting))
+    pub fn of_setting(setting: Setting) -> Self {
+        Self::new(setting.name(), setting.definition().help, Choice::Setting(setting))
     }
 }
 
@@ -177,13 +178,13 @@ impl App {
 
     fn completions(&self, purpose: &Purpose, typed: &str) -> Vec<String> {
         let outlook = self.results.outlook.last();
-        let of_setting = |setting: &Setting| match setting.form {
+        let of_setting = |setting: Setting| match setting.definition().form {
             Form::Path | Form::Paths => paths_from(typed),
             Form::Choice(choices) => choices().into_iter().map(String::from).collect(),
             Form::Models => crate::models::registry::MODELS.iter().map(|entry| entry.name.into()).collect(),
             Form::Named { groups } => {
                 let assets = outlook
-                    .filter(|_| !groups || setting.name == "view")
+                    .filter(|_| !groups || setting.name() == "view")
                     .into_iter()
                     .flat_map(|outlook| outlook.assets.clone());
                 let groups = outlook
@@ -200,8 +201,8 @@ impl App {
                 paths_from(typed).into_iter().chain(DEMOS.map(|(name, _)| name.into())).collect()
             }
             Purpose::Relocate(_) | Purpose::Export(_) => paths_from(typed),
-            Purpose::Reopen(_, name) => Setting::named(name).map_or(Vec::new(), of_setting),
-            Purpose::Edit(Row { target: Target::Setting(setting, _), .. }) => of_setting(setting),
+            Purpose::Reopen(_, name) => crate::study::setting_named(name).map_or(Vec::new(), of_setting),
+            Purpose::Edit(Row { target: Target::Setting(setting, _), .. }) => of_setting(*setting),
             Purpose::Edit(Row { target: Target::Option(option), .. }) => {
                 option.values.iter().map(ToString::to_string).collect()
             }
@@ -214,14 +215,19 @@ impl App {
     fn submit(&mut self, purpose: &Purpose, text: &str) -> Result<()> {
         match purpose {
             Purpose::Open => self.open_data(&expanded(text))?,
-            Purpose::Reopen(study, name) => {
-                self.begin(Session { study: study.clone().with(name, text)?, pins: Vec::new() }, None, None)
-            }
+            Purpose::Reopen(study, name) => self.begin(
+                Session {
+                    study: study.clone().set(crate::study::setting_named(name)?, text)?,
+                    pins: Vec::new(),
+                },
+                None,
+                None,
+            ),
             Purpose::Relocate(old) => self.relocate(old, &expanded(text))?,
             Purpose::Edit(row) => {
                 self.assign(row, &expanded(text))?;
                 if let (Target::Setting(setting, None), Pane::Portfolio) = (&row.target, self.pane()) {
-                    self.select_name(Region::WhatIf, &Row::of(setting, Some(text)).label);
+                    self.select_name(Region::WhatIf, &Row::of(*setting, Some(text)).label);
                 }
             }
             Purpose::Filter(_) => {}
@@ -269,10 +275,12 @@ impl App {
             .trim()
             .trim_start_matches('-')
             .split_once(' ')
-            .filter(|(name, _)| Setting::named(name).is_ok() && self.pane() != Pane::Start);
+            .filter(|(name, _)| crate::study::setting_named(name).is_ok() && self.pane() != Pane::Start);
         match (typed, dialog.matches().get(dialog.cursor)) {
             (Some((name, value)), None) => self.set(name, &expanded(value.trim())),
-            (Some((name, value)), Some(_)) if self.study().clone().with(name, value).is_ok() => {
+            (Some((name, value)), Some(_))
+                if self.study().clone().set(crate::study::setting_named(name)?, value).is_ok() =>
+            {
                 self.set(name, &expanded(value.trim()))
             }
             (_, Some(item)) => self.choose(item.choice.clone()),

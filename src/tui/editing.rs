@@ -5,9 +5,10 @@ use super::forms::{Row, Target};
 use crate::error::{Result, refuse, refused};
 use crate::models::{Spec, registry};
 use crate::numeric::stats;
+use crate::setting::Setting;
 use crate::study::Study;
 use crate::study::session::Session;
-use crate::study::settings::{Form, Setting, cycled};
+use crate::study::settings::{Form, cycled};
 use crate::text::trimmed;
 
 #[derive(Default)]
@@ -30,16 +31,14 @@ impl App {
     }
 
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        let mut study = self.study().clone().with(name, value)?;
+        let mut study = self.study().clone().set(crate::study::setting_named(name)?, value)?;
         // An objective that needs a target starts from just above where the portfolio stands.
-        if let Some(target) = Setting::named(value)
+        if let Some(target) = crate::study::setting_named(value)
             .ok()
-            .filter(|target| name == "objective" && study.value(target.name).is_none())
+            .filter(|target| name == "objective" && study.value(target.clone()).is_none())
         {
-            study = study.with(
-                target.name,
-                &self.first_value(target, 1).or(target.nudged(None, 1)).unwrap_or_default(),
-            )?;
+            study = study
+                .set(target, &self.first_value(target, 1).or(target.nudged(None, 1)).unwrap_or_default())?;
         }
         self.change_study(study);
         Ok(())
@@ -58,10 +57,10 @@ impl App {
     }
 
     /// Where an unset limit starts: at the portfolio as it stands, so that the first nudge is a small one.
-    fn first_value(&self, setting: &Setting, steps: i32) -> Option<String> {
+    fn first_value(&self, setting: Setting, steps: i32) -> Option<String> {
         let solution = self.results.solution()?;
-        let (allocation, per_year) = (&solution.allocation, solution.scenario.outlook.periods_per_year);
-        let now = match setting.name {
+        let (allocation, per_year) = (&solution.allocation, solution.what_if.forecast.periods_per_year);
+        let now = match setting.name() {
             "max-weight" => stats::extent(allocation.weights.iter().copied()).1,
             "target-return" => allocation.mean? * per_year,
             "target-volatility" => (allocation.variance * per_year).sqrt(),
@@ -101,13 +100,13 @@ impl App {
 
     pub fn nudge(&mut self, row: &Row, steps: i32) -> Result<()> {
         match &row.target {
-            Target::Setting(setting, _) if setting.name == "model" => self.cycle_model(steps),
+            Target::Setting(setting, _) if setting.name() == "model" => self.cycle_model(steps),
             Target::Setting(setting, current) => {
-                let first = self.first_value(setting, steps).filter(|_| current.is_none());
+                let first = self.first_value(*setting, steps).filter(|_| current.is_none());
                 let value = first
                     .or_else(|| setting.nudged(current.as_deref(), steps))
-                    .ok_or_else(|| refused!("{} is typed in; press Enter", setting.name))?;
-                self.set(setting.name, &value)
+                    .ok_or_else(|| refused!("{} is typed in; press Enter", setting.name()))?;
+                self.set(setting.name(), &value)
             }
             Target::Option(option) => {
                 let spec = self.model();
@@ -121,10 +120,12 @@ impl App {
     pub fn reset(&mut self, row: &Row) -> Result<()> {
         let study = self.study().clone();
         match &row.target {
-            Target::Setting(setting, Some(value)) if matches!(setting.form, Form::Named { .. }) => {
-                self.change_study(study.without_value(setting.name, crate::study::subject(value)))
+            Target::Setting(setting, Some(value))
+                if matches!(setting.definition().form, Form::Named { .. }) =>
+            {
+                self.change_study(study.without_value(setting.clone(), crate::study::subject(value)))
             }
-            Target::Setting(setting, _) => self.change_study(study.without(setting.name)),
+            Target::Setting(setting, _) => self.change_study(study.without(setting.clone())),
             Target::Option(option) => self.set("model", &self.model().without(option.key).to_string())?,
             Target::Add => {}
         }
@@ -135,18 +136,18 @@ impl App {
     pub fn assign(&mut self, row: &Row, text: &str) -> Result<()> {
         match &row.target {
             _ if text.is_empty() => self.reset(row),
-            Target::Setting(setting, old) if setting.form.repeats() => {
+            Target::Setting(setting, old) if setting.definition().form.repeats() => {
                 let study = self.study().clone();
                 let study = match old {
-                    Some(old) if matches!(setting.form, Form::Named { .. }) => {
-                        study.without_value(setting.name, crate::study::subject(old))
+                    Some(old) if matches!(setting.definition().form, Form::Named { .. }) => {
+                        study.without_value(setting.clone(), crate::study::subject(old))
                     }
-                    Some(_) => study.without(setting.name),
+                    Some(_) => study.without(setting.clone()),
                     None => study,
                 };
-                study.with(setting.name, text).map(|study| self.change_study(study))
+                study.set(setting.clone(), text).map(|study| self.change_study(study))
             }
-            Target::Setting(setting, _) => self.set(setting.name, text),
+            Target::Setting(setting, _) => self.set(setting.name(), text),
             Target::Option(option) => self.set("model", &self.model().with(option.key, text).to_string()),
             Target::Add => Ok(()),
         }
@@ -158,18 +159,19 @@ impl App {
             .as_ref()
             .and_then(|failure| failure.mend.clone())
             .ok_or_else(|| refused!("there is nothing to mend"))?;
-        let study = mends
-            .iter()
-            .flat_map(|mend| mend.settings())
-            .try_fold(self.study().clone(), |study, (name, value)| study.with(name, &value))?;
+        let study = self.study().clone().changed(&mends)?;
         self.change_study(study);
         Ok(())
     }
 
     /// Adds the value to a setting that repeats, or takes it out if the setting has one about `subject`.
     pub fn toggle(&mut self, name: &str, subject: &str, value: &str) -> Result<()> {
-        let without = self.study().clone().without_value(name, subject);
-        let study = if without == *self.study() { without.with_verbatim(name, value)? } else { without };
+        let without = self.study().clone().without_value(crate::study::setting_named(name)?, subject);
+        let study = if without == *self.study() {
+            without.set_verbatim(crate::study::setting_named(name)?, value)?
+        } else {
+            without
+        };
         self.change_study(study);
         Ok(())
     }

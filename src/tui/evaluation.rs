@@ -11,21 +11,20 @@ use crate::files::session::Fingerprint;
 use crate::models::Spec;
 use crate::models::report::{Estimates, Exhibit, Search};
 use crate::numeric::Matrix;
-use crate::portfolio::Answer;
-use crate::portfolio::diagnose::Mend;
+use crate::portfolio::SuggestedChange as Mend;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::study::Study;
+use crate::study::backtest::BacktestResult;
 use crate::study::pipeline::AssetForecast;
 use crate::study::session::fingerprints;
 use crate::study::settings::Stage;
 use crate::study::solution::{LimitCost, Solution};
-use crate::study::trial::BacktestResult;
 use crate::study::views::forecast::{self, Anatomy};
 use crate::table::Table;
 
 const FRONTIER_POINTS: usize = 20;
 
-pub type Solved = Arc<Answer<Solution>>;
+pub use crate::study::solution::Solved;
 
 pub struct Report {
     pub spec: Spec,
@@ -126,7 +125,10 @@ impl Default for Results {
 }
 
 pub fn solution_in(solved: &Solved) -> Option<&Solution> {
-    solved.as_ref().as_ref().ok()
+    match solved {
+        Solved::Feasible(solution) => Some(solution),
+        Solved::Infeasible(_) => None,
+    }
 }
 
 impl Results {
@@ -172,12 +174,12 @@ impl App {
             if unhashed {
                 emit(Outcome::Files(fingerprints(study)));
             }
-            if study.value("cov").is_none() {
+            if study.value(crate::setting::Setting::Cov).is_none() {
                 emit(Outcome::Dataset(pipeline.dataset(study, progress)?));
             }
-            let outlook = pipeline.outlook(study, progress)?;
+            let outlook = pipeline.forecast(study, progress)?;
             emit(Outcome::AssetForecast(outlook.clone()));
-            if outlook.forecast.covariance().is_ok() {
+            if outlook.risk.covariance().is_ok() {
                 emit(Outcome::Solution(pipeline.solution(study, progress)?));
             }
             Ok(())
@@ -208,7 +210,8 @@ impl App {
                 })));
             }
             if let Some(rival) = rival {
-                let other = pipeline.outlook(&study.clone().with("model", &rival)?, progress)?;
+                let other = pipeline
+                    .forecast(&study.clone().set(crate::setting::Setting::Model, &rival)?, progress)?;
                 picture(Some((rival, forecast::difference(&outlook, &other)?)));
             }
             Ok(())
@@ -224,7 +227,7 @@ impl App {
             progress.check()?;
             emit(Outcome::Pins(pinned));
             emit(Outcome::Costs(solution.limit_costs(false, progress)?));
-            let frontier = solution.scenario.frontier(FRONTIER_POINTS, progress);
+            let frontier = solution.what_if.frontier(FRONTIER_POINTS, progress);
             progress.check()?;
             emit(Outcome::Frontier(frontier));
             emit(Outcome::Costs(solution.limit_costs(true, progress)?));
@@ -237,7 +240,11 @@ impl App {
         let pipeline = self.pipeline.clone();
         self.jobs.cancel(Lane::Backtest);
         self.jobs.submit(Lane::Backtest, self.study().clone(), move |study, progress, emit| {
-            emit(Outcome::BacktestResult(Box::new(pipeline.trial(study, forecasts.as_deref(), progress)?)));
+            emit(Outcome::BacktestResult(Box::new(pipeline.backtest(
+                study,
+                forecasts.as_deref(),
+                progress,
+            )?)));
             forecasts.into_iter().for_each(|path| emit(Outcome::Said(format!("wrote {}", path.display()))));
             Ok(())
         });
@@ -247,9 +254,9 @@ impl App {
         if made_for.through(Stage::Portfolio) != self.study().through(Stage::Portfolio) {
             return;
         }
-        if let Err(conflict) = solved.as_ref() {
+        if let Solved::Infeasible(conflict) = &solved {
             self.failure =
-                Some(Failure { text: conflict.to_string(), mend: conflict.mends.first().cloned() });
+                Some(Failure { text: conflict.to_string(), mend: conflict.alternatives.first().cloned() });
             return;
         }
         let followed = self.selected_name(Region::Weights).filter(|_| self.region() == Region::Weights);

@@ -72,7 +72,7 @@ impl App {
                 Export::Weights => solution.map(portfolio::weights),
                 Export::Trades => solution.map(portfolio::trades),
                 Export::Frontier => results.frontier.current(study).cloned().transpose()?.zip(solution).map(
-                    |(points, solution)| portfolio::frontier(&points, &solution.scenario.outlook.assets),
+                    |(points, solution)| portfolio::frontier(&points, &solution.what_if.forecast.assets),
                 ),
                 Export::Matrix => results.outlook.current(study).map(|outlook| forecast::matrix(outlook)),
                 Export::Estimates => {

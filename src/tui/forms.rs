@@ -3,13 +3,14 @@
 use crate::files::load::stem;
 use crate::models::Spec;
 use crate::models::registry::{self, Declared};
+use crate::setting::Setting;
 use crate::study::Study;
-use crate::study::settings::{Form, Setting};
+use crate::study::settings::Form;
 
 #[derive(Clone)]
 pub enum Target {
     /// With the value that the row stands for, if one is set.
-    Setting(&'static Setting, Option<String>),
+    Setting(Setting, Option<String>),
     Option(&'static Declared),
     /// The row that offers the settings not shown.
     Add,
@@ -26,21 +27,21 @@ pub struct Row {
 
 impl Row {
     /// For a setting with the given value, or with none.
-    pub fn of(setting: &'static Setting, value: Option<&str>) -> Self {
-        let (label, shown) = match (setting.form, value) {
+    pub fn of(setting: Setting, value: Option<&str>) -> Self {
+        let (label, shown) = match (setting.definition().form, value) {
             (Form::Named { .. }, Some(value)) => {
-                value.rsplit_once('=').map_or((setting.name.into(), value.into()), |(subject, share)| {
-                    (format!("{} {subject}", setting.name), share.into())
+                value.rsplit_once('=').map_or((setting.name().into(), value.into()), |(subject, share)| {
+                    (format!("{} {subject}", setting.name()), share.into())
                 })
             }
-            (Form::Path | Form::Paths, Some(path)) => (setting.name.into(), stem(path.as_ref())),
-            _ => (setting.name.into(), value.unwrap_or(setting.default).into()),
+            (Form::Path | Form::Paths, Some(path)) => (setting.name().into(), stem(path.as_ref())),
+            _ => (setting.name().into(), value.unwrap_or(setting.definition().default).into()),
         };
         Self {
             label,
             value: shown,
             is_default: value.is_none(),
-            help: setting.help,
+            help: setting.definition().help,
             target: Target::Setting(setting, value.map(String::from)),
         }
     }
@@ -74,12 +75,12 @@ impl Row {
 
 /// A row for each of the named settings; one for each value where they are about different things.
 pub fn of_settings<'a>(study: &Study, names: impl IntoIterator<Item = &'a str>) -> Vec<Row> {
-    let rows = |setting: &'static Setting| match (setting.form, study.values(setting.name)) {
+    let rows = |setting: Setting| match (setting.definition().form, study.values(setting.clone())) {
         (_, []) => vec![Row::of(setting, None)],
         (Form::Named { .. }, values) => values.iter().map(|value| Row::of(setting, Some(value))).collect(),
         (_, values) => vec![Row::of(setting, Some(&values.join(",")))],
     };
-    names.into_iter().filter_map(|name| Setting::named(name).ok()).flat_map(rows).collect()
+    names.into_iter().filter_map(|name| crate::study::setting_named(name).ok()).flat_map(rows).collect()
 }
 
 pub fn of_model(spec: &Spec) -> Vec<Row> {

@@ -116,7 +116,7 @@ fn status(app: &App, canvas: &mut Canvas, area: Rect) {
     let title = study.title();
     let mut parts =
         vec![if title == crate::files::load::DEMOS[0].0 { format!("{title} (simulated)") } else { title }];
-    parts.extend(study.value("cov").is_none().then(|| app.model().name));
+    parts.extend(study.value(crate::setting::Setting::Cov).is_none().then(|| app.model().name));
     parts.extend(results.outlook.current(study).map(|outlook| forecast::headline(outlook)));
     let running = [Lane::Main, Lane::Backtest].into_iter().find_map(|lane| app.jobs.running(lane));
     let state = match (running, results.current_solution(study)) {

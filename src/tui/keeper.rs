@@ -12,9 +12,10 @@ use super::navigation::Place;
 use super::panes::Pane;
 use crate::error::{Result, refused};
 use crate::files::session::{Claim, Fingerprint, Listing, Store, Stored, check_name};
+use crate::setting::Setting;
 use crate::study::Study;
 use crate::study::session::{Drift, Session};
-use crate::study::settings::{SETTINGS, Stage};
+use crate::study::settings::Stage;
 
 /// A burst of changes is saved once, this long after the last.
 const QUIET: Duration = Duration::from_millis(400);
@@ -84,11 +85,12 @@ impl App {
             !Path::new(&file.path).exists() && session.study.paths().any(|path| *path == file.path)
         });
         let (gone, is_demo) = (gone.map(|file| file.path.clone()), session.study.paths().next().is_none());
-        let pane = if resumed.is_some() || is_demo || session.study.value("cov").is_some() {
-            Pane::Portfolio
-        } else {
-            Pane::Data
-        };
+        let pane =
+            if resumed.is_some() || is_demo || session.study.value(crate::setting::Setting::Cov).is_some() {
+                Pane::Portfolio
+            } else {
+                Pane::Data
+            };
         let current = Shelved {
             session: std::mem::replace(&mut self.session, session),
             papers: std::mem::replace(
@@ -120,7 +122,10 @@ impl App {
         // Flags given with no data wait for the first that is opened.
         let base = if self.pane() == Pane::Start { self.study().clone() } else { Study::new() };
         self.begin(
-            Session { study: base.with("data", path)?.with_absolute_paths(), pins: Vec::new() },
+            Session {
+                study: base.set(crate::setting::Setting::Data, path)?.with_absolute_paths(),
+                pins: Vec::new(),
+            },
             None,
             None,
         );
@@ -145,16 +150,16 @@ impl App {
         self.complain(error);
         let settles =
             |name: &str| error.split([' ', ';', ',']).any(|word| word.strip_prefix("--") == Some(name));
-        if let Some(setting) = SETTINGS.iter().find(|setting| {
-            setting.stage <= Stage::Select
-                && !setting.form.repeats()
-                && setting.name != "styles"
-                && settles(setting.name)
+        if let Some(setting) = Setting::all().into_iter().find(|setting| {
+            setting.definition().stage <= Stage::Select
+                && !setting.definition().form.repeats()
+                && setting.name() != "styles"
+                && settles(setting.name())
         }) {
             self.ask(
-                &format!("{}: {}", setting.name, setting.help),
+                &format!("{}: {}", setting.name(), setting.definition().help),
                 "",
-                Purpose::Reopen(refused, setting.name),
+                Purpose::Reopen(refused, setting.name()),
             );
         }
         true

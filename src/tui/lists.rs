@@ -7,9 +7,10 @@ use super::forms::Row;
 use super::panes::Pane;
 use crate::error::{Result, refuse};
 use crate::models::registry;
+use crate::setting::Setting;
+use crate::study::backtest::contestants;
 use crate::study::session::Session;
-use crate::study::settings::{Form, SETTINGS};
-use crate::study::trial::contestants;
+use crate::study::settings::Form;
 use crate::study::views::GLOSSARY;
 
 impl App {
@@ -61,7 +62,7 @@ impl App {
         });
         self.offer(
             "Any action or setting; or type one, as in: max-weight 5%",
-            actions.chain(SETTINGS.iter().filter(|_| has_data).map(Item::of_setting)).collect(),
+            actions.chain(Setting::all().into_iter().filter(|_| has_data).map(Item::of_setting)).collect(),
         );
     }
 
@@ -93,11 +94,13 @@ impl App {
                 pane.into_iter().for_each(|pane| self.place.pane = pane);
                 self.perform(action)?;
             }
-            Choice::Setting(setting) if setting.form == Form::Switch => {
-                self.nudge(&Row::of(setting, self.study().value(setting.name)), 1)?
+            Choice::Setting(setting) if setting.definition().form == Form::Switch => {
+                self.nudge(&Row::of(setting, self.study().value(setting.clone())), 1)?
             }
-            Choice::Setting(setting) => self
-                .edit(Row::of(setting, self.study().value(setting.name).filter(|_| !setting.form.repeats()))),
+            Choice::Setting(setting) => self.edit(Row::of(
+                setting,
+                self.study().value(setting.clone()).filter(|_| !setting.definition().form.repeats()),
+            )),
             Choice::Data(path) => self.open_data(&path)?,
             Choice::Session(name) => self.open_session(&name)?,
             Choice::Export(export) => self.ask_where(export)?,
@@ -115,11 +118,10 @@ impl App {
                     self.rivals().into_iter().partition(|rival| *rival == model);
                 rivals.extend(same.is_empty().then_some(model));
                 rivals.extend(rivals.is_empty().then(|| "none".into()));
-                self.change_study(
-                    rivals.iter().try_fold(self.study().clone().without("compare"), |study, rival| {
-                        study.with("compare", rival)
-                    })?,
-                );
+                self.change_study(rivals.iter().try_fold(
+                    self.study().clone().without(crate::setting::Setting::Compare),
+                    |study, rival| study.set(crate::setting::Setting::Compare, rival),
+                )?);
                 self.run_backtest(None);
             }
         }

@@ -18,14 +18,16 @@ impl App {
                 .solution()
                 .map(|solution| solution.notes())
                 .or(results.outlook.last().map(|outlook| outlook.notes.clone()))
-                .unwrap_or_default(),
+                .unwrap_or_default()
+                .iter()
+                .map(ToString::to_string),
         );
         notes.extend(results.pins.iter().filter_map(|(name, solved)| {
             Some(format!(
                 "{name}: {}",
                 solved.as_ref().map_or_else(
                     |error| Some(error.to_string()),
-                    |answer| answer.as_ref().as_ref().err().map(ToString::to_string)
+                    |answer| answer.clone().feasible().err().map(|error| error.to_string())
                 )?
             ))
         }));

@@ -13,8 +13,9 @@ use super::navigation::Region;
 use super::panes::{self, PANES, Pane};
 use crate::error::{Result, refuse, refused};
 use crate::models::{Spec, registry};
+use crate::setting::Setting;
 use crate::study::session::describe;
-use crate::study::settings::{SETTINGS, Setting, Stage};
+use crate::study::settings::Stage;
 
 use crate::text::trimmed;
 
@@ -120,9 +121,11 @@ impl App {
             }
             Action::AddLimit => self.offer(
                 "Add",
-                SETTINGS
-                    .iter()
-                    .filter(|setting| setting.stage == Stage::Portfolio || setting.name == "mean")
+                Setting::all()
+                    .into_iter()
+                    .filter(|setting| {
+                        setting.definition().stage == Stage::Portfolio || setting.name() == "mean"
+                    })
                     .map(Item::of_setting)
                     .collect(),
             ),
@@ -184,12 +187,12 @@ impl App {
         let weight = |solution: &crate::study::solution::Solution| {
             Some(
                 solution.allocation.weights
-                    [crate::market::find_asset(&solution.scenario.outlook.assets, &asset).ok()?],
+                    [crate::market::find_asset(&solution.what_if.forecast.assets, &asset).ok()?],
             )
         };
         let locked = self
             .study()
-            .values("lock")
+            .values(crate::setting::LimitKind::Lock)
             .iter()
             .find_map(|lock| lock.strip_prefix(&format!("{asset}=")).map(String::from));
         let weight = locked.unwrap_or_else(|| {
@@ -203,7 +206,10 @@ impl App {
             Some(row) => self.nudge(&row, steps)?,
             None if self.region() == Region::Weights => {
                 let (asset, weight) = self.selected_weight()?;
-                self.nudge(&Row::of(Setting::named("lock")?, Some(&format!("{asset}={weight}"))), steps)?;
+                self.nudge(
+                    &Row::of(crate::study::setting_named("lock")?, Some(&format!("{asset}={weight}"))),
+                    steps,
+                )?;
             }
             None => self.move_cursor(0, steps),
         }
@@ -235,15 +241,18 @@ impl App {
     }
 
     pub fn edit(&mut self, row: Row) {
-        let example =
-            if let Target::Setting(setting, _) = row.target { setting.placeholder } else { "VALUE" };
+        let example = if let Target::Setting(setting, _) = row.target {
+            setting.definition().placeholder
+        } else {
+            "VALUE"
+        };
         self.ask(&format!("{} ({example}): {}", row.label, row.help), &row.typed(), Purpose::Edit(row));
     }
 
     fn ask_setting(&mut self, name: &str, start: &str) -> Result<()> {
-        let setting = Setting::named(name)?;
+        let setting = crate::study::setting_named(name)?;
         self.ask(
-            &format!("{name} ({}): {}", setting.placeholder, setting.help),
+            &format!("{name} ({}): {}", setting.definition().placeholder, setting.definition().help),
             start,
             Purpose::Edit(Row::of(setting, None)),
         );
@@ -252,8 +261,12 @@ impl App {
 
     fn include(&mut self) -> Result<()> {
         let asset = self.selected_name(Region::Assets).ok_or_else(|| refused!("there are no assets yet"))?;
-        let outside = !self.study().values("assets").is_empty()
-            && !self.study().values("assets").iter().any(|name| name.eq_ignore_ascii_case(&asset));
+        let outside = !self.study().values(crate::setting::Setting::Assets).is_empty()
+            && !self
+                .study()
+                .values(crate::setting::Setting::Assets)
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(&asset));
         self.toggle(if outside { "assets" } else { "exclude" }, &asset, &asset)
     }
 

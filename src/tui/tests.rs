@@ -21,7 +21,9 @@ impl Desk {
     fn new(settings: &[(&str, &str)]) -> Self {
         let (folder, study) = (
             tempfile::tempdir().unwrap(),
-            settings.iter().fold(Study::new(), |study, (name, value)| study.with(name, value).unwrap()),
+            settings.iter().fold(Study::new(), |study, (name, value)| {
+                study.set(crate::study::setting_named(name).unwrap(), value).unwrap()
+            }),
         );
         Self { driver: Driver::open(study, &folder.path().join("sessions"), (80, 24)), folder }
     }
@@ -73,7 +75,7 @@ impl Desk {
     }
 
     fn setting(&self, name: &str) -> Option<&str> {
-        self.driver.app.study().value(name)
+        self.driver.app.study().value(crate::study::setting_named(name).unwrap())
     }
 
     fn weights(&self) -> Vec<f64> {

@@ -50,7 +50,7 @@ struct Reader {
 }
 
 /// Why the start of the text does not settle how to read it. More text may.
-struct Unsettled(crate::Error);
+struct Unsettled(crate::error::Error);
 
 impl Reader {
     fn new(text: &str, stem: &str, hints: &Hints) -> Result<std::result::Result<Self, Unsettled>> {

@@ -7,7 +7,7 @@ use crate::market::calendar::period_name;
 use crate::models::report::{Exhibit, dated, yearly_percent};
 use crate::numeric::stats;
 use crate::portfolio::risk::drawdowns;
-use crate::study::trial::BacktestResult;
+use crate::study::backtest::BacktestResult;
 use crate::table::{Format, Table};
 use crate::text::{counted, percent};
 

@@ -2,59 +2,67 @@
 
 use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
+use crate::market::styles::{Characteristic, Styles};
 use crate::numeric::linalg::Eigen;
 use crate::numeric::{Matrix, stats, symmetric};
-use crate::study::pipeline::AssetForecast;
+use crate::study::forecast::AssetForecast;
 use crate::table::{Format, Table};
 use crate::text::counted;
 
+/// The periods over which recent volatility is measured.
+const RECENT: usize = 21;
+
 /// "next day after 2026-03-06".
-pub fn headline(outlook: &AssetForecast) -> String {
-    let unit = period_name(outlook.periods_per_year);
-    let span = if outlook.horizon == 1 { unit.into() } else { counted(outlook.horizon, unit) };
-    outlook.as_of().map_or("a ready matrix".into(), |as_of| format!("next {span} after {as_of}"))
+pub fn headline(forecast: &AssetForecast) -> String {
+    let Some(as_of) = forecast.as_of() else { return "a ready matrix".into() };
+    let unit = period_name(forecast.periods_per_year);
+    let span = if forecast.horizon == 1 { unit.into() } else { counted(forecast.horizon, unit) };
+    format!("next {span} after {as_of}")
 }
 
 /// The covariance matrix; or the variances, where there are only those.
-pub fn matrix(outlook: &AssetForecast) -> Table {
-    let table = Table::default().text("asset", &outlook.assets);
-    match outlook.forecast.covariance() {
-        Ok(matrix) => table.grid(&outlook.assets, Format::Significant, |i, j| matrix[(i, j)]),
-        Err(_) => table.numbers("variance", Format::Significant, outlook.forecast.variances()),
+pub fn matrix(forecast: &AssetForecast) -> Table {
+    let table = Table::default().text("asset", &forecast.assets);
+    match forecast.risk.covariance() {
+        Ok(matrix) => table.grid(&forecast.assets, Format::Significant, |i, j| matrix[(i, j)]),
+        Err(_) => table.numbers("variance", Format::Significant, forecast.risk.variances()),
     }
 }
 
 /// An asset's variance in each period of the fit: realized where that is measured, else the squared return.
-pub fn past_variances(outlook: &AssetForecast, asset: usize) -> Vec<f64> {
-    let Some(past) = outlook.fit.as_ref().map(|fit| fit.past()) else { return Vec::new() };
-    let night = |t: usize| past.overnight().map_or(0.0, |nights| nights[(t, asset)].powi(2).max(0.0));
-    match (past.variances(), past.returns()) {
-        (Ok(variances), _) => (0..past.len()).map(|t| variances[(t, asset)] + night(t)).collect(),
-        (_, returns) => {
-            returns.iter().flat_map(|returns| returns.col(asset).iter().map(|value| value * value)).collect()
-        }
+pub fn past_variances(forecast: &AssetForecast, asset: usize) -> Vec<f64> {
+    let Some(fit) = &forecast.fit else { return Vec::new() };
+    let past = fit.past();
+    if let Ok(variances) = past.variances() {
+        // A night that is not known adds nothing, as `max` passes over NaN.
+        let night = |t: usize| past.overnight().map_or(0.0, |nights| nights[(t, asset)].powi(2).max(0.0));
+        return (0..past.len()).map(|t| variances[(t, asset)] + night(t)).collect();
+    }
+    match past.returns() {
+        Ok(returns) => returns.col(asset).iter().map(|value| value * value).collect(),
+        Err(_) => Vec::new(),
     }
 }
 
-pub fn volatilities(outlook: &AssetForecast) -> Table {
-    let yearly = |variance: f64| (variance * outlook.periods_per_year).sqrt();
-    let history: Vec<Vec<f64>> =
-        (0..outlook.assets.len()).map(|asset| past_variances(outlook, asset)).collect();
-    let recent = |count: usize| {
-        history.iter().map(move |past| yearly(stats::mean(past.iter().rev().take(count).copied())))
-    };
+/// Each asset's forecast volatility beside its past, and its expected return. All yearly.
+pub fn volatilities(forecast: &AssetForecast) -> Table {
+    let per_year = forecast.periods_per_year;
+    let yearly = |variance: f64| (variance * per_year).sqrt();
+    let mut recent = Vec::new();
+    let mut whole = Vec::new();
+    for asset in 0..forecast.assets.len() {
+        let mut past = past_variances(forecast, asset);
+        past.retain(|variance| !variance.is_nan());
+        recent.push(yearly(stats::mean(past.iter().rev().take(RECENT).copied())));
+        whole.push(yearly(stats::mean(past)));
+    }
+    let means = forecast.means.clone().unwrap_or_else(|| vec![f64::NAN; forecast.assets.len()]);
     Table::default()
-        .text("asset", &outlook.assets)
-        .numbers("vol/year", Format::Percent(1), outlook.forecast.variances().into_iter().map(yearly))
-        .numbers("last 21", Format::Percent(1), recent(21))
-        .numbers("all history", Format::Percent(1), recent(usize::MAX))
-        .numbers(
-            "return/year",
-            Format::Percent(1),
-            (0..history.len()).map(|asset| {
-                outlook.means.as_ref().map_or(f64::NAN, |means| means[asset] * outlook.periods_per_year)
-            }),
-        )
+        .text("asset", &forecast.assets)
+        .numbers("vol/year", Format::Percent(1), forecast.risk.variances().into_iter().map(yearly))
+        .numbers(&format!("last {RECENT}"), Format::Percent(1), recent)
+        .numbers("all history", Format::Percent(1), whole)
+        .numbers("return/year", Format::Percent(1), means.iter().map(|mean| mean * per_year))
         .without_empty()
 }
 
@@ -63,47 +71,61 @@ pub struct Anatomy {
     pub correlation: Matrix,
     /// Each eigenvalue's share of the total variance, the largest first.
     pub spectrum: Vec<f64>,
-    /// The assets with correlated ones together, and with those of a group together.
+    /// The assets in an order that puts correlated ones together.
     pub by_cluster: Vec<usize>,
+    /// The assets in an order that puts those of a group together.
     pub by_group: Vec<usize>,
     /// For each characteristic: its name, its levels, and the correlations of their equal-weighted portfolios.
     pub by_mode: Vec<(String, Vec<String>, Matrix)>,
 }
 
 impl Anatomy {
-    pub fn of(outlook: &AssetForecast) -> Result<Self> {
-        let matrix = outlook.forecast.covariance()?;
-        let (correlation, total) = (symmetric::correlation(matrix), symmetric::trace(matrix));
-        let mut by_group = Vec::from_iter(0..outlook.assets.len());
-        by_group.sort_by_key(|&asset| {
-            outlook
-                .styles
-                .characteristics
-                .iter()
-                .map(|one| one.level_of[asset].unwrap_or(usize::MAX))
-                .collect::<Vec<_>>()
-        });
-        let mode = |one: &crate::market::styles::Characteristic| {
-            let members: Vec<Vec<usize>> = (0..one.levels.len()).map(|level| one.members(level)).collect();
-            let sums = Matrix::from_fn(members.len(), members.len(), |a, b| {
-                members[a].iter().flat_map(|&i| members[b].iter().map(move |&j| matrix[(i, j)])).sum()
-            });
-            (one.name.clone(), one.levels.clone(), symmetric::correlation(&sums))
-        };
+    /// Takes an eigendecomposition, so it is slow for thousands of assets.
+    pub fn of(forecast: &AssetForecast) -> Result<Self> {
+        let matrix = forecast.risk.covariance()?;
+        let correlation = symmetric::correlation(matrix);
+        let total = symmetric::trace(matrix);
+        let by_mode = forecast
+            .styles
+            .characteristics
+            .iter()
+            .map(|style| (style.name.clone(), style.levels.clone(), level_correlations(matrix, style)));
         Ok(Self {
             spectrum: Eigen::new(matrix.as_ref())?.values.iter().map(|value| value / total).collect(),
             by_cluster: symmetric::cluster_order(&correlation),
-            by_mode: outlook.styles.characteristics.iter().map(mode).collect(),
-            by_group,
+            by_group: group_order(&forecast.styles, forecast.assets.len()),
+            by_mode: by_mode.collect(),
             correlation,
         })
     }
 }
 
+fn group_order(styles: &Styles, assets: usize) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..assets);
+    order.sort_by_cached_key(|&asset| {
+        let levels = styles.characteristics.iter().map(|style| style.level_of[asset].unwrap_or(usize::MAX));
+        levels.collect::<Vec<usize>>()
+    });
+    order
+}
+
+/// The correlations between the equal-weighted portfolios of a characteristic's levels.
+fn level_correlations(covariance: &Matrix, style: &Characteristic) -> Matrix {
+    let mut sums = Matrix::zeros(style.levels.len(), style.levels.len());
+    for (j, right) in style.level_of.iter().enumerate() {
+        for (i, left) in style.level_of.iter().enumerate() {
+            if let (Some(left), Some(right)) = (*left, *right) {
+                sums[(left, right)] += covariance[(i, j)];
+            }
+        }
+    }
+    symmetric::correlation(&sums)
+}
+
 /// One forecast's covariances less another's.
-pub fn difference(outlook: &AssetForecast, other: &AssetForecast) -> Result<Matrix> {
-    if outlook.assets != other.assets {
+pub fn difference(forecast: &AssetForecast, other: &AssetForecast) -> Result<Matrix> {
+    if forecast.assets != other.assets {
         refuse!("the two forecasts cover different assets");
     }
-    Ok(outlook.forecast.covariance()? - other.forecast.covariance()?)
+    Ok(forecast.risk.covariance()? - other.risk.covariance()?)
 }

@@ -11,7 +11,7 @@ const WEIGHT: Format = Format::Percent(2);
 
 pub fn weights(solution: &Solution) -> Table {
     Table::default()
-        .text("asset", &solution.scenario.outlook.assets)
+        .text("asset", &solution.what_if.forecast.assets)
         .numbers("weight", WEIGHT, solution.allocation.weights.iter().copied())
         .numbers("risk_share", Format::Percent(1), solution.breakdown.risk_shares.iter().copied())
 }
@@ -34,13 +34,13 @@ pub fn pressed(solution: &Solution) -> Vec<&'static str> {
 }
 
 pub fn figures(solution: &Solution) -> Vec<Figure> {
-    let Solution { allocation, breakdown, trades, scenario, .. } = solution;
-    let (per_year, mandate) = (scenario.outlook.periods_per_year, &scenario.plan.mandate);
+    let Solution { allocation, breakdown, trades, what_if, .. } = solution;
+    let (per_year, mandate) = (what_if.forecast.periods_per_year, &what_if.plan.mandate);
     let (volatility, mean) =
         ((allocation.variance * per_year).sqrt(), allocation.mean.unwrap_or(f64::NAN) * per_year);
     let per_period = format!("a {}", period_name(per_year));
     let when = |shown: bool, value: f64| if shown { value } else { f64::NAN };
-    let traded = scenario.plan.holdings.is_some();
+    let traded = what_if.plan.holdings.is_some();
     vec![
         Figure::new("volatility", "a year", volatility, Format::Percent(2)),
         Figure::new("return", "a year", mean, Format::Percent(2)),
@@ -100,7 +100,7 @@ pub fn limits(costs: &[LimitCost]) -> Table {
 
 pub fn stress(solution: &Solution) -> Table {
     let (rows, yearly) =
-        (&solution.stress, |variance: f64| (variance * solution.scenario.outlook.periods_per_year).sqrt());
+        (&solution.stress, |variance: f64| (variance * solution.what_if.forecast.periods_per_year).sqrt());
     Table::default()
         .text("weights", rows.iter().map(|row| row.name))
         .numbers("calm vol", Format::Percent(1), rows.iter().map(|row| yearly(row.calm_variance)))
@@ -112,12 +112,12 @@ pub fn stress(solution: &Solution) -> Table {
 
 /// Every asset that is held now or is to be.
 pub fn trades(solution: &Solution) -> Table {
-    let (book, target) = (&solution.scenario.book, &solution.allocation.weights);
+    let (book, target) = (&solution.what_if.book, &solution.allocation.weights);
     let rows: Vec<usize> =
         (0..target.len()).filter(|&asset| target[asset] != 0.0 || book.weights[asset] != 0.0).collect();
     let each = |value: &dyn Fn(usize) -> f64| rows.iter().map(|&asset| value(asset)).collect::<Vec<f64>>();
     let table = Table::default()
-        .text("asset", rows.iter().map(|&asset| &solution.scenario.outlook.assets[asset]))
+        .text("asset", rows.iter().map(|&asset| &solution.what_if.forecast.assets[asset]))
         .numbers("held", WEIGHT, each(&|asset| book.weights[asset]))
         .numbers("target", WEIGHT, each(&|asset| target[asset]))
         .numbers(

@@ -6,7 +6,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::fit::draw_progress;
 use super::{Contents, View, draw_region, draw_views, tiles, view};
-use crate::study::trial;
+use crate::study::backtest as trial;
 use crate::study::views::backtest;
 use crate::tui::actions::{Action, key_of};
 use crate::tui::app::App;

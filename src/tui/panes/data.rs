@@ -6,7 +6,8 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{Contents, View, draw_region, draw_views, tiles, titled, view};
 use crate::models::report::{Exhibit, dated};
-use crate::study::settings::{SETTINGS, Stage};
+use crate::setting::Setting;
+use crate::study::settings::Stage;
 use crate::study::views::data;
 use crate::tui::app::App;
 use crate::tui::forms;
@@ -21,13 +22,13 @@ pub fn assets(app: &App) -> Option<Contents<'_>> {
 
 pub fn reading(app: &App) -> Contents<'_> {
     let first = ["from", "to", "kind", "units", "styles", "missing"];
-    let others = SETTINGS.iter().filter(|setting| {
-        setting.stage <= Stage::Select
-            && !first.contains(&setting.name)
-            && !["data", "cov"].contains(&setting.name)
+    let others = Setting::all().into_iter().filter(|setting| {
+        setting.definition().stage <= Stage::Select
+            && !first.contains(&setting.name())
+            && !["data", "cov"].contains(&setting.name())
     });
     let mut rows =
-        forms::of_settings(app.study(), first.into_iter().chain(others.map(|setting| setting.name)));
+        forms::of_settings(app.study(), first.into_iter().chain(others.map(|setting| setting.name())));
     if let Some(dataset) = app.results.dataset.last() {
         for row in rows.iter_mut().filter(|row| row.is_default) {
             match row.label.as_str() {

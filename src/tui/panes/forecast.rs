@@ -45,7 +45,7 @@ impl Display {
 
 pub fn matrix(app: &App) -> Option<Contents<'_>> {
     let (picture, display) = (app.results.picture.last()?, &app.display);
-    let (Some(anatomy), Ok(covariance)) = (&picture.anatomy, picture.outlook.forecast.covariance()) else {
+    let (Some(anatomy), Ok(covariance)) = (&picture.anatomy, picture.outlook.risk.covariance()) else {
         return Some(Contents::Table(Cow::Borrowed(&picture.volatilities)));
     };
     let yearly = 1e4 * picture.outlook.periods_per_year;
@@ -82,7 +82,7 @@ fn history(app: &App, picture: &Picture) -> Option<Exhibit> {
         .map(|window| yearly(stats::mean(window.iter().copied())))
         .collect();
     let dates = dated(outlook.fit.as_ref()?.past().latest(smoothed.len()).periods());
-    let level = vec![yearly(outlook.forecast.variances()[asset]); smoothed.len()];
+    let level = vec![yearly(outlook.risk.variances()[asset]); smoothed.len()];
     Some(Exhibit::lines(
         "",
         &format!("% a year, over {SMOOTHING} periods"),

@@ -139,7 +139,7 @@ pub fn awaited<'a>(app: &App) -> Contents<'a> {
     Contents::Notice(match () {
         () if app.is_busy() => "Working…".into(),
         () if app.failure.is_some() => "No result; the reason is below.".into(),
-        () if app.study().value("cov").is_some() => {
+        () if app.study().value(crate::setting::Setting::Cov).is_some() => {
             "A ready matrix has no history and no model; o opens market data.".into()
         }
         () => "Nothing to show.".into(),
@@ -171,8 +171,13 @@ pub fn contents(app: &App, region: Region) -> Contents<'_> {
 pub fn warning(app: &App) -> Option<String> {
     let results = &app.results;
     let notes = match app.pane() {
-        Pane::Forecast => results.outlook.last().map(|outlook| outlook.notes.clone()),
-        Pane::Portfolio => results.solution().map(|solution| solution.notes()),
+        Pane::Forecast => results
+            .outlook
+            .last()
+            .map(|outlook| outlook.notes.iter().map(ToString::to_string).collect::<Vec<String>>()),
+        Pane::Portfolio => {
+            results.solution().map(|solution| solution.notes().iter().map(ToString::to_string).collect())
+        }
         Pane::Backtest => results
             .trial
             .last()

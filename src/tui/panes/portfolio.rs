@@ -7,7 +7,8 @@ use crate::market::find_asset;
 use crate::numeric::stats;
 use crate::portfolio::Status;
 use crate::portfolio::mandate::Objective;
-use crate::study::settings::{SETTINGS, Stage};
+use crate::setting::Setting;
+use crate::study::settings::Stage;
 use crate::study::solution::Solution;
 use crate::study::views::portfolio;
 use crate::table::{Format, Table};
@@ -28,11 +29,13 @@ pub fn what_if(app: &App) -> Contents<'_> {
         "mean" | "risk-free" => objective.needs_means(),
         _ => false,
     };
-    let others = SETTINGS.iter().filter(|setting| {
-        (setting.stage == Stage::Portfolio || setting.name == "mean") && !ALWAYS_SHOWN.contains(&setting.name)
+    let others = Setting::all().into_iter().filter(|setting| {
+        (setting.definition().stage == Stage::Portfolio || setting.name() == "mean")
+            && !ALWAYS_SHOWN.contains(&setting.name())
     });
-    let others =
-        others.map(|setting| setting.name).filter(|name| matters(name) || study.value(name).is_some());
+    let others = others.map(|setting| setting.name()).filter(|name| {
+        matters(name) || Setting::named(name).and_then(|setting| study.value(setting)).is_some()
+    });
     Contents::Form(
         forms::of_settings(study, ALWAYS_SHOWN.into_iter().chain(others))
             .into_iter()
@@ -59,7 +62,7 @@ pub fn weights(app: &App) -> Option<Contents<'_>> {
             .results
             .outlook
             .last()
-            .and_then(|outlook| outlook.forecast.covariance().err())
+            .and_then(|outlook| outlook.risk.covariance().err())
             .map(|error| Contents::Notice(error.to_string()));
         let saved = app
             .keeper
@@ -77,11 +80,11 @@ pub fn weights(app: &App) -> Option<Contents<'_>> {
             });
         return no_correlations.or(saved);
     };
-    let (assets, weights) = (&solution.scenario.outlook.assets, &solution.allocation.weights);
+    let (assets, weights) = (&solution.what_if.forecast.assets, &solution.allocation.weights);
     let mut table =
         Table::default().text("asset", assets).numbers("weight", Format::Percent(2), weights.iter().copied());
     if let Some((_, pinned)) = app.results.pinned().next_back() {
-        let theirs = &pinned.scenario.outlook.assets;
+        let theirs = &pinned.what_if.forecast.assets;
         let before = |asset: usize| {
             if theirs == assets { Ok(asset) } else { find_asset(theirs, &assets[asset]) }
                 .map_or(0.0, |place| pinned.allocation.weights[place])
@@ -105,7 +108,7 @@ fn frontier<'a>(app: &'a App, solution: &'a Solution) -> Contents<'a> {
         point(
             solution.allocation.variance,
             solution.allocation.mean.unwrap_or(f64::NAN),
-            solution.scenario.outlook.periods_per_year,
+            solution.what_if.forecast.periods_per_year,
         )
     };
     match app.results.frontier.last() {
@@ -114,7 +117,7 @@ fn frontier<'a>(app: &'a App, solution: &'a Solution) -> Contents<'a> {
         Some(Ok(points)) => {
             let line = points
                 .iter()
-                .map(|one| point(one.variance, one.mean, solution.scenario.outlook.periods_per_year))
+                .map(|one| point(one.variance, one.mean, solution.what_if.forecast.periods_per_year))
                 .collect();
             let marks = std::iter::once(("●", "now".to_string(), place(solution)))
                 .chain(app.results.pinned().map(|(name, pinned)| ("○", name.into(), place(pinned))));

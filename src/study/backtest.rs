@@ -99,7 +99,7 @@ fn flattened(
 
 impl Pipeline {
     /// Runs the backtest, and streams the first model's forecasts to a file if one is named.
-    pub fn trial(
+    pub fn backtest(
         &self,
         study: &Study,
         forecasts: Option<&Path>,

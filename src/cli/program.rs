@@ -1,0 +1,78 @@
+//! The program from its arguments to its exit code.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::ArgMatches;
+
+use super::arguments::{self, Subcommand};
+use super::commands::{backtest, catalogue, data, forecast, frontier, model, portfolio, replicate, simulate};
+use super::opening;
+use super::output::{Page, print, remark};
+use super::run::Run;
+use super::watch::watched;
+use crate::error::{Error, Result, contain, silence_panics};
+use crate::tui;
+
+fn completions(matches: &ArgMatches) -> Result<()> {
+    let mut script = Vec::new();
+    if let Some(&shell) = matches.get_one::<clap_complete::Shell>("shell") {
+        clap_complete::generate(shell, &mut arguments::program(), "tensorfolio", &mut script);
+    }
+    print(|out| out.write_all(&script))
+}
+
+/// Runs a command that evaluates a study, and saves the study if that was asked for.
+fn evaluate(matches: &ArgMatches, command: fn(&Run) -> Result<Page>) -> Result<Page> {
+    watched(|progress| {
+        let run = Run::new(matches, progress)?;
+        let page = command(&run)?;
+        run.finish(page)
+    })
+}
+
+fn dispatch(matches: &ArgMatches) -> Result<()> {
+    let Some((name, matches)) = matches.subcommand() else {
+        return tui::run(opening::workstation(matches)?);
+    };
+    let subcommand = name.parse().map_err(|_| Error::Internal(format!("the command {name} is unknown")))?;
+    let page = match subcommand {
+        Subcommand::Inspect => evaluate(matches, data::inspect)?,
+        Subcommand::Realize => evaluate(matches, data::realize)?,
+        Subcommand::Select => evaluate(matches, model::select)?,
+        Subcommand::Fit => evaluate(matches, model::fit)?,
+        Subcommand::Forecast => evaluate(matches, forecast::forecast)?,
+        Subcommand::Portfolio => evaluate(matches, portfolio::portfolio)?,
+        Subcommand::Frontier => evaluate(matches, frontier::frontier)?,
+        Subcommand::Backtest => evaluate(matches, backtest::backtest)?,
+        Subcommand::Simulate => watched(|_| simulate::simulate(matches))?,
+        Subcommand::Study => watched(|progress| replicate::replicate(matches, progress))?,
+        Subcommand::Sessions => catalogue::sessions()?,
+        Subcommand::Models => catalogue::models(),
+        Subcommand::Completions => return completions(matches),
+    };
+    page.deliver(matches)
+}
+
+/// Runs the `tensorfolio` program with these arguments, the first being its own name.
+///
+/// The exit code is 0 on success, 1 for bad data or an impossible request, 2 for bad usage, and 130 if it
+/// was interrupted.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    let matches = match arguments::program().try_get_matches_from(arguments) {
+        Ok(matches) => matches,
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    // A panic is reported once, as an error.
+    silence_panics();
+    let Err(error) = contain(|| dispatch(&matches)) else { return ExitCode::SUCCESS };
+    remark("error", &error.to_string());
+    ExitCode::from(match error {
+        Error::Refused(_) | Error::Internal(_) => 1,
+        Error::Usage(_) => 2,
+        Error::Cancelled => 130,
+    })
+}

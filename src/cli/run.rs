@@ -1,0 +1,69 @@
+//! What every command that evaluates a study has to hand, and what each does last.
+
+use clap::ArgMatches;
+
+use super::matches::text;
+use super::opening::{self, Opened};
+use super::output::Page;
+use crate::error::Result;
+use crate::files::session::{Claim, Store, check_name};
+use crate::note::{Note, warning};
+use crate::numeric::Progress;
+use crate::study::session::{Pin, Session, fingerprints};
+use crate::study::{Pipeline, Study};
+
+/// One command's study, and the means to evaluate it.
+pub struct Run<'a> {
+    pub pipeline: Pipeline,
+    pub matches: &'a ArgMatches,
+    pub progress: &'a Progress,
+    opened: Opened,
+}
+
+impl<'a> Run<'a> {
+    /// Refuses at once whatever would fail only after the work.
+    pub fn new(matches: &'a ArgMatches, progress: &'a Progress) -> Result<Self> {
+        let opened = opening::command(matches)?;
+        if let Some(name) = text(matches, "save") {
+            check_name(name)?;
+        }
+        Ok(Self { pipeline: Pipeline::default(), matches, progress, opened })
+    }
+
+    /// The flags, over the session if there is one.
+    pub fn study(&self) -> &Study {
+        &self.opened.session.study
+    }
+
+    /// The scenarios of the session.
+    pub fn pins(&self) -> &[Pin] {
+        &self.opened.session.pins
+    }
+
+    /// Saves the study if that was asked for, and adds the session's notes to the page.
+    pub fn finish(self, mut page: Page) -> Result<Page> {
+        if let Some(name) = text(self.matches, "save") {
+            let renamed = self.save(name, &page)?;
+            page.notes.extend(renamed);
+        }
+        Ok(page.noting(self.opened.notes))
+    }
+
+    /// Gives a note if the session had to take another name.
+    fn save(&self, name: &str, page: &Page) -> Result<Option<Note>> {
+        let mut session =
+            Session { study: self.study().clone().with_absolute_paths(), pins: self.pins().to_vec() };
+        if let Some(pin) = text(self.matches, "pin") {
+            session = session.pinned(pin);
+        }
+        let stored = session.to_stored(fingerprints(&session.study), page.solution.as_deref());
+        let mut claim = match &self.opened.claim {
+            Some(claim) if claim.name == name => claim.clone(),
+            _ => Claim::fresh(name),
+        };
+        Store::of_user()?.save(&mut claim, &stored)?;
+        let renamed =
+            warning!("the session {name} holds other work, so this one was saved as {}", claim.name);
+        Ok((claim.name != name).then_some(renamed))
+    }
+}
