@@ -1,18 +1,23 @@
-//! One HAR for each asset, on its own past alone, with an optional jump regressor.
+//! One HAR for each asset, on its own past alone (Corsi 2009), with an optional jump regressor.
 //!
-//! The jump enters as what it adds on the modelled scale, f(v + J) − f(v): the jump itself for
+//! yₜ₊₁ = b₀ + Σₖ bₖ ȳₜ(hₖ) + εₜ₊₁, where y is the transformed variance and ȳₜ(h) its mean over h periods.
+//! The jump J enters as what it adds on the modelled scale, f(v + J) − f(v): the jump itself for
 //! `transform=none`, as in Proposition 1 of the HAR-Itô paper.
 
+use super::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
 use super::cascade::Cascade;
-use super::series::Series;
-use super::{Autoregression, CORRELATION, Estimator, Har, SPARE_PERIODS, TRANSFORM};
-use crate::error::{Result, refused};
+use super::model::{CORRELATION, Har, TRANSFORM};
+use super::series::{Level, Series};
+use super::transform::Transform;
+use crate::error::{Result, refuse};
+use crate::models::entry::Entry;
 use crate::models::options::declare;
-use crate::models::registry::Entry;
 use crate::models::report::Estimates;
 use crate::numeric::regression::Regression;
 use crate::numeric::{MatRef, Matrix, Progress, linalg, stats};
+use crate::setting::Setting;
 
+/// The registry's entry for `har`.
 pub const HAR: Entry = Entry {
     name: "har",
     summary: "One HAR per asset, on its own realized variance",
@@ -28,103 +33,116 @@ pub const HAR: Entry = Entry {
     ],
     searched: None,
     build: |options| {
-        Har::build(
-            options,
-            Own { cascade: Cascade::from_options(options)?, with_jumps: options.switch("jumps")? },
-        )
+        let own = Own { cascade: Cascade::from_options(options)?, with_jumps: options.switch("jumps")? };
+        Har::build(options, own)
     },
 };
 
-#[derive(Clone)]
 struct Own {
     cascade: Cascade,
     with_jumps: bool,
 }
 
+/// One asset's regression.
 struct Equation {
-    /// The intercept, the spans, then the jump.
+    /// The intercept, the spans, then the jump if there is one.
     coefficients: Vec<f64>,
-    errors: Vec<f64>,
+    standard_errors: Vec<f64>,
     /// The jump regressor's mean, which stands in for days not yet seen.
     usual_jump: f64,
 }
 
 struct FittedOwn {
-    model: Own,
-    transform: super::Transform,
+    cascade: Cascade,
+    transform: Transform,
     equations: Vec<Equation>,
     residuals: Matrix,
 }
 
-fn jump_effect(transform: super::Transform, level: f64, jump: f64) -> f64 {
-    transform.apply(transform.expectation(level, 0.0) + jump) - level
+/// What a jump adds to a variance whose transform is `level`, on the transformed scale.
+fn jump_effect(transform: Transform, level: f64, jump: f64) -> f64 {
+    transform.apply(transform.invert(level) + jump) - level
+}
+
+impl Own {
+    /// The effect of the jump on the day before each target, or nothing if jumps are left out.
+    fn jump_regressor(&self, series: &Series, asset: usize) -> Result<Option<Vec<f64>>> {
+        if !self.with_jumps {
+            return Ok(None);
+        }
+        let Some(jumps) = &series.jumps else {
+            refuse!("jumps=on needs intraday prices, from which the jumps are measured");
+        };
+        let days = self.cascade.longest() - 1..series.values.nrows() - 1;
+        let effect = |t| jump_effect(series.transform, series.values[(t, asset)], jumps[(t, asset)]);
+        Ok(Some(days.map(effect).collect()))
+    }
 }
 
 impl Estimator for Own {
-    fn needs(&self, _: usize) -> usize {
+    fn needs(&self, _assets: usize) -> usize {
         self.cascade.longest() + self.cascade.len() + SPARE_PERIODS
     }
 
-    fn centres(&self) -> bool {
-        false
+    fn level(&self) -> Level {
+        Level::Intercept
     }
 
     fn estimate(
         &self,
         series: &Series,
-        _: Option<&dyn Autoregression>,
-        _: &Progress,
+        _earlier: Option<&dyn Autoregression>,
+        _progress: &Progress,
     ) -> Result<Box<dyn Autoregression>> {
-        let (lags, spans) = (self.cascade.longest(), self.cascade.len());
-        let no_jumps = || refused!("jumps=on needs intraday prices, from which the jumps are measured");
-        let jumps = self.with_jumps.then(|| series.jumps.as_ref().ok_or_else(no_jumps)).transpose()?;
-        let (means, targets) = (self.cascade.regressors(series.values.as_ref(), lags), series.targets(lags));
-        let (mut equations, mut residuals) = (Vec::new(), targets.to_owned());
+        let lags = self.cascade.longest();
+        let spans = self.cascade.len();
+        let means = self.cascade.regressors(series.values.as_ref(), lags);
+        let targets = series.targets(lags);
+        let ones = vec![1.0; targets.nrows()];
+        let mut equations = Vec::new();
+        let mut residuals = targets.to_owned();
         for (asset, name) in series.names.iter().enumerate() {
-            let jump = |t: usize| {
-                jumps.map_or(0.0, |jumps| {
-                    jump_effect(
-                        series.transform,
-                        series.values[(t + lags - 1, asset)],
-                        jumps[(t + lags - 1, asset)],
-                    )
-                })
+            let jumps = self.jump_regressor(series, asset)?;
+            let mut columns = vec![&ones[..]];
+            columns.extend((0..spans).map(|span| means.col_as_slice(asset * spans + span)));
+            columns.extend(jumps.as_deref());
+            let design = Matrix::from_fn(targets.nrows(), columns.len(), |t, term| columns[term][t]);
+            let Some(fit) = Regression::fit(design.as_ref(), targets.subcols(asset, 1)) else {
+                refuse!("the regressors of {name} hardly vary; leave it out with {}", Setting::Exclude);
             };
-            let design =
-                Matrix::from_fn(targets.nrows(), 1 + spans + usize::from(self.with_jumps), |t, k| match k {
-                    0 => 1.0,
-                    k if k <= spans => means[(t, asset * spans + k - 1)],
-                    _ => jump(t),
-                });
-            let fit = Regression::fit(design.as_ref(), targets.subcols(asset, 1)).ok_or_else(|| {
-                refused!("the regressors of {name} hardly vary; leave it out with --exclude")
-            })?;
-            let (noise, inverse) = (fit.error_covariance()[(0, 0)], fit.inverse_gram());
+            let noise = fit.error_covariance()[(0, 0)];
+            let inverse = fit.inverse_gram();
             residuals.col_mut(asset).copy_from(fit.residuals.col(0));
             equations.push(Equation {
                 coefficients: fit.coefficients.col_as_slice(0).to_vec(),
-                errors: (0..design.ncols()).map(|k| (noise * inverse[(k, k)]).sqrt()).collect(),
-                usual_jump: stats::mean((0..targets.nrows()).map(jump)),
+                standard_errors: (0..design.ncols()).map(|k| (noise * inverse[(k, k)]).sqrt()).collect(),
+                usual_jump: jumps.map_or(0.0, stats::mean),
             });
         }
-        Ok(Box::new(FittedOwn { model: self.clone(), transform: series.transform, equations, residuals }))
+        let cascade = self.cascade.clone();
+        Ok(Box::new(FittedOwn { cascade, transform: series.transform, equations, residuals }))
     }
 }
 
 impl Autoregression for FittedOwn {
     fn lags(&self) -> usize {
-        self.model.cascade.longest()
+        self.cascade.longest()
     }
 
     fn predict(&self, recent: MatRef<f64>, jumps: Option<&[f64]>) -> Vec<f64> {
-        let means = self.model.cascade.latest(recent);
-        let each = |(asset, (equation, means)): (usize, (&Equation, &[f64]))| {
-            let jump = jumps.map_or(equation.usual_jump, |jumps| {
-                jump_effect(self.transform, recent[(recent.nrows() - 1, asset)], jumps[asset])
-            });
-            linalg::dot(&equation.coefficients, &[&[1.0], means, &[jump]].concat())
-        };
-        self.equations.iter().zip(means.chunks(self.model.cascade.len())).enumerate().map(each).collect()
+        let means = self.cascade.latest(recent);
+        let mut next = Vec::with_capacity(self.equations.len());
+        for (asset, means) in means.chunks(self.cascade.len()).enumerate() {
+            let equation = &self.equations[asset];
+            let jump = match jumps {
+                Some(jumps) => jump_effect(self.transform, recent[(recent.nrows() - 1, asset)], jumps[asset]),
+                None => equation.usual_jump,
+            };
+            // Without a coefficient for the jump, the product stops short of it.
+            let regressors = [&[1.0], means, &[jump]].concat();
+            next.push(linalg::dot(&equation.coefficients, &regressors));
+        }
+        next
     }
 
     fn residuals(&self) -> &Matrix {
@@ -136,18 +154,17 @@ impl Autoregression for FittedOwn {
     }
 
     fn estimates(&self, series: &Series) -> Result<Estimates> {
-        let spans = &self.model.cascade.0;
-        let terms: Vec<String> = ["intercept".into()]
-            .into_iter()
-            .chain(spans.iter().map(|span| format!("lag{span}")))
-            .chain(["jump".into()])
-            .collect();
+        let mut terms = vec!["intercept".to_string()];
+        terms.extend(self.cascade.spans.iter().map(|span| format!("lag{span}")));
+        terms.push("jump".into());
         let mut estimates = Estimates::default();
         for (name, equation) in series.names.iter().zip(&self.equations) {
-            for ((term, &value), &error) in terms.iter().zip(&equation.coefficients).zip(&equation.errors) {
-                estimates.add_with_error(format!("{name}.{term}"), value, Some(error));
+            for (place, &value) in equation.coefficients.iter().enumerate() {
+                let error = equation.standard_errors[place];
+                estimates.add_with_error(format!("{name}.{}", terms[place]), value, Some(error));
             }
-            estimates.add(format!("{name}.persistence"), equation.coefficients[1..=spans.len()].iter().sum());
+            let persistence = equation.coefficients[1..=self.cascade.len()].iter().sum();
+            estimates.add(format!("{name}.persistence"), persistence);
         }
         Ok(estimates)
     }

@@ -1,87 +1,49 @@
 //! Realized variances on the scale on which they are modelled.
 
-use crate::error::{Result, refused};
+use super::transform::Transform;
+use crate::error::{Result, refuse};
 use crate::market::Past;
 use crate::numeric::{MatRef, Matrix, linalg};
+use crate::setting::Setting;
 
+/// How an estimator accounts for each asset's long-run level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Transform {
-    Log,
-    Root,
-    None,
+pub enum Level {
+    /// The series' mean is taken out before the fit.
+    Centred,
+    /// The series is left as it is, and the estimator fits an intercept.
+    Intercept,
 }
 
-impl Transform {
-    pub fn apply(self, variance: f64) -> f64 {
-        match self {
-            Self::Log => variance.ln(),
-            Self::Root => variance.sqrt(),
-            Self::None => variance,
-        }
-    }
-
-    /// The expected variance, when its transform is normal with this mean and variance.
-    pub fn expectation(self, mean: f64, noise: f64) -> f64 {
-        match self {
-            Self::Log => (mean + 0.5 * noise).exp(),
-            Self::Root => mean * mean + noise,
-            Self::None => mean,
-        }
-    }
-
-    /// The last `count` rows of `past`, transformed. A variance of zero means that nothing was measured,
-    /// and the nearest earlier positive one stands in.
-    pub fn rows(self, past: Past, count: usize) -> Result<Matrix> {
-        let variances = past.variances()?;
-        let mut rows = Matrix::zeros(count, variances.ncols());
-        for (asset, name) in past.assets().iter().enumerate() {
-            for (entry, t) in rows.col_as_slice_mut(asset).iter_mut().zip(past.len() - count..) {
-                let nearest = (0..=t)
-                    .rev()
-                    .chain(t..past.len())
-                    .map(|row| variances[(row, asset)])
-                    .find(|value| *value > 0.0);
-                *entry = self.apply(nearest.ok_or_else(|| {
-                    refused!("{name} has no positive variance; leave it out with --exclude")
-                })?);
-            }
-        }
-        Ok(rows)
-    }
-}
-
+/// What an autoregression is fitted to.
 #[derive(Clone, Debug)]
 pub struct Series {
     pub names: Vec<String>,
-    /// One row a period, less the centres.
+    /// The transformed variances less the centres: one row a period, one column an asset.
     pub values: Matrix,
+    /// Each asset's mean, or zero where the estimator fits an intercept.
     pub centres: Vec<f64>,
     pub transform: Transform,
+    /// The part of each variance that is due to jumps, not transformed.
     pub jumps: Option<Matrix>,
 }
 
 impl Series {
-    pub fn new(past: Past, transform: Transform, centre: bool) -> Result<Self> {
-        let jumps = past.jumps().map(|jumps| jumps.to_owned());
-        Ok(Self {
-            transform,
-            jumps,
-            ..Self::of(past.assets().to_vec(), transform.rows(past, past.len())?.as_ref(), centre)
-        })
+    /// The whole of `past`.
+    pub fn new(past: Past, transform: Transform, level: Level) -> Result<Self> {
+        let values = transformed_rows(past, transform, past.len())?;
+        let plain = Self::of(past.assets().to_vec(), values.as_ref(), level == Level::Centred);
+        Ok(Self { transform, jumps: past.jumps().map(|jumps| jumps.to_owned()), ..plain })
     }
 
     /// From values that are already on the scale to model.
     pub fn of(names: Vec<String>, values: MatRef<f64>, centre: bool) -> Self {
         let centres = if centre { linalg::column_means(values) } else { vec![0.0; values.ncols()] };
-        Self {
-            names,
-            values: linalg::centred(values, &centres),
-            centres,
-            transform: Transform::None,
-            jumps: None,
-        }
+        let values = linalg::centred(values, &centres);
+        Self { names, values, centres, transform: Transform::None, jumps: None }
     }
 
+    /// The number of assets.
     pub fn assets(&self) -> usize {
         self.values.ncols()
     }
@@ -90,4 +52,29 @@ impl Series {
     pub fn targets(&self, lags: usize) -> MatRef<'_, f64> {
         self.values.subrows(lags, self.values.nrows() - lags)
     }
+
+    /// The last `count` rows of `past`, on this series' scale and less its centres.
+    pub fn latest(&self, past: Past, count: usize) -> Result<Matrix> {
+        let rows = transformed_rows(past, self.transform, count)?;
+        Ok(linalg::centred(rows.as_ref(), &self.centres))
+    }
+}
+
+/// The last `count` rows of `past`, transformed. A variance of zero means that nothing was measured, and the
+/// nearest earlier positive one stands in, or else the nearest later one.
+fn transformed_rows(past: Past, transform: Transform, count: usize) -> Result<Matrix> {
+    let variances = past.variances()?;
+    let first = past.len() - count;
+    let mut rows = Matrix::zeros(count, variances.ncols());
+    for (asset, name) in past.assets().iter().enumerate() {
+        for t in first..past.len() {
+            let nearest_first = (0..=t).rev().chain(t..past.len());
+            let measured = nearest_first.map(|row| variances[(row, asset)]).find(|value| *value > 0.0);
+            let Some(variance) = measured else {
+                refuse!("{name} has no positive variance; leave it out with {}", Setting::Exclude);
+            };
+            rows[(t - first, asset)] = transform.apply(variance);
+        }
+    }
+    Ok(rows)
 }

@@ -1,8 +1,11 @@
 //! The members of the family, with their options.
 
-use super::{Member, Poet};
-use crate::models::options::{Declared, declare};
-use crate::models::registry::Entry;
+use super::fivar::Dynamics;
+use super::options::{Member, Poet};
+use crate::error::Result;
+use crate::models::entry::Entry;
+use crate::models::model::Model;
+use crate::models::options::{Declared, Options, declare};
 
 const RANK: Declared = declare(
     "rank",
@@ -33,6 +36,7 @@ const REST: Declared = declare(
 const GUARD: Declared =
     declare("guard", &["on", "off"], "Keep loadings in range and each part positive; off is the paper");
 
+/// The registry's entry for `pt-poet`.
 pub const PT_POET: Entry = Entry {
     name: "pt-poet",
     summary: "Projected tensor POET: factors follow past volatility",
@@ -47,25 +51,31 @@ pub const PT_POET: Entry = Entry {
         GUARD,
     ],
     searched: None,
-    build: |options| Poet::build(options, Member::tensor(options, Some(options.number("sieve", 1..=4)?))?),
+    build: |options| {
+        let degree = options.number("sieve", 1..=4)?;
+        build(options, Member::tensor(options, Some(degree))?)
+    },
 };
 
+/// The registry's entry for `t-poet`.
 pub const T_POET: Entry = Entry {
     name: "t-poet",
     summary: "Tensor POET: the last day of a tensor factor model",
     options: &[RANK, TIME_RANK, DAYS, REST, THRESHOLD, LEVEL, GUARD],
     searched: None,
-    build: |options| Poet::build(options, Member::tensor(options, None)?),
+    build: |options| build(options, Member::tensor(options, None)?),
 };
 
+/// The registry's entry for `poet`.
 pub const POET: Entry = Entry {
     name: "poet",
     summary: "Yesterday's factors, plus a sparse rest",
     options: &[RANK, DAYS, THRESHOLD, LEVEL, GUARD],
     searched: None,
-    build: |options| Poet::build(options, Member::LastDay),
+    build: |options| build(options, Member::LastDay),
 };
 
+/// The registry's entry for `fivar`.
 pub const FIVAR: Entry = Entry {
     name: "fivar",
     summary: "Fixed factors whose variances follow an autoregression",
@@ -83,9 +93,11 @@ pub const FIVAR: Entry = Entry {
     ],
     searched: None,
     build: |options| {
-        Poet::build(
-            options,
-            Member::Autoregressive { cascade: options.choice("dynamics", &[("var", false), ("har", true)])? },
-        )
+        let dynamics = options.choice("dynamics", &[("var", Dynamics::Var), ("har", Dynamics::Har)])?;
+        build(options, Member::Autoregressive(dynamics))
     },
 };
+
+fn build(options: &Options, member: Member) -> Result<Box<dyn Model>> {
+    Ok(Box::new(Poet::from_options(options, member)?))
+}

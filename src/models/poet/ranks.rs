@@ -1,14 +1,19 @@
 //! The paper's rules for the number of factors: §2.3 and equation (5.1).
 
-use super::spectra;
+use super::matrices::{Matrices, packed_counts};
 use crate::error::Result;
-use crate::market::Past;
 use crate::models::options::Options;
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{Matrix, Progress, stats, symmetric};
 
+/// The largest rank on offer.
 const LARGEST: usize = 20;
+/// A singular value below this share of the first is rounding error.
+const NEGLIGIBLE: f64 = 1e-7;
+/// c₁ of (5.1), in units of the last eigenvalue on offer.
+const PENALTY_SCALE: f64 = 0.15;
 
+/// How a number of factors is chosen.
 #[derive(Clone, Copy, Debug)]
 pub enum RankRule {
     Given(usize),
@@ -21,67 +26,86 @@ pub enum RankRule {
 }
 
 impl RankRule {
-    pub fn read(options: &Options, key: &str) -> Result<Self> {
-        let rules = [("gap", Self::Gap), ("ratio", Self::Ratio), ("penalty", Self::Penalty)];
-        let rules = if key == "rank" { &rules[..] } else { &rules[..2] };
-        let names = rules.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
-        let rule = options.choice(key, rules).or_else(|_| options.number(key, 1..=LARGEST).map(Self::Given));
-        rule.map_err(|_| options.reject(key, format!("a number from 1 to {LARGEST}, or one of {names}")))
+    /// The rules for the factors over assets.
+    pub const OVER_ASSETS: [(&str, Self); 3] =
+        [("gap", Self::Gap), ("ratio", Self::Ratio), ("penalty", Self::Penalty)];
+    /// The rules for the factors over time.
+    pub const OVER_DAYS: [(&str, Self); 2] = [("gap", Self::Gap), ("ratio", Self::Ratio)];
+
+    /// Reads an option that is a number, or one of `rules`.
+    pub fn read(options: &Options, key: &str, rules: &[(&str, Self)]) -> Result<Self> {
+        if let Ok(rule) = options.choice(key, rules) {
+            return Ok(rule);
+        }
+        if let Ok(rank) = options.number(key, 1..=LARGEST) {
+            return Ok(Self::Given(rank));
+        }
+        let names: Vec<&str> = rules.iter().map(|(name, _)| *name).collect();
+        Err(options.reject(key, format!("a number from 1 to {LARGEST}, or one of {}", names.join(", "))))
     }
 
-    /// The rank by the singular values of an unfolding, from its Gram matrix.
-    fn of_gram(self, gram: &Matrix) -> Result<usize> {
-        let singular: Vec<f64> =
-            Eigen::new(gram.as_ref())?.values.iter().map(|value| value.max(0.0).sqrt()).collect();
-        let drop = |k: usize| {
-            if matches!(self, Self::Gap) {
-                singular[k - 1] - singular[k]
+    /// Where the singular values of an unfolding drop most, from its Gram matrix.
+    fn steepest_drop(self, gram: &Matrix) -> Result<usize> {
+        let eigenvalues = Eigen::new(gram.as_ref())?.values;
+        let singular: Vec<f64> = eigenvalues.iter().map(|value| value.max(0.0).sqrt()).collect();
+        let mut best_rank = 1;
+        let mut steepest = f64::NEG_INFINITY;
+        for rank in 1..=LARGEST.min(singular.len() / 2) {
+            let drop = if matches!(self, Self::Gap) {
+                singular[rank - 1] - singular[rank]
             } else {
-                singular[k - 1] / singular[k].max(1e-7 * singular[0])
+                singular[rank - 1] / singular[rank].max(NEGLIGIBLE * singular[0])
+            };
+            if drop >= steepest {
+                best_rank = rank;
+                steepest = drop;
             }
-        };
-        Ok((1..=LARGEST.min(singular.len() / 2)).max_by(|&a, &b| drop(a).total_cmp(&drop(b))).unwrap_or(1))
+        }
+        Ok(best_rank)
     }
 
-    pub fn over_assets(self, past: Past, samples: usize, progress: &Progress) -> Result<usize> {
-        let assets = past.assets().len();
+    /// The number of factors over the assets, for matrices of `samples` returns each.
+    pub fn over_assets(self, matrices: Matrices, samples: usize, progress: &Progress) -> Result<usize> {
+        let assets = matrices.assets();
         let rank = match self {
             Self::Given(rank) => rank,
             Self::Gap | Self::Ratio => {
                 let mut gram = Matrix::zeros(assets, assets);
-                for day in past.covariances()?.map(|packed| symmetric::unpack(assets, packed)) {
-                    linalg::add_product(gram.as_mut(), 1.0, day.as_ref(), day.as_ref());
+                for packed in matrices.packed()? {
+                    let matrix = symmetric::unpack(assets, packed);
+                    linalg::add_product(gram.as_mut(), 1.0, matrix.as_ref(), matrix.as_ref());
                 }
-                self.of_gram(&gram)?
+                self.steepest_drop(&gram)?
             }
-            Self::Penalty => {
-                let (largest, size) = (LARGEST.min(assets), assets as f64);
-                let days = spectra::decompose(past, largest, progress)?;
-                let rate = (size.ln() / (samples as f64).sqrt() + size.ln() / size).powf(0.25);
-                let cost = |j: usize| {
-                    days.iter()
-                        .map(|day| {
-                            day.values[j] / size + (j + 1) as f64 * 0.15 * day.values[largest - 1] * rate
-                        })
-                        .sum()
-                };
-                stats::ascending(&(0..largest).map(cost).collect::<Vec<f64>>())[0]
-            }
+            Self::Penalty => penalised_rank(matrices, samples, progress)?,
         };
         // Something must be left for the sparse part.
         Ok(rank.min(assets - 1).max(1))
     }
 
-    pub fn over_days(self, past: Past) -> Result<usize> {
+    /// The number of factors over time.
+    pub fn over_days(self, matrices: Matrices) -> Result<usize> {
         if let Self::Given(rank) = self {
             return Ok(rank);
         }
-        let weights: Vec<f64> =
-            symmetric::pairs(past.assets().len()).map(|(i, j)| if i == j { 1.0 } else { 2.0 }).collect();
-        let days: Vec<&[f64]> = past.covariances()?.collect();
-        self.of_gram(&linalg::weighted_moment(
-            Matrix::from_fn(weights.len(), days.len(), |k, day| days[day][k]).as_ref(),
-            &weights,
-        ))
+        let counts = packed_counts(matrices.assets());
+        let days = matrices.packed()?;
+        let unfolding = Matrix::from_fn(counts.len(), days.len(), |entry, day| days[day][entry]);
+        self.steepest_drop(&linalg::weighted_moment(unfolding.as_ref(), &counts))
     }
+}
+
+/// Equation (5.1): the number of eigenvalues before the first whose size, plus a penalty for its place, is least.
+fn penalised_rank(matrices: Matrices, samples: usize, progress: &Progress) -> Result<usize> {
+    let largest = LARGEST.min(matrices.assets());
+    let assets = matrices.assets() as f64;
+    let error_rate = (assets.ln() / (samples as f64).sqrt() + assets.ln() / assets).powf(0.25);
+    let mut costs = vec![0.0; largest];
+    for day in matrices.spectra(largest, progress)? {
+        let penalty = PENALTY_SCALE * day.values[largest - 1] * error_rate;
+        for (place, cost) in costs.iter_mut().enumerate() {
+            *cost += day.values[place] / assets + (place + 1) as f64 * penalty;
+        }
+    }
+    Ok(stats::ascending(&costs)[0])
 }

@@ -1,149 +1,152 @@
 //! The tensor factor model of the days' factor parts Ψₗ: steps 2 to 4 and 6 of the paper's §2.2.
 //!
+//! Ψₗ ≈ Q (Σₖ Vₗₖ Fₖ) Q′, for loadings Q over the assets, factors V over time and slices Fₖ of the core.
 //! Every sum over the days is taken in the span of their few eigenvectors, so the N × N × D tensor is
 //! never formed.
 
-use super::MONTH;
+use super::guard::{Bounds, Guard};
+use super::sieve::Sieve;
 use crate::error::Result;
+use crate::models::forecast::Draft;
+use crate::numeric::Matrix;
 use crate::numeric::linalg::{self, Eigen};
-use crate::numeric::{Matrix, stats};
 
-/// An orthonormal basis for polynomials in the past daily, weekly and monthly top eigenvalue.
-pub struct Sieve {
-    /// One row a fitted day.
-    basis: Matrix,
-    /// The same functions on the day to forecast.
-    next: Vec<f64>,
+/// The days' factor parts as Ψₗ = Wₗ Wₗ′.
+struct Roots {
+    /// Every day's Wₗ, side by side.
+    columns: Matrix,
+    /// The inner products of those columns.
+    overlaps: Matrix,
+    /// The columns of one day.
+    rank: usize,
 }
 
-impl Sieve {
-    pub fn new(top_eigenvalues: &[f64], degree: usize) -> Result<Self> {
-        let days = top_eigenvalues.len() - MONTH;
-        let unit = stats::mean(top_eigenvalues.iter().copied()).max(f64::MIN_POSITIVE);
-        let covariate = |day: usize, span: usize| {
-            stats::mean(top_eigenvalues[day + MONTH - span..day + MONTH].iter().copied()) / unit - 1.0
-        };
-        let raw = Matrix::from_fn(days + 1, 1 + 3 * degree, |day, k| match k.checked_sub(1) {
-            None => 1.0,
-            Some(k) => covariate(day, [1, 5, MONTH][k % 3]).powi(1 + k as i32 / 3),
+impl Roots {
+    fn new(days: &[Eigen]) -> Self {
+        let (assets, rank) = days[0].vectors.shape();
+        let columns = Matrix::from_fn(assets, days.len() * rank, |asset, column| {
+            let day = &days[column / rank];
+            day.vectors[(asset, column % rank)] * day.values[column % rank].max(0.0).sqrt()
         });
-        let fitted = raw.subrows(0, days);
-        let gram = Eigen::new(linalg::cross(fitted, fitted).as_ref())?;
-        let kept = gram.values.iter().take_while(|&&value| value > 1e-12 * gram.values[0]).count();
-        let whitening =
-            Matrix::from_fn(raw.ncols(), kept, |i, j| gram.vectors[(i, j)] / gram.values[j].sqrt());
-        let all = linalg::product(raw.as_ref(), whitening.as_ref());
-        Ok(Self { basis: all.subrows(0, days).to_owned(), next: all.row(days).iter().copied().collect() })
+        let overlaps = linalg::cross(columns.as_ref(), columns.as_ref());
+        Self { columns, overlaps, rank }
+    }
+
+    /// Q: the leading singular vectors over the assets, of the tensor projected on the sieve.
+    fn loadings(&self, sieve: &Sieve) -> Result<Matrix> {
+        let projection = linalg::product(sieve.basis.as_ref(), sieve.basis.transpose());
+        let size = self.overlaps.nrows();
+        let weighted = Matrix::from_fn(size, size, |a, b| {
+            self.overlaps[(a, b)] * projection[(a / self.rank, b / self.rank)]
+        });
+        let left = linalg::product(self.columns.as_ref(), weighted.as_ref());
+        let gram = linalg::product(left.as_ref(), self.columns.transpose());
+        Ok(Eigen::new(gram.as_ref())?.leading(self.rank).vectors)
+    }
+
+    /// The leading singular vectors over the days, as coefficients of the sieve. Each has a positive sum.
+    fn time_coefficients(&self, sieve: &Sieve, time_rank: usize) -> Result<Matrix> {
+        let basis = sieve.basis.as_ref();
+        let rank = self.rank;
+        let gram = Matrix::from_fn(basis.nrows(), basis.nrows(), |l, m| {
+            self.overlaps.submatrix(l * rank, m * rank, rank, rank).squared_norm_l2()
+        });
+        let projected = linalg::cross(basis, linalg::product(gram.as_ref(), basis).as_ref());
+        let vectors = Eigen::new(projected.as_ref())?.leading(time_rank.min(basis.ncols())).vectors;
+        let over_time = linalg::product(basis, vectors.as_ref());
+        let signs: Vec<f64> = over_time.col_iter().map(|factor| factor.sum().signum()).collect();
+        Ok(Matrix::from_fn(vectors.nrows(), vectors.ncols(), |i, k| signs[k] * vectors[(i, k)]))
+    }
+
+    /// Fₖ = Σₗ Vₗₖ Q′ΨₗQ for each factor over time.
+    fn core_slices(&self, loadings: &Matrix, over_time: &Matrix) -> Vec<Matrix> {
+        let coordinates = linalg::cross(self.columns.as_ref(), loadings.as_ref());
+        let mut slices = Vec::new();
+        for factor in over_time.col_iter() {
+            let weights: Vec<f64> =
+                (0..coordinates.nrows()).map(|column| factor[column / self.rank]).collect();
+            slices.push(linalg::weighted_moment(coordinates.as_ref(), &weights));
+        }
+        slices
     }
 }
 
-pub struct Projection {
+/// The fitted model.
+pub struct TensorFactors {
     /// Q.
     loadings: Matrix,
     /// The slices of the core, one for each factor over time.
-    cores: Vec<Matrix>,
+    slices: Vec<Matrix>,
     /// V: one row a day, one column a factor over time.
     over_time: Matrix,
     /// The row of V predicted for the next day.
     next: Vec<f64>,
 }
 
-impl Projection {
-    /// Without a sieve nothing is projected, and the next day is taken to be like the last.
-    pub fn new(days: &[Eigen], sieve: Option<Sieve>, time_rank: usize) -> Result<Self> {
-        let ((assets, rank), count) = (days[0].vectors.shape(), days.len());
-        let sieve = sieve.unwrap_or_else(|| Sieve {
-            basis: Matrix::identity(count, count),
-            next: (1..=count).map(|day| f64::from(day == count)).collect(),
-        });
-        // Ψₗ = Wₗ Wₗ′, with every day's Wₗ side by side.
-        let roots = Matrix::from_fn(assets, count * rank, |i, k| {
-            days[k / rank].vectors[(i, k % rank)] * days[k / rank].values[k % rank].max(0.0).sqrt()
-        });
-        let overlaps = linalg::cross(roots.as_ref(), roots.as_ref());
-
-        let hat = linalg::product(sieve.basis.as_ref(), sieve.basis.transpose());
-        let weighted =
-            Matrix::from_fn(count * rank, count * rank, |a, b| overlaps[(a, b)] * hat[(a / rank, b / rank)]);
-        let asset_gram =
-            linalg::product(linalg::product(roots.as_ref(), weighted.as_ref()).as_ref(), roots.transpose());
-        let loadings = Eigen::new(asset_gram.as_ref())?.leading(rank).vectors;
-
-        let day_gram = Matrix::from_fn(count, count, |l, m| {
-            overlaps.submatrix(l * rank, m * rank, rank, rank).squared_norm_l2()
-        });
-        let projected = linalg::cross(
-            sieve.basis.as_ref(),
-            linalg::product(day_gram.as_ref(), sieve.basis.as_ref()).as_ref(),
-        );
-        let coefficients = Eigen::new(projected.as_ref())?.leading(time_rank.min(projected.nrows())).vectors;
-        let signs: Vec<f64> = linalg::product(sieve.basis.as_ref(), coefficients.as_ref())
-            .col_iter()
-            .map(|factor| factor.sum().signum())
-            .collect();
-        let coefficients =
-            Matrix::from_fn(coefficients.nrows(), signs.len(), |i, k| signs[k] * coefficients[(i, k)]);
+impl TensorFactors {
+    /// Fits the days' eigenpairs, with factors over time that lie in the sieve.
+    pub fn new(days: &[Eigen], sieve: &Sieve, time_rank: usize) -> Result<Self> {
+        let roots = Roots::new(days);
+        let loadings = roots.loadings(sieve)?;
+        let coefficients = roots.time_coefficients(sieve, time_rank)?;
         let over_time = linalg::product(sieve.basis.as_ref(), coefficients.as_ref());
-
-        let coordinates = linalg::cross(roots.as_ref(), loadings.as_ref());
-        let core = |k: usize| {
-            linalg::weighted_moment(
-                coordinates.as_ref(),
-                &(0..count * rank).map(|a| over_time[(a / rank, k)]).collect::<Vec<_>>(),
-            )
-        };
         Ok(Self {
-            cores: (0..signs.len()).map(core).collect(),
+            slices: roots.core_slices(&loadings, &over_time),
             next: linalg::apply(coefficients.transpose(), &sieve.next),
             loadings,
             over_time,
         })
     }
 
+    /// The number of fitted days.
     pub fn days(&self) -> usize {
         self.over_time.nrows()
     }
 
-    fn core_at(&self, weights: impl Iterator<Item = f64>) -> Matrix {
+    /// The factors' covariance at a row of V.
+    fn core_at(&self, row: &[f64]) -> Matrix {
         let mut core = Matrix::zeros(self.loadings.ncols(), self.loadings.ncols());
-        self.cores
-            .iter()
-            .zip(weights)
-            .for_each(|(slice, weight)| linalg::blend(&mut core, 1.0, weight, slice));
+        for (slice, &weight) in self.slices.iter().zip(row) {
+            linalg::blend(&mut core, 1.0, weight, slice);
+        }
         core
     }
 
-    fn expand(&self, core: &Matrix) -> Matrix {
-        linalg::product(
-            linalg::product(self.loadings.as_ref(), core.as_ref()).as_ref(),
-            self.loadings.transpose(),
-        )
+    fn over_assets(&self, core: &Matrix) -> Matrix {
+        let left = linalg::product(self.loadings.as_ref(), core.as_ref());
+        linalg::product(left.as_ref(), self.loadings.transpose())
     }
 
+    /// The factor part of one of the fitted days.
     pub fn fitted(&self, day: usize) -> Matrix {
-        self.expand(&self.core_at(self.over_time.row(day).iter().copied()))
+        let row: Vec<f64> = self.over_time.row(day).iter().copied().collect();
+        self.over_assets(&self.core_at(&row))
     }
 
+    /// The next day's factor part.
+    ///
     /// A polynomial can predict a negative variance. The guard keeps the first loading between the tenth
     /// percentile and the maximum of the fitted ones, the others within their range, and the core semidefinite.
-    pub fn forecast(&self, guarded: bool, repairs: &mut Vec<String>) -> Result<Matrix> {
-        if !guarded {
-            return Ok(self.expand(&self.core_at(self.next.iter().copied())));
+    pub fn forecast(&self, guard: Guard) -> Result<Draft> {
+        if guard == Guard::Off {
+            return Ok(self.over_assets(&self.core_at(&self.next)).into());
         }
-        let within = |(k, next): (usize, &f64)| {
-            let fitted = || self.over_time.col_as_slice(k).iter().copied();
-            let (floor, ceiling) =
-                (stats::quantile(fitted(), if k == 0 { 0.1 } else { 0.0 }), stats::extent(fitted()).1);
-            next.max(floor).min(ceiling)
-        };
-        let held: Vec<f64> = self.next.iter().enumerate().map(within).collect();
+        let mut held = Vec::new();
+        for (factor, &predicted) in self.next.iter().enumerate() {
+            let fitted = self.over_time.col_as_slice(factor);
+            let bounds = if factor == 0 { Bounds::of_level(fitted) } else { Bounds::of_range(fitted) };
+            held.push(bounds.hold(predicted));
+        }
+        let core = Eigen::new(self.core_at(&held).as_ref())?;
+        let mut draft = Draft::from(self.over_assets(&core.mapped(|value| value.max(0.0))));
         if held != self.next {
-            repairs.push("the predicted factor loading was held within the range of the fitted ones".into());
+            draft
+                .repairs
+                .push("the predicted factor loading was held within the range of the fitted ones".into());
         }
-        let core = Eigen::new(self.core_at(held.into_iter()).as_ref())?;
         if core.values.iter().any(|&value| value < 0.0) {
-            repairs.push("a negative factor variance was set to zero".into());
+            draft.repairs.push("a negative factor variance was set to zero".into());
         }
-        Ok(self.expand(&core.mapped(|value| value.max(0.0))))
+        Ok(draft)
     }
 }

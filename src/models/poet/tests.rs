@@ -1,9 +1,12 @@
+use approx::assert_abs_diff_eq;
+
+use super::matrices::factor_part;
 use crate::market::Market;
 use crate::market::styles::{Characteristic, Styles};
 use crate::numeric::linalg::{self, Cholesky, Eigen};
 use crate::numeric::random::Random;
 use crate::numeric::tensor::Tensor;
-use crate::numeric::{Matrix, stats, symmetric};
+use crate::numeric::{MatRef, Matrix, stats, symmetric};
 use crate::simulate::jump_diffusion::Process;
 use crate::simulate::testing::{covariance, estimates};
 
@@ -12,58 +15,69 @@ fn market(assets: usize, days: usize) -> Market {
     Process::new(assets, days, &mut random).measured(400, &mut random)
 }
 
-fn day(market: &Market, day: usize) -> Matrix {
+fn realized(market: &Market, day: usize) -> Matrix {
     symmetric::unpack(market.assets.len(), market.covariances.as_ref().unwrap().row(day))
 }
 
-fn soft(rest: &Matrix, level: f64) -> Matrix {
+fn leading(matrix: &Matrix, rank: usize) -> Eigen {
+    Eigen::new(matrix.as_ref()).unwrap().leading(rank)
+}
+
+fn soft_thresholded(rest: &Matrix, level: f64) -> Matrix {
+    let variance = |i: usize| rest[(i, i)].max(0.0);
     Matrix::from_fn(rest.nrows(), rest.ncols(), |i, j| {
-        let bar = level * (rest[(i, i)].max(0.0) * rest[(j, j)].max(0.0)).sqrt();
-        if i == j {
-            rest[(i, i)].max(0.0)
-        } else {
-            rest[(i, j)].signum() * (rest[(i, j)].abs() - bar).max(0.0)
-        }
+        let bar = level * (variance(i) * variance(j)).sqrt();
+        if i == j { variance(i) } else { rest[(i, j)].signum() * (rest[(i, j)].abs() - bar).max(0.0) }
     })
+}
+
+/// The paper's quadratic sieve, for each day after the first 21 of `spectra` and for the day after them all.
+fn printed_sieve(spectra: &[Eigen]) -> Matrix {
+    let mut sieve = Matrix::ones(spectra.len() - 20, 7);
+    for day in 0..sieve.nrows() {
+        for (place, span) in [1, 5, 21].into_iter().enumerate() {
+            let before = &spectra[day + 21 - span..day + 21];
+            let covariate = 1e3 * stats::mean(before.iter().map(|day| day.values[0]));
+            sieve[(day, place)] = covariate;
+            sieve[(day, place + 3)] = covariate * covariate;
+        }
+    }
+    sieve
+}
+
+/// The matrix that a core over (time, asset, asset) gives at one row of the factor over time.
+fn slice_at(core: &Tensor, factors: &[Matrix], row: MatRef<f64>) -> Matrix {
+    let loadings = &factors[1];
+    let values = core.expand(&[row.to_owned(), loadings.clone(), loadings.clone()]).values;
+    Tensor { shape: vec![loadings.nrows(); 2], values }.unfold(0)
 }
 
 /// The six steps of §2.2, on the whole tensor and with the D × D projection.
 #[test]
 fn pt_poet_equals_the_printed_procedure() {
-    let (market, size, days) = (market(8, 61), 8, 40);
-    let spectra: Vec<Eigen> =
-        (0..61).map(|l| Eigen::new(day(&market, l).as_ref()).unwrap().leading(2)).collect();
-    let covariate = |l: usize, span: usize| {
-        1e3 * stats::mean(spectra[l + 21 - span..l + 21].iter().map(|day| day.values[0]))
-    };
-    let sieve = Matrix::from_fn(days + 1, 7, |l, k| {
-        if k == 6 { 1.0 } else { covariate(l, [1, 5, 21][k % 3]).powi(1 + k as i32 / 3) }
-    });
-    let fitted = sieve.subrows(0, days);
+    const ASSETS: usize = 8;
+    const DAYS: usize = 40;
+    let market = market(ASSETS, 21 + DAYS);
+    let spectra: Vec<Eigen> = (0..21 + DAYS).map(|day| leading(&realized(&market, day), 2)).collect();
+    let mut values = Vec::new();
+    for day in &spectra[21..] {
+        values.extend(Tensor::fold(factor_part(day).as_ref(), vec![ASSETS, ASSETS], 0).values);
+    }
+
+    let sieve = printed_sieve(&spectra);
+    let fitted = sieve.subrows(0, DAYS);
     let regression = Cholesky::new(linalg::cross(fitted, fitted).as_ref()).unwrap().solve(fitted.transpose());
-    let values = spectra[21..]
-        .iter()
-        .flat_map(|day| Tensor::fold(day.mapped(|value| value).as_ref(), vec![size, size], 0).values)
-        .collect();
-    let projected = Tensor { shape: vec![days, size, size], values }
-        .times(0, linalg::product(fitted, regression.as_ref()).as_ref());
+    let projection = linalg::product(fitted, regression.as_ref());
+    let projected = Tensor { shape: vec![DAYS, ASSETS, ASSETS], values }.times(0, projection.as_ref());
     let factors = projected.tucker_factors(&[2, 2, 2], 0).unwrap();
     let core = projected.core(&factors);
-    let at = |row: Matrix| {
-        Tensor { shape: vec![size, size], ..core.expand(&[row, factors[1].clone(), factors[1].clone()]) }
-            .unfold(0)
-    };
-    let mut expected = at(linalg::product(
-        sieve.subrows(days, 1),
-        linalg::product(regression.as_ref(), factors[0].as_ref()).as_ref(),
-    ));
-    for l in 0..days {
-        linalg::blend(
-            &mut expected,
-            1.0,
-            1.0 / days as f64,
-            &soft(&(day(&market, 21 + l) - at(factors[0].subrows(l, 1).to_owned())), 0.3),
-        );
+
+    let coefficients = linalg::product(regression.as_ref(), factors[0].as_ref());
+    let next = linalg::product(sieve.subrows(DAYS, 1), coefficients.as_ref());
+    let mut expected = slice_at(&core, &factors, next.as_ref());
+    for day in 0..DAYS {
+        let rest = realized(&market, 21 + day) - slice_at(&core, &factors, factors[0].subrows(day, 1));
+        linalg::blend(&mut expected, 1.0, 1.0 / DAYS as f64, &soft_thresholded(&rest, 0.3));
     }
     let found = covariance("pt-poet:rank=2,time-rank=2,days=40,level=0.3,guard=off", &market);
     assert!(linalg::distance(&found, &expected) < 1e-6 * expected.norm_max());
@@ -72,31 +86,36 @@ fn pt_poet_equals_the_printed_procedure() {
 #[test]
 fn each_threshold_keeps_what_it_should() {
     let mut market = market(6, 30);
-    market.styles = Styles {
-        characteristics: vec![Characteristic::from_labels("sector", &["a", "a", "b", "b", "", ""])],
-    };
-    let last = day(&market, 29);
-    let factors = Eigen::new(last.as_ref()).unwrap().leading(1).mapped(|value| value);
+    let sectors = Characteristic::from_labels("sector", &["a", "a", "b", "b", "", ""]);
+    market.styles = Styles { characteristics: vec![sectors] };
+    let last = realized(&market, 29);
+    let factors = factor_part(&leading(&last, 1));
+    let whole_rest = &last - &factors;
     let rest = |options: &str| covariance(&format!("poet:rank=1,guard=off,{options}"), &market) - &factors;
-    assert!(linalg::distance(&rest("level=0.4"), &soft(&(&last - &factors), 0.4)) < 1e-12);
-    assert!(linalg::distance(&(rest("threshold=hard,level=0") + &factors), &last) < 1e-9);
+    assert!(linalg::distance(&rest("level=0.4"), &soft_thresholded(&whole_rest, 0.4)) < 1e-12);
+    assert!(linalg::distance(&rest("threshold=hard,level=0"), &whole_rest) < 1e-9);
+
     let by_sector = rest("threshold=sector");
-    assert!((by_sector[(1, 0)] - (last[(1, 0)] - factors[(1, 0)])).abs() < 1e-12);
-    assert!(by_sector[(2, 0)].abs() < 1e-12 && by_sector[(5, 4)].abs() < 1e-12);
+    assert_abs_diff_eq!(by_sector[(1, 0)], whole_rest[(1, 0)], epsilon = 1e-12);
+    assert_abs_diff_eq!(by_sector[(2, 0)], 0.0, epsilon = 1e-12);
+    assert_abs_diff_eq!(by_sector[(5, 4)], 0.0, epsilon = 1e-12);
 }
 
 #[test]
 fn the_daily_rest_is_the_mean_of_what_each_days_own_factors_leave() {
     let market = market(6, 30);
-    let forecast = |level: f64| {
-        covariance(&format!("t-poet:rank=1,days=30,guard=off,rest=daily,level={level}"), &market)
-    };
-    let mut gap = forecast(0.1) - forecast(0.5);
-    for matrix in (0..30).map(|l| day(&market, l)) {
-        let rest = &matrix - Eigen::new(matrix.as_ref()).unwrap().leading(1).mapped(|value| value);
-        linalg::blend(&mut gap, 1.0, -1.0 / 30.0, &(soft(&rest, 0.1) - soft(&rest, 0.5)));
+    let spec = "t-poet:rank=1,days=30,guard=off,rest=daily";
+    // The factor part is the same at both levels, and cancels.
+    let found =
+        covariance(&format!("{spec},level=0.1"), &market) - covariance(&format!("{spec},level=0.5"), &market);
+    let mut expected = Matrix::zeros(6, 6);
+    for day in 0..30 {
+        let matrix = realized(&market, day);
+        let rest = &matrix - factor_part(&leading(&matrix, 1));
+        let difference = soft_thresholded(&rest, 0.1) - soft_thresholded(&rest, 0.5);
+        linalg::blend(&mut expected, 1.0, 1.0 / 30.0, &difference);
     }
-    assert!(gap.norm_max() < 1e-12);
+    assert!(linalg::distance(&found, &expected) < 1e-12);
 }
 
 #[test]
@@ -104,21 +123,33 @@ fn the_rules_find_the_planted_ranks() {
     let market = market(60, 70);
     for rule in ["gap", "ratio", "penalty"] {
         let found = estimates(&format!("pt-poet:rank={rule},time-rank=gap"), &market);
-        assert_eq!([found.get("rank").value, found.get("time_rank").value], [3.0, 1.0], "{rule}");
+        assert_eq!(found.get("rank").value, 3.0, "{rule}");
+        assert_eq!(found.get("time_rank").value, 1.0, "{rule}");
     }
+}
+
+/// Three assets with one factor, whose variance swings about 2 and settles.
+fn oscillating(day: usize) -> Matrix {
+    let variance = 2.0 + 3.0 * (-0.9_f64).powi(day as i32);
+    Matrix::from_fn(3, 3, |i, j| variance / 3.0 + 0.1 * f64::from(i == j))
 }
 
 #[test]
 fn fivar_follows_an_exact_autoregression_along_a_fixed_factor() {
     let mut market = market(3, 40);
-    let variance = |day: usize| 2.0 + 3.0 * (-0.9_f64).powi(day as i32);
-    let matrix = |day: usize| Matrix::from_fn(3, 3, |i, j| variance(day) / 3.0 + 0.1 * f64::from(i == j));
-    (0..40).for_each(|day| {
-        market.covariances.as_mut().unwrap().row_mut(day).copy_from_slice(&symmetric::pack(&matrix(day)))
-    });
-    let found = covariance("fivar:rank=1,level=0", &market);
-    assert!(
-        (found.sum() - matrix(40).sum()).abs() < 0.1
-            && (covariance("fivar:rank=1,level=0,guard=off", &market).sum() - matrix(40).sum()).abs() < 1e-4
+    for day in 0..40 {
+        market
+            .covariances
+            .as_mut()
+            .unwrap()
+            .row_mut(day)
+            .copy_from_slice(&symmetric::pack(&oscillating(day)));
+    }
+    let expected = oscillating(40).sum();
+    assert_abs_diff_eq!(covariance("fivar:rank=1,level=0", &market).sum(), expected, epsilon = 0.1);
+    assert_abs_diff_eq!(
+        covariance("fivar:rank=1,level=0,guard=off", &market).sum(),
+        expected,
+        epsilon = 1e-4
     );
 }

@@ -1,12 +1,15 @@
 //! The low-rank models, with their options.
 
-use super::LowRank;
-use super::problem::Layout;
-use crate::models::har::cascade::Cascade;
-use crate::models::har::{CORRELATION, LONGEST_LAG, TRANSFORM};
-use crate::models::options::{Declared, declare};
-use crate::models::registry::Entry;
+use super::estimator::LowRank;
+use super::layout::Layout;
+use crate::error::Result;
+use crate::models::entry::Entry;
+use crate::models::har::cascade::{Cascade, LONGEST_LAG};
+use crate::models::har::model::{CORRELATION, Har, TRANSFORM};
+use crate::models::model::Model;
+use crate::models::options::{Declared, Options, declare};
 
+/// The option for the penalty on a low-rank tensor.
 pub const RIDGE: Declared = declare(
     "ridge",
     &["auto", "0", "0.1", "1", "10"],
@@ -31,6 +34,7 @@ const INTERVALS: Declared = declare(
     "Standard errors of the spillovers; auto gives them up to 10 assets",
 );
 
+/// The registry's entry for `mlr-har`.
 pub const MLR_HAR: Entry = Entry {
     name: "mlr-har",
     summary: "Low-rank tensor HAR that learns its lag weights",
@@ -53,13 +57,10 @@ pub const MLR_HAR: Entry = Entry {
         CORRELATION,
     ],
     searched: Some("ranks"),
-    build: |options| {
-        let cascade = Cascade::from_options(options)?;
-        let fixed_lags = (cascade.len() > 1).then(|| cascade.weights(cascade.longest()));
-        LowRank::build(options, Layout::new(vec![cascade.longest()], fixed_lags, false))
-    },
+    build: |options| build(options, Layout::of_cascade(&Cascade::from_options(options)?)),
 };
 
+/// The registry's entry for `mlr-ft-har`.
 pub const MLR_FT_HAR: Entry = Entry {
     name: "mlr-ft-har",
     summary: "Fourth-order tensor HAR, with lags split into cycles",
@@ -85,13 +86,12 @@ pub const MLR_FT_HAR: Entry = Entry {
     searched: Some("ranks"),
     build: |options| {
         let days = options.number("days", 1..=LONGEST_LAG)?;
-        LowRank::build(
-            options,
-            Layout::new(vec![options.number("cycles", 1..=LONGEST_LAG / days)?, days], None, false),
-        )
+        let cycles = options.number("cycles", 1..=LONGEST_LAG / days)?;
+        build(options, Layout::learned(&[cycles, days]))
     },
 };
 
+/// The registry's entry for `vhari`.
 pub const VHARI: Entry = Entry {
     name: "vhari",
     summary: "Vector HAR on a few indices of the assets",
@@ -112,5 +112,9 @@ pub const VHARI: Entry = Entry {
         CORRELATION,
     ],
     searched: Some("ranks"),
-    build: |options| LowRank::build(options, Layout::index(&Cascade::from_options(options)?)),
+    build: |options| build(options, Layout::index(&Cascade::from_options(options)?)),
 };
+
+fn build(options: &Options, layout: Layout) -> Result<Box<dyn Model>> {
+    Har::build(options, LowRank::from_options(options, layout)?)
+}

@@ -1,106 +1,165 @@
 //! The lag factors' least squares, from the lagged products of the few indices.
+//!
+//! The normal equations are first set up as if every weight of every profile were free. A weight is an entry
+//! of one lag factor times an entry of the other, so each factor's own equations follow by contraction.
 
-use super::factors::{FIRST_LAG_MODE, PREDICTOR, Tucker};
-use super::problem::{Problem, windows};
+use super::factors::Tucker;
+use super::layout::{FIRST_LAG_MODE, PREDICTOR};
+use super::problem::{FeatureLoss, Problem, windows};
 use crate::error::Result;
 use crate::numeric::{Matrix, linalg, symmetric};
 
 /// Σₜ of index a at lag p times index b at lag q, in row `p + lags·q` and column `a + count·b`.
 fn lagged_products(indices: &Matrix, periods: usize, lags: usize) -> Matrix {
     let count = indices.ncols();
-    let window = |index: usize| windows(indices.col_as_slice(index), periods, lags);
-    let edges: Vec<Matrix> =
-        (0..count).map(|a| linalg::cross(window(a), indices.subrows(0, periods))).collect();
+    // For each index: its products at every lag with every index at the oldest lag.
+    let mut edges = Vec::with_capacity(count);
+    for index in 0..count {
+        let past = windows(indices.col_as_slice(index), periods, lags);
+        edges.push(linalg::cross(past, indices.subrows(0, periods)));
+    }
     let mut products = Matrix::zeros(lags * lags, count * count);
-    for (a, b) in (0..count).flat_map(|b| (0..count).map(move |a| (a, b))) {
-        let (left, right) = (indices.col_as_slice(a), indices.col_as_slice(b));
-        let block = products.col_as_slice_mut(a + count * b);
-        // Oldest first, each sum is its neighbour's on the diagonal, with one term in and one out.
-        block[..lags].copy_from_slice(edges[a].col_as_slice(b));
-        for k in 1..lags {
-            let (before, column) = block[(k - 1) * lags..][..2 * lags].split_at_mut(lags);
-            column[0] = edges[b][(k, a)];
-            let (enters, leaves) = (right[periods + k - 1], right[k - 1]);
-            for (((entry, earlier), new), old) in
-                column[1..].iter_mut().zip(&*before).zip(&left[periods..]).zip(left)
-            {
-                *entry = earlier + new * enters - old * leaves;
+    for b in 0..count {
+        for a in 0..count {
+            let left = indices.col_as_slice(a);
+            let right = indices.col_as_slice(b);
+            let block = products.col_as_slice_mut(a + count * b);
+            // Oldest first, each sum is its neighbour's on the diagonal, with one term in and one out.
+            block[..lags].copy_from_slice(edges[a].col_as_slice(b));
+            for q in 1..lags {
+                let (neighbours, column) = block[(q - 1) * lags..][..2 * lags].split_at_mut(lags);
+                column[0] = edges[b][(q, a)];
+                let right_in = right[periods + q - 1];
+                let right_out = right[q - 1];
+                let left_ends = left[periods..].iter().zip(left);
+                let sums = column[1..].iter_mut().zip(&*neighbours);
+                for ((sum, neighbour), (left_in, left_out)) in sums.zip(left_ends) {
+                    *sum = neighbour + left_in * right_in - left_out * right_out;
+                }
             }
+            block.reverse();
         }
-        block.reverse();
     }
     products
 }
 
-pub fn improve(
-    problem: &Problem,
-    tucker: &mut Tucker,
-    wanted: &Matrix,
-    coupling: &Matrix,
-    penalty: f64,
-) -> Result<()> {
-    let (periods, lags) = (problem.periods(), problem.layout.lags());
-    let indices = problem.indices(&tucker.factors[PREDICTOR]);
-    let (count, profiles) = (indices.ncols(), coupling.nrows() / indices.ncols());
-    let mut products = lagged_products(&indices, periods, lags);
-    let mut right = Matrix::zeros(lags, profiles);
-    for a in 0..count {
-        (0..lags).for_each(|p| products[(p + lags * p, a + count * a)] += penalty * periods as f64);
-        let window = windows(indices.col_as_slice(a), periods, lags);
-        linalg::add_product(right.as_mut(), 1.0, window.transpose(), wanted.subcols(a * profiles, profiles));
-    }
-    let right = right.reverse_rows();
-    // The equations are symmetric, so each pair of profiles is taken once, and the transpose added.
-    let pairs: Vec<(usize, usize)> = symmetric::pairs(profiles).collect();
-    let pairing = Matrix::from_fn(count * count, pairs.len(), |ab, pair| {
-        let (l, m) = pairs[pair];
-        coupling[(ab % count * profiles + l, ab / count * profiles + m)] * if l == m { 0.5 } else { 1.0 }
-    });
-    // The normal equations of free lag weights; each factor's are these, contracted with the other factor.
-    let normal = linalg::product(products.as_ref(), pairing.as_ref());
+/// The normal equations of lag profiles whose every weight is free.
+struct ProfileEquations {
+    /// For each pair of profiles in the lower triangle, a column that holds their lags × lags block. The
+    /// blocks on the diagonal are halved, so that adding the transpose makes the whole.
+    blocks: Matrix,
+    /// The right-hand side: one row a lag, the most recent first, and one column a profile.
+    right: Matrix,
+}
 
-    for mode in FIRST_LAG_MODE..tucker.factors.len() {
-        let (size, rank) = tucker.factors[mode].shape();
-        let other = tucker.factors[FIRST_LAG_MODE..]
-            .iter()
-            .rev()
-            .nth(mode - FIRST_LAG_MODE)
-            .filter(|_| tucker.factors.len() > FIRST_LAG_MODE + 1);
-        let other = other.cloned().unwrap_or_else(|| Matrix::identity(1, 1));
-        let split = |place: usize, own: usize, others: usize| {
-            if mode == FIRST_LAG_MODE { (place / others, place % others) } else { (place % own, place / own) }
-        };
-        // For each profile and lag: the unknown that its weight is a multiple of, and the multiple.
-        let link = |profile: usize, lag: usize| {
-            let ((row, other_row), (column, other_column)) =
-                (split(lag, size, other.nrows()), split(profile, rank, other.ncols()));
-            (row + size * column, other[(other_row, other_column)])
-        };
-        let links: Vec<Vec<(usize, f64)>> =
-            (0..profiles).map(|profile| (0..lags).map(|lag| link(profile, lag)).collect()).collect();
-        let (mut system, mut known) =
-            (Matrix::zeros(size * rank, size * rank), Matrix::zeros(size * rank, 1));
-        for (m, q) in (0..profiles).flat_map(|m| (0..lags).map(move |q| (m, q))) {
-            let (unknown, multiple) = links[m][q];
-            known[(unknown, 0)] += multiple * right[(q, m)];
+impl ProfileEquations {
+    fn new(problem: &Problem, indices: &Matrix, loss: &FeatureLoss) -> Self {
+        let periods = problem.periods();
+        let lags = problem.layout.lags();
+        let count = indices.ncols();
+        let profiles = loss.coupling.nrows() / count;
+        let mut products = lagged_products(indices, periods, lags);
+        let mut oldest_first = Matrix::zeros(lags, profiles);
+        for index in 0..count {
+            for lag in 0..lags {
+                products[(lag + lags * lag, index + count * index)] += loss.penalty * periods as f64;
+            }
+            let past = windows(indices.col_as_slice(index), periods, lags);
+            let pull = loss.pull.subcols(index * profiles, profiles);
+            linalg::add_product(oldest_first.as_mut(), 1.0, past.transpose(), pull);
         }
-        for (pair, &(l, m)) in pairs.iter().enumerate() {
-            for (entries, &(unknown, multiple)) in normal.col_as_slice(pair).chunks_exact(lags).zip(&links[m])
-            {
-                let column = system.col_as_slice_mut(unknown);
-                entries
-                    .iter()
-                    .zip(&links[l])
-                    .for_each(|(entry, &(row, factor))| column[row] += multiple * factor * entry);
+        let pairs: Vec<_> = symmetric::pairs(profiles).collect();
+        let couplings = Matrix::from_fn(count * count, pairs.len(), |both_indices, pair| {
+            let (first, second) = pairs[pair];
+            let first_feature = both_indices % count * profiles + first;
+            let second_feature = both_indices / count * profiles + second;
+            let share = if first == second { 0.5 } else { 1.0 };
+            share * loss.coupling[(first_feature, second_feature)]
+        });
+        Self {
+            blocks: linalg::product(products.as_ref(), couplings.as_ref()),
+            right: oldest_first.reverse_rows().to_owned(),
+        }
+    }
+
+    /// Moves `factor` to its least squares, given how each weight depends on it.
+    fn solve_for(&self, factor: &mut Matrix, links: &[Vec<Link>]) -> Result<()> {
+        let (lags, profiles) = self.right.shape();
+        let (size, rank) = factor.shape();
+        let unknowns = size * rank;
+        let mut right = Matrix::zeros(unknowns, 1);
+        for (profile, links) in links.iter().enumerate() {
+            for (lag, link) in links.iter().enumerate() {
+                right[(link.unknown, 0)] += link.multiple * self.right[(lag, profile)];
             }
         }
-        let system = &system + system.transpose();
+        let mut half = Matrix::zeros(unknowns, unknowns);
+        for (pair, (first, second)) in symmetric::pairs(profiles).enumerate() {
+            let block_columns = self.blocks.col_as_slice(pair).chunks_exact(lags);
+            for (entries, across) in block_columns.zip(&links[second]) {
+                let column = half.col_as_slice_mut(across.unknown);
+                for (entry, down) in entries.iter().zip(&links[first]) {
+                    column[down.unknown] += across.multiple * down.multiple * entry;
+                }
+            }
+        }
+        let system = &half + half.transpose();
         // Solved as a correction, so that directions which the data leave open stay where they were.
-        let factor = &mut tucker.factors[mode];
-        let current = Matrix::from_fn(size * rank, 1, |k, _| factor[(k % size, k / size)]);
-        linalg::add_product(known.as_mut(), -1.0, system.as_ref(), current.as_ref());
-        let change = linalg::solve_semidefinite(&system, known.as_ref())?;
-        (0..size * rank).for_each(|k| factor[(k % size, k / size)] += change[(k, 0)]);
+        let current = Matrix::from_fn(unknowns, 1, |unknown, _| factor[(unknown % size, unknown / size)]);
+        linalg::add_product(right.as_mut(), -1.0, system.as_ref(), current.as_ref());
+        let correction = linalg::solve_semidefinite(&system, right.as_ref())?;
+        for unknown in 0..unknowns {
+            factor[(unknown % size, unknown / size)] += correction[(unknown, 0)];
+        }
+        Ok(())
+    }
+}
+
+/// One weight of one profile, as a multiple of one entry of the factor that is being solved for.
+struct Link {
+    /// The entry, counted down the columns.
+    unknown: usize,
+    multiple: f64,
+}
+
+/// For each profile and lag, how its weight depends on the factor of `mode`.
+fn links(tucker: &Tucker, mode: usize) -> Vec<Vec<Link>> {
+    // Lags that are not split are cycles of a single day.
+    let single_day = Matrix::identity(1, 1);
+    let cycles = &tucker.factors[FIRST_LAG_MODE];
+    let days = tucker.factors.get(FIRST_LAG_MODE + 1).unwrap_or(&single_day);
+    let mut all = Vec::new();
+    for cycle_column in 0..cycles.ncols() {
+        for day_column in 0..days.ncols() {
+            let mut profile = Vec::with_capacity(cycles.nrows() * days.nrows());
+            for cycle in 0..cycles.nrows() {
+                for day in 0..days.nrows() {
+                    profile.push(if mode == FIRST_LAG_MODE {
+                        Link {
+                            unknown: cycle + cycles.nrows() * cycle_column,
+                            multiple: days[(day, day_column)],
+                        }
+                    } else {
+                        Link {
+                            unknown: day + days.nrows() * day_column,
+                            multiple: cycles[(cycle, cycle_column)],
+                        }
+                    });
+                }
+            }
+            all.push(profile);
+        }
+    }
+    all
+}
+
+/// Moves each lag factor of `tucker` in turn to its least squares.
+pub fn improve(problem: &Problem, tucker: &mut Tucker, loss: &FeatureLoss) -> Result<()> {
+    let indices = problem.indices(&tucker.factors[PREDICTOR]);
+    let equations = ProfileEquations::new(problem, &indices, loss);
+    for mode in FIRST_LAG_MODE..tucker.factors.len() {
+        let links = links(tucker, mode);
+        equations.solve_for(&mut tucker.factors[mode], &links)?;
     }
     Ok(())
 }

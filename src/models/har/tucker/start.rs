@@ -1,65 +1,86 @@
 //! Factors to start from, and the change from one set of ranks to the next.
 
+use std::f64::consts::PI;
+
 use super::alternate::{self, Effort};
-use super::factors::{FIRST_LAG_MODE, PREDICTOR, RESPONSE, Tucker};
+use super::factors::Tucker;
+use super::layout::{FIRST_LAG_MODE, PREDICTOR, RESPONSE};
 use super::problem::{Problem, Solution, windows};
 use crate::error::Result;
 use crate::numeric::tensor::Tensor;
-use crate::numeric::{MatRef, Matrix, Progress, linalg};
+use crate::numeric::{MatRef, Matrix, Progress, linalg, stats};
 
 /// The principal components whose dependence on the past is looked at.
 const COMPONENTS: usize = 12;
+/// A direction is new to a factor if less than this share of it lies in the factor's span.
+const NEW_BELOW: f64 = 0.5;
 
-/// The mean products of each response with each asset at each lag.
+/// The mean products of each column of `responses` with each asset at each lag.
 pub fn cross_moments(problem: &Problem, responses: MatRef<f64>) -> Tensor {
-    let (assets, lags) = (problem.assets(), problem.layout.lags());
+    let lags = problem.layout.lags();
     let series = problem.series.to_owned();
-    let mut moments = Matrix::zeros(responses.ncols(), assets * lags);
-    for asset in 0..assets {
+    let mut moments = Matrix::zeros(responses.ncols(), problem.assets() * lags);
+    for asset in 0..problem.assets() {
         let past = windows(series.col_as_slice(asset), problem.periods(), lags);
-        let block = linalg::cross(responses, past);
-        moments
-            .subcols_mut(asset * lags, lags)
-            .copy_from(linalg::scaled(block.reverse_cols(), (problem.periods() as f64).recip()));
+        let oldest_first = linalg::cross(responses, past);
+        let means = linalg::scaled(oldest_first.reverse_cols(), (problem.periods() as f64).recip());
+        moments.subcols_mut(asset * lags, lags).copy_from(means);
     }
-    let mut shape = problem.layout.sizes(assets);
+    let mut shape = problem.layout.sizes(problem.assets());
     shape[RESPONSE] = responses.ncols();
     Tensor::fold(moments.as_ref(), shape, RESPONSE)
 }
 
-/// For each mode, a whole basis with its likeliest directions first.
+/// A basis of lag profiles that fade as a HAR's do: cosines of rising frequency, over the lag.
+fn fading_profiles(size: usize) -> Matrix {
+    let profiles = Matrix::from_fn(size, size, |lag, frequency| {
+        (PI * (frequency * lag) as f64 / size as f64).cos() / (1 + lag) as f64
+    });
+    linalg::orthonormal(profiles.as_ref())
+}
+
+/// The leading `rank` columns of `factor`, filled up with the first directions of `basis` that it lacks.
+fn resized_factor(factor: &Matrix, basis: &Matrix, rank: usize) -> Matrix {
+    let mut columns = factor.subcols(0, rank.min(factor.ncols())).to_owned();
+    while columns.ncols() < rank {
+        let overlaps = linalg::cross(columns.as_ref(), basis.as_ref());
+        let covered: Vec<f64> = overlaps.col_iter().map(|overlap| overlap.squared_norm_l2()).collect();
+        let first_new = covered.iter().position(|&share| share < NEW_BELOW);
+        let added = first_new.unwrap_or_else(|| stats::ascending(&covered)[0]);
+        columns.resize_with(basis.nrows(), columns.ncols() + 1, |row, _| basis[(row, added)]);
+        columns = linalg::orthonormal(columns.as_ref());
+    }
+    columns
+}
+
+/// Two guesses at the factors. Each has a whole basis for every mode, with its likeliest directions first.
 pub struct Starts {
     /// From how the leading components depend on the past.
     spectral: Vec<Matrix>,
-    /// Principal components, and lag profiles that fade as a HAR's do.
+    /// Principal components, and lag profiles that fade.
     fading: Vec<Matrix>,
 }
 
 impl Starts {
+    /// Works out both guesses, for any ranks.
     pub fn new(problem: &Problem) -> Result<Self> {
         let components = &problem.components.vectors;
-        let leading =
-            linalg::product(problem.targets, components.subcols(0, COMPONENTS.min(problem.assets())));
-        let moments = cross_moments(problem, leading.as_ref());
-        let (mut spectral, mut fading) = (vec![components.clone()], vec![components.clone(); 2]);
+        let leading = components.subcols(0, COMPONENTS.min(problem.assets()));
+        let moments = cross_moments(problem, linalg::product(problem.targets, leading).as_ref());
+        let mut spectral = vec![components.clone()];
         for mode in PREDICTOR..moments.shape.len() {
             spectral.push(linalg::leading_vectors(moments.unfold(mode).as_ref(), moments.shape[mode])?);
         }
-        for &size in &problem.layout.lag_shape {
-            let profile = |lag: usize, k: usize| {
-                (std::f64::consts::PI * (k * lag) as f64 / size as f64).cos() / (1 + lag) as f64
-            };
-            fading.push(linalg::orthonormal(Matrix::from_fn(size, size, profile).as_ref()));
-        }
-        for bases in [&mut spectral, &mut fading] {
-            if let Some(fixed) = &problem.layout.fixed_lags {
-                bases[FIRST_LAG_MODE] = fixed.clone();
-            }
+        let mut fading = vec![components.clone(), components.clone()];
+        fading.extend(problem.layout.lag_shape.iter().map(|&size| fading_profiles(size)));
+        if let Some(fixed) = &problem.layout.fixed_lags {
+            spectral[FIRST_LAG_MODE] = fixed.clone();
+            fading[FIRST_LAG_MODE] = fixed.clone();
         }
         Ok(Self { spectral, fading })
     }
 
-    /// The better of two rough fits, since the loss has local minima.
+    /// The better of the rough fits from the two guesses, since the loss has local minima.
     pub fn best(
         &self,
         problem: &Problem,
@@ -67,36 +88,24 @@ impl Starts {
         ridge: f64,
         progress: &Progress,
     ) -> Result<Solution> {
-        let from = |bases: &[Matrix]| {
-            let factors =
-                bases.iter().zip(ranks).map(|(basis, &rank)| basis.subcols(0, rank).to_owned()).collect();
-            alternate::solve(problem, Tucker::with_factors(factors), ridge, Effort::ROUGH, &progress.quiet())
-        };
-        let (first, second) = rayon::join(|| from(&self.spectral), || from(&self.fading));
-        Ok(std::cmp::min_by(first?, second?, |a, b| a.objective.total_cmp(&b.objective)))
+        let quiet = progress.quiet();
+        let fit_from =
+            |bases| alternate::solve(problem, truncated(bases, ranks), ridge, Effort::ROUGH, &quiet);
+        let (spectral, fading) = rayon::join(|| fit_from(&self.spectral), || fit_from(&self.fading));
+        Ok(std::cmp::min_by(spectral?, fading?, |a, b| a.objective.total_cmp(&b.objective)))
     }
 
-    /// Keeps the leading columns of factors in principal order, and adds likely directions that they lack.
+    /// A start at other ranks, from a fit whose factors are in principal order.
     pub fn resized(&self, tucker: &Tucker, ranks: &[usize]) -> Tucker {
-        let resize = |((factor, basis), &rank): ((&Matrix, &Matrix), &usize)| {
-            let mut columns = factor.subcols(0, rank.min(factor.ncols())).to_owned();
-            while columns.ncols() < rank {
-                let covered: Vec<f64> = linalg::cross(columns.as_ref(), basis.as_ref())
-                    .col_iter()
-                    .map(|part| part.squared_norm_l2())
-                    .collect();
-                let fresh = covered
-                    .iter()
-                    .position(|&share| share < 0.5)
-                    .unwrap_or_else(|| crate::numeric::stats::ascending(&covered)[0]);
-                let count = columns.ncols();
-                let wider = Matrix::from_fn(basis.nrows(), count + 1, |i, j| {
-                    if j < count { columns[(i, j)] } else { basis[(i, fresh)] }
-                });
-                columns = linalg::orthonormal(wider.as_ref());
-            }
-            columns
-        };
-        Tucker::with_factors(tucker.factors.iter().zip(&self.spectral).zip(ranks).map(resize).collect())
+        let modes = 0..ranks.len();
+        let factors =
+            modes.map(|mode| resized_factor(&tucker.factors[mode], &self.spectral[mode], ranks[mode]));
+        Tucker::with_factors(factors.collect())
     }
+}
+
+/// The leading columns of each basis.
+fn truncated(bases: &[Matrix], ranks: &[usize]) -> Tucker {
+    let factors = bases.iter().zip(ranks).map(|(basis, &rank)| basis.subcols(0, rank).to_owned());
+    Tucker::with_factors(factors.collect())
 }

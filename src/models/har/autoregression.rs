@@ -1,0 +1,88 @@
+//! What sets one member of the family apart: how it estimates, and the rule that it finds.
+
+use std::any::Any;
+
+use super::series::{Level, Series};
+use crate::error::Result;
+use crate::models::report::{Estimates, Exhibit};
+use crate::numeric::{MatRef, Matrix, Progress};
+
+/// The fewest periods to fit, beyond the lags and the coefficients of one equation.
+pub const SPARE_PERIODS: usize = 20;
+
+/// A way to fit an autoregression to the assets' transformed variances.
+pub trait Estimator: Send + Sync {
+    /// The fewest periods that it can be fitted to.
+    fn needs(&self, assets: usize) -> usize;
+
+    /// How it accounts for each asset's long-run level.
+    fn level(&self) -> Level;
+
+    /// Fits the rule, starting from an `earlier` one for the same assets if given.
+    fn estimate(
+        &self,
+        series: &Series,
+        earlier: Option<&dyn Autoregression>,
+        progress: &Progress,
+    ) -> Result<Box<dyn Autoregression>>;
+}
+
+/// A fitted rule that is affine in the recent past.
+pub trait Autoregression: Any + Send + Sync {
+    /// How many past periods a prediction looks at.
+    fn lags(&self) -> usize;
+
+    /// The next row after `recent`, which has the oldest first. `jumps` are the last day's, if known.
+    fn predict(&self, recent: MatRef<f64>, jumps: Option<&[f64]>) -> Vec<f64>;
+
+    /// The errors of the fit: one row for each period after the first `lags`, one column an asset.
+    fn residuals(&self) -> &Matrix;
+
+    /// The degrees of freedom that the fit takes from each asset. Shared coefficients count in part.
+    fn parameters_per_equation(&self) -> f64;
+
+    /// The coefficients, with their standard errors. `series` is the one that was fitted.
+    fn estimates(&self, series: &Series) -> Result<Estimates>;
+
+    /// Pictures of the coefficients.
+    fn exhibits(&self, _series: &Series) -> Result<Vec<Exhibit>> {
+        Ok(Vec::new())
+    }
+
+    /// False if an iterative solver ran out of iterations.
+    fn converged(&self) -> bool {
+        true
+    }
+}
+
+/// Drops the oldest row of `recent`, and appends `next`.
+pub fn roll(recent: &mut Matrix, next: &[f64]) {
+    for (asset, &value) in next.iter().enumerate() {
+        let lags = recent.col_as_slice_mut(asset);
+        lags[0] = value;
+        lags.rotate_left(1);
+    }
+}
+
+/// A rule without its intercept: how it passes a disturbance on from one period to the next.
+pub struct Propagation<'a> {
+    rule: &'a dyn Autoregression,
+    intercepts: Vec<f64>,
+}
+
+impl<'a> Propagation<'a> {
+    /// Finds the intercepts as what the rule predicts from a past of zeros.
+    pub fn of(rule: &'a dyn Autoregression) -> Self {
+        let zeros = Matrix::zeros(rule.lags(), rule.residuals().ncols());
+        Self { rule, intercepts: rule.predict(zeros.as_ref(), None) }
+    }
+
+    /// What the disturbances in `recent` add to the next period.
+    pub fn next(&self, recent: &Matrix) -> Vec<f64> {
+        let mut next = self.rule.predict(recent.as_ref(), None);
+        for (value, intercept) in next.iter_mut().zip(&self.intercepts) {
+            *value -= intercept;
+        }
+        next
+    }
+}

@@ -1,0 +1,145 @@
+//! A fitted low-rank HAR as a rule for prediction, and what it reports.
+
+use super::factors::Tucker;
+use super::inference::{self, Intervals};
+use super::layout::{Layout, PREDICTOR, RESPONSE};
+use super::problem::Problem;
+use super::profiles;
+use crate::error::Result;
+use crate::models::har::autoregression::Autoregression;
+use crate::models::har::exhibits;
+use crate::models::har::series::Series;
+use crate::models::report::{Estimates, Exhibit, Search, numbered};
+use crate::note::{information, warning};
+use crate::numeric::{MatRef, Matrix};
+use crate::text::crossed;
+
+/// Larger fits get standard errors only on request.
+const MOST_ASSETS_WITH_INTERVALS: usize = 10;
+const MOST_LAGS_WITH_INTERVALS: usize = 66;
+
+/// A low-rank HAR with its tensor.
+pub struct FittedLowRank {
+    /// With the factors in principal order.
+    pub tucker: Tucker,
+    pub residuals: Matrix,
+    pub converged: bool,
+    pub(super) layout: Layout,
+    /// In variances of the series.
+    pub(super) ridge: f64,
+    /// How the ranks were chosen, if this fit chose them.
+    pub(super) search: Option<Search>,
+    /// Unless they are chosen by the size of the fit.
+    pub(super) intervals: Option<Intervals>,
+}
+
+impl FittedLowRank {
+    /// The problem that was solved, from the series that was fitted.
+    pub(super) fn problem<'a>(&self, series: &'a Series) -> Result<Problem<'a>> {
+        Problem::new(series.values.as_ref(), series.targets(self.lags()), self.layout.clone())
+    }
+
+    fn free_parameters(&self) -> usize {
+        self.layout.complexity(&self.tucker.ranks(), self.residuals.ncols())
+    }
+
+    fn default_intervals(&self) -> Intervals {
+        if self.residuals.ncols() > MOST_ASSETS_WITH_INTERVALS || self.lags() > MOST_LAGS_WITH_INTERVALS {
+            Intervals::None
+        } else if self.ridge > 0.0 {
+            Intervals::Debiased
+        } else {
+            Intervals::Asymptotic
+        }
+    }
+
+    /// Adds each spillover with its standard error; or, without intervals, only each asset's sum of them.
+    fn report_spillovers(&self, estimates: &mut Estimates, series: &Series) -> Result<()> {
+        let spillovers = match self.intervals.unwrap_or_else(|| self.default_intervals()) {
+            Intervals::None => {
+                for (name, effects) in series.names.iter().zip(self.tucker.spillovers().row_iter()) {
+                    estimates.add(format!("{name}.persistence"), effects.sum());
+                }
+                return Ok(());
+            }
+            Intervals::Asymptotic => {
+                if self.ridge > 0.0 {
+                    estimates.notes.push(warning!("the asymptotic errors ignore the ridge, and so its bias"));
+                }
+                inference::asymptotic(&self.problem(series)?, &self.tucker)?
+            }
+            Intervals::Debiased => {
+                estimates
+                    .notes
+                    .push(information!("the spillovers are debiased, and their errors are approximate"));
+                inference::debiased(&self.problem(series)?, &self.tucker)?
+            }
+        };
+        for (i, response) in series.names.iter().enumerate() {
+            for (j, source) in series.names.iter().enumerate() {
+                let name = format!("{response}.{source}.spillover");
+                estimates.add_with_error(
+                    name,
+                    spillovers.values[(i, j)],
+                    Some(spillovers.standard_errors[(i, j)]),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn loadings(&self, mode: usize, title: &str, caption: &str, names: &[String]) -> Exhibit {
+        let factor = &self.tucker.factors[mode];
+        Exhibit::heat(title, caption, names, &numbered("F", factor.ncols()), factor.clone())
+    }
+}
+
+impl Autoregression for FittedLowRank {
+    fn lags(&self) -> usize {
+        self.layout.lags()
+    }
+
+    fn predict(&self, recent: MatRef<f64>, _jumps: Option<&[f64]>) -> Vec<f64> {
+        self.tucker.predict(recent)
+    }
+
+    fn residuals(&self) -> &Matrix {
+        &self.residuals
+    }
+
+    fn parameters_per_equation(&self) -> f64 {
+        self.free_parameters() as f64 / self.residuals.ncols() as f64
+    }
+
+    fn converged(&self) -> bool {
+        self.converged
+    }
+
+    fn estimates(&self, series: &Series) -> Result<Estimates> {
+        let ranks = self.layout.free_ranks(&self.tucker.ranks());
+        let settled = format!("ranks={},ridge={}", crossed(&ranks), self.ridge);
+        let mut estimates = Estimates { settled, search: self.search.clone(), ..Estimates::default() };
+        estimates.add("ridge", self.ridge);
+        estimates.add("free_parameters", self.free_parameters() as f64);
+        estimates.add("distance_from_1_5_22", profiles::distance_from_corsi(&self.tucker));
+        self.report_spillovers(&mut estimates, series)?;
+        for (k, profile) in profiles::leading(&self.tucker)?.col_iter().enumerate() {
+            for (lag, &weight) in profile.iter().enumerate() {
+                estimates.add(format!("profile{}.lag{}", k + 1, lag + 1), weight);
+            }
+        }
+        Ok(estimates)
+    }
+
+    fn exhibits(&self, series: &Series) -> Result<Vec<Exhibit>> {
+        let mut exhibits = vec![profiles::exhibit(&self.tucker)?];
+        if !self.layout.full_response {
+            let caption = "How each asset follows each predicted factor";
+            exhibits.push(self.loadings(RESPONSE, "Response loadings", caption, &series.names));
+        }
+        let caption = "What each asset adds to each predicting factor";
+        exhibits.push(self.loadings(PREDICTOR, "Predictor loadings", caption, &series.names));
+        exhibits.push(exhibits::spillovers(&series.names, self.tucker.spillovers()));
+        Ok(exhibits)
+    }
+}
