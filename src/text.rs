@@ -1,16 +1,23 @@
 //! Wording shared by every message: lists, counts, percentages and safe names.
 
-/// "A, B, C and 4 more".
+use std::ops::Range;
+
+/// Names with commas between them, and a count in place of all but the first few: "A, B, C and 4 more".
 pub fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
-    const SHOWN: usize = 6;
+    const MOST_SHOWN: usize = 6;
     let names: Vec<S> = names.into_iter().collect();
-    let shown = names.iter().take(SHOWN).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
-    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+    let shown: Vec<&str> = names.iter().take(MOST_SHOWN).map(AsRef::as_ref).collect();
+    let list = shown.join(", ");
+    match names.len() - shown.len() {
+        0 => list,
+        hidden => format!("{list} and {hidden} more"),
+    }
 }
 
-/// "1 day", "3 days".
+/// A count with its noun, which must have a plural in "s": "1 day", "3 days".
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }
 
 /// A number to at most `decimals` places, without trailing zeros.
@@ -25,14 +32,22 @@ pub fn percent(share: f64) -> String {
     format!("{}%", trimmed(100.0 * share, 2))
 }
 
-/// About four significant digits, whatever the magnitude.
+/// A number to about four significant digits, whatever its magnitude. NaN is a dash.
 pub fn significant(value: f64) -> String {
-    match value.abs() {
-        size if size.is_nan() => "–".into(),
-        0.0 => "0".into(),
-        size if !(1e-3..1e9).contains(&size) => format!("{value:.3e}"),
-        size if value.fract() == 0.0 && size >= 1.0 => format!("{value:.0}"),
-        size => format!("{value:.*}", (3 - size.log10().floor() as i32).max(0) as usize),
+    const WITHOUT_EXPONENT: Range<f64> = 1e-3..1e9;
+    let size = value.abs();
+    if size.is_nan() {
+        "–".into()
+    } else if size == 0.0 {
+        "0".into()
+    } else if !WITHOUT_EXPONENT.contains(&size) {
+        format!("{value:.3e}")
+    } else if value.fract() == 0.0 {
+        format!("{value:.0}")
+    } else {
+        let exponent = size.log10().floor() as i32;
+        let decimals = (3 - exponent).max(0) as usize;
+        format!("{value:.decimals$}")
     }
 }
 
@@ -43,15 +58,21 @@ pub fn crossed(numbers: &[usize]) -> String {
 
 /// Text from outside, with whatever could steer a terminal replaced.
 pub fn printable(text: &str) -> String {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|c| if steers(c) { '\u{fffd}' } else { c }).collect()
+    text.chars().map(|c| if steers_terminal(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
 }
 
-/// The start of some outside text, fit to quote in a message.
+/// Control characters, and those that change the direction of writing.
+fn steers_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The start of some outside text, in quotation marks and fit to stand in a message.
 pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 40;
-    let start: String = text.trim().replace('\t', " ").chars().take(LONGEST).collect();
-    format!("“{}{}”", printable(&start), if text.trim().chars().count() > LONGEST { "…" } else { "" })
+    let text = text.trim().replace('\t', " ");
+    let start: String = text.chars().take(LONGEST).collect();
+    let ellipsis = if start.len() < text.len() { "…" } else { "" };
+    format!("“{}{ellipsis}”", printable(&start))
 }
 
 #[cfg(test)]
@@ -60,11 +81,16 @@ mod tests {
 
     #[test]
     fn numbers_read_as_typed() {
-        assert_eq!([percent(0.125), percent(1.0), percent(-1e-9)], ["12.5%", "100%", "0%"]);
-        assert_eq!(
-            [significant(0.153134), significant(1.07e-6), significant(22.0)],
-            ["0.1531", "1.070e-6", "22"]
-        );
+        assert_eq!(percent(0.125), "12.5%");
+        assert_eq!(percent(1.0), "100%");
+        assert_eq!(percent(-1e-9), "0%");
+    }
+
+    #[test]
+    fn four_digits_show_at_any_magnitude() {
+        assert_eq!(significant(0.153134), "0.1531");
+        assert_eq!(significant(1.07e-6), "1.070e-6");
+        assert_eq!(significant(22.0), "22");
     }
 
     #[test]

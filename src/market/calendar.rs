@@ -1,8 +1,17 @@
 //! Dates, and how often they come.
 
+use std::fmt::{self, Display, Formatter};
+
 use chrono::{Datelike, NaiveDate, Weekday};
 
 use crate::numeric::stats::median;
+
+/// The usual number of trading days in a year.
+pub const TRADING_DAYS: f64 = 252.0;
+/// The days in a year of a market that never closes.
+const CALENDAR_DAYS: f64 = 365.0;
+/// A day of the week is idle if fewer than one date in this many falls on it.
+const IDLE_ONE_IN: usize = 50;
 
 /// The label of a row: a date, or its number in a table without dates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,8 +20,8 @@ pub enum Period {
     Row(u32),
 }
 
-impl std::fmt::Display for Period {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl Display for Period {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
             Self::Day(date) => date.fmt(out),
             Self::Row(number) => number.fmt(out),
@@ -21,36 +30,46 @@ impl std::fmt::Display for Period {
 }
 
 impl Period {
+    /// Its date, if it has one.
     pub fn date(self) -> Option<NaiveDate> {
-        if let Self::Day(date) = self { Some(date) } else { None }
+        match self {
+            Self::Day(date) => Some(date),
+            Self::Row(_) => None,
+        }
     }
 }
 
-pub const TRADING_DAYS: f64 = 252.0;
+fn is_weekend(date: &NaiveDate) -> bool {
+    matches!(date.weekday(), Weekday::Sat | Weekday::Sun)
+}
 
-/// The days of the week on which hardly any of the dates fall.
+/// The days of the week on which hardly any of the dates fall, from Monday on.
 pub fn idle_weekdays(periods: &[Period]) -> Vec<Weekday> {
-    let count = |day: &Weekday| {
-        periods.iter().filter(|period| period.date().is_some_and(|date| date.weekday() == *day)).count()
-    };
-    std::iter::successors(Some(Weekday::Mon), |day| Some(day.succ()))
-        .take(7)
-        .filter(|day| 50 * count(day) < periods.len())
+    use Weekday::{Fri, Mon, Sat, Sun, Thu, Tue, Wed};
+    let used: Vec<Weekday> =
+        periods.iter().filter_map(|period| period.date()).map(|date| date.weekday()).collect();
+    let dates_on = |day: Weekday| used.iter().filter(|&&used| used == day).count();
+    [Mon, Tue, Wed, Thu, Fri, Sat, Sun]
+        .into_iter()
+        .filter(|&day| IDLE_ONE_IN * dates_on(day) < periods.len())
         .collect()
 }
 
-/// The usual count for the dates' spacing. Undated rows are taken for trading days.
+/// The usual count for the dates' median spacing. Undated rows are taken for trading days.
 pub fn periods_per_year(periods: &[Period]) -> f64 {
     let dates: Vec<NaiveDate> = periods.iter().filter_map(|period| period.date()).collect();
-    let weekends = dates.iter().filter(|date| date.weekday().number_from_monday() > 5).count();
-    match median(dates.windows(2).map(|pair| (pair[1] - pair[0]).num_days() as f64)) {
+    let spacings = dates.windows(2).map(|pair| (pair[1] - pair[0]).num_days() as f64);
+    // Over a fifth of the dates, with one to spare so that a short file does not qualify by chance.
+    let weekend_dates = dates.iter().filter(|date| is_weekend(date)).count();
+    let trades_at_weekends = 5 * weekend_dates > dates.len() + 5;
+    match median(spacings) {
         days if days > 270.0 => 1.0,
         days if days > 135.0 => 2.0,
         days if days > 60.0 => 4.0,
         days if days > 21.0 => 12.0,
         days if days > 10.0 => 26.0,
         days if days > 4.5 => 52.0,
-        _ if 5 * weekends > dates.len() + 5 && idle_weekdays(periods).is_empty() => 365.0,
+        _ if trades_at_weekends && idle_weekdays(periods).is_empty() => CALENDAR_DAYS,
         _ => TRADING_DAYS,
     }
 }
@@ -69,8 +88,8 @@ pub fn period_name(periods_per_year: f64) -> &'static str {
 
 /// Weekdays from the start of 2022, to date simulated data.
 pub fn weekdays(count: usize) -> Vec<NaiveDate> {
-    let days = NaiveDate::from_ymd_opt(2022, 1, 3).unwrap_or_default().iter_days();
-    days.filter(|date| date.weekday().number_from_monday() <= 5).take(count).collect()
+    let first_monday = NaiveDate::from_ymd_opt(2022, 1, 3).unwrap_or_default();
+    first_monday.iter_days().filter(|date| !is_weekend(date)).take(count).collect()
 }
 
 #[cfg(test)]
@@ -80,9 +99,15 @@ mod tests {
     #[test]
     fn the_frequency_follows_the_spacing() {
         let start = weekdays(1)[0];
-        let every =
-            |step: usize| start.iter_days().step_by(step).take(40).map(Period::Day).collect::<Vec<_>>();
-        assert_eq!([1, 7, 30, 91].map(|step| periods_per_year(&every(step))), [365.0, 52.0, 12.0, 4.0]);
-        assert_eq!(periods_per_year(&weekdays(40).into_iter().map(Period::Day).collect::<Vec<_>>()), 252.0);
+        for (spacing, expected) in [(1, 365.0), (7, 52.0), (30, 12.0), (91, 4.0)] {
+            let periods: Vec<Period> = start.iter_days().step_by(spacing).take(40).map(Period::Day).collect();
+            assert_eq!(periods_per_year(&periods), expected);
+        }
+    }
+
+    #[test]
+    fn weekdays_alone_are_trading_days() {
+        let periods: Vec<Period> = weekdays(40).into_iter().map(Period::Day).collect();
+        assert_eq!(periods_per_year(&periods), 252.0);
     }
 }

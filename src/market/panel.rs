@@ -6,6 +6,9 @@ use rayon::prelude::*;
 
 use crate::numeric::MatRef;
 
+/// Numbers with a row for each period and, mostly, a column for each asset. NaN is a gap.
+///
+/// It is stored row after row, so that any stretch of periods is one slice.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Panel {
     width: usize,
@@ -18,50 +21,62 @@ impl Panel {
         Self { width, values }
     }
 
+    /// From `value(row, column)`, which is called row after row.
     pub fn from_fn(rows: usize, width: usize, mut value: impl FnMut(usize, usize) -> f64) -> Self {
         let mut values = Vec::with_capacity(rows * width);
-        (0..rows).for_each(|row| values.extend((0..width).map(|column| value(row, column))));
+        for row in 0..rows {
+            values.extend((0..width).map(|column| value(row, column)));
+        }
         Self { width, values }
     }
 
     /// As [`Self::from_fn`], for values that are stored column by column: on all cores, a few rows at a time.
     pub fn from_columns(rows: usize, width: usize, value: impl Fn(usize, usize) -> f64 + Sync) -> Self {
-        const ROWS: usize = 16;
+        const BLOCK_ROWS: usize = 16;
         let mut values = vec![0.0; rows * width];
-        values.par_chunks_mut(ROWS * width.max(1)).enumerate().for_each(|(block, values)| {
+        let blocks = values.par_chunks_mut(BLOCK_ROWS * width.max(1));
+        blocks.enumerate().for_each(|(number, block)| {
+            let first_row = number * BLOCK_ROWS;
             for column in 0..width {
-                for (k, row) in values.chunks_exact_mut(width).enumerate() {
-                    row[column] = value(block * ROWS + k, column);
+                for (offset, row) in block.chunks_exact_mut(width).enumerate() {
+                    row[column] = value(first_row + offset, column);
                 }
             }
         });
         Self { width, values }
     }
 
+    /// A panel of nothing but gaps.
     pub fn missing(rows: usize, width: usize) -> Self {
         Self::new(width, vec![f64::NAN; rows * width])
     }
 
+    /// The number of rows.
     pub fn height(&self) -> usize {
         self.values.len() / self.width.max(1)
     }
 
+    /// The number of columns.
     pub fn width(&self) -> usize {
         self.width
     }
 
+    /// The values of one period.
     pub fn row(&self, row: usize) -> &[f64] {
         self.rows(row..row + 1)
     }
 
+    /// The values of one period, to change.
     pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
         &mut self.values[row * self.width..][..self.width]
     }
 
+    /// The values of consecutive periods, row after row.
     pub fn rows(&self, rows: Range<usize>) -> &[f64] {
         &self.values[rows.start * self.width..rows.end * self.width]
     }
 
+    /// The values of one column, from the first period on.
     pub fn column(
         &self,
         column: usize,
@@ -69,23 +84,27 @@ impl Panel {
         self.values.iter().skip(column).step_by(self.width).copied()
     }
 
+    /// Consecutive periods as a matrix, without a copy.
     pub fn view(&self, rows: Range<usize>) -> MatRef<'_, f64> {
         MatRef::from_row_major_slice(self.rows(rows.clone()), rows.len(), self.width)
     }
 
+    /// A copy with only these rows and columns, in this order.
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        let (whole, mut values) =
-            (columns.iter().copied().eq(0..self.width), Vec::with_capacity(rows.len() * columns.len()));
-        for row in rows.iter().map(|&row| self.row(row)) {
-            if whole {
-                values.extend_from_slice(row)
+        let keeps_whole_rows = columns.iter().copied().eq(0..self.width);
+        let mut values = Vec::with_capacity(rows.len() * columns.len());
+        for &row in rows {
+            let row = self.row(row);
+            if keeps_whole_rows {
+                values.extend_from_slice(row);
             } else {
-                values.extend(columns.iter().map(|&column| row[column]))
+                values.extend(columns.iter().map(|&column| row[column]));
             }
         }
         Self::new(columns.len(), values)
     }
 
+    /// All the values, row after row, to change.
     pub fn values_mut(&mut self) -> &mut [f64] {
         &mut self.values
     }

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use super::calendar::Period;
+use super::observations::Market;
+use super::panel::Panel;
 use super::styles::Styles;
-use super::{Market, Panel, Period};
-use crate::error::{Result, refused};
+use crate::error::{Result, refuse, refused};
 use crate::numeric::MatRef;
+use crate::setting::Setting;
 
 /// What kind and size of data there is, without the data.
 #[derive(Clone, Copy, Debug)]
@@ -13,12 +16,18 @@ pub struct Shape {
     pub assets: usize,
     pub periods: usize,
     pub periods_per_year: f64,
+    /// Whether there are returns.
     pub returns: bool,
+    /// Whether there are realized variances.
     pub variances: bool,
+    /// Whether there are realized covariances.
     pub covariances: bool,
+    /// The number of characteristics in the styles.
     pub characteristics: usize,
 }
 
+/// A stretch of consecutive rows of a [`Market`]. Its matrices have a row for each period, the oldest first, and a
+/// column for each asset.
 #[derive(Clone, Copy)]
 pub struct Past<'a> {
     market: &'a Market,
@@ -26,15 +35,25 @@ pub struct Past<'a> {
     end: usize,
 }
 
-impl<'a> Past<'a> {
-    pub(super) fn new(market: &'a Market, rows: Range<usize>) -> Self {
-        Self { market, start: rows.start, end: rows.end }
+impl Market {
+    /// The view of these rows.
+    pub fn past(&self, rows: Range<usize>) -> Past<'_> {
+        Past { market: self, start: rows.start, end: rows.end }
     }
 
+    /// The view of every row.
+    pub fn whole(&self) -> Past<'_> {
+        self.past(0..self.periods.len())
+    }
+}
+
+impl<'a> Past<'a> {
+    /// The number of periods.
     pub fn len(&self) -> usize {
         self.end - self.start
     }
 
+    /// What kind and size of data it holds.
     pub fn shape(&self) -> Shape {
         let market = self.market;
         Shape {
@@ -58,47 +77,54 @@ impl<'a> Past<'a> {
         Self { end: self.start + count.min(self.len()), ..*self }
     }
 
+    /// The names of the assets.
     pub fn assets(&self) -> &'a [String] {
         &self.market.assets
     }
 
+    /// The label of each row.
     pub fn periods(&self) -> &'a [Period] {
         &self.market.periods[self.start..self.end]
     }
 
+    /// The assets' characteristics.
     pub fn styles(&self) -> &'a Styles {
         &self.market.styles
     }
 
+    /// The number of intraday returns behind a day's realized measure, where known.
     pub fn samples_per_day(&self) -> Option<usize> {
         self.market.samples_per_day
     }
 
+    /// Simple returns, or a refusal if the market has none.
     pub fn returns(&self) -> Result<MatRef<'a, f64>> {
-        self.view(&self.market.returns)
-            .ok_or_else(|| refused!("there are no returns; add prices or --returns"))
+        let returns = self.view(&self.market.returns);
+        returns.ok_or_else(|| refused!("there are no returns; add prices or {}", Setting::Returns))
     }
 
+    /// Realized variances, or a refusal if the market has none.
     pub fn variances(&self) -> Result<MatRef<'a, f64>> {
-        self.view(&self.market.variances).ok_or_else(|| refused!("there are no realized variances; add --rv"))
+        let variances = self.view(&self.market.variances);
+        variances.ok_or_else(|| refused!("there are no realized variances; add {}", Setting::Rv))
     }
 
-    /// One packed matrix a row.
+    /// Each period's realized covariance as a packed lower triangle, or a refusal if the market has none.
     pub fn covariances(
         &self,
     ) -> Result<impl ExactSizeIterator<Item = &'a [f64]> + DoubleEndedIterator + use<'a>> {
-        let panel = self
-            .market
-            .covariances
-            .as_ref()
-            .ok_or_else(|| refused!("there are no realized covariances; add --rcov"))?;
+        let Some(panel) = &self.market.covariances else {
+            refuse!("there are no realized covariances; add {}", Setting::Rcov);
+        };
         Ok(panel.rows(self.start..self.end).chunks_exact(panel.width()))
     }
 
+    /// The part of each realized variance that is due to jumps.
     pub fn jumps(&self) -> Option<MatRef<'a, f64>> {
         self.view(&self.market.jumps)
     }
 
+    /// Log returns from the last close to the open, where the forecast should cover them.
     pub fn overnight(&self) -> Option<MatRef<'a, f64>> {
         self.view(&self.market.overnight)
     }

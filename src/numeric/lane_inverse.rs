@@ -1,9 +1,15 @@
 //! The inverses of eight positive definite matrices at once, one to a vector lane, by Cholesky's factorisation.
+//!
+//! With A = LL′ and U = (L⁻¹)′, the inverse is UU′. `square` holds A, then L, and at last A⁻¹; `upper` holds U.
+//! Both are `size` by `size`, row after row. The diagonal of L is stored inverted, which saves the divisions.
+//! Work goes a few rows at a time: `first` is the first of those rows, and `j` the first column of a tile.
 
 use super::lanes::{Lanes, dot, one_at_a_time};
 
 /// Products are taken for this many rows and two columns at a time, so that each number loaded is used often.
 const BLOCK: usize = 4;
+/// One logarithm serves this many pivots, which are too few for their product to underflow.
+const PIVOTS_PER_LOGARITHM: usize = 6 * BLOCK;
 
 /// The dot products of the first `length` entries of `COLUMNS` rows of `right` and `ROWS` rows of `left`.
 #[inline(always)]
@@ -14,10 +20,11 @@ fn tile<const ROWS: usize, const COLUMNS: usize>(
     length: usize,
 ) -> [[Lanes; ROWS]; COLUMNS] {
     one_at_a_time();
-    let (mut rows, mut columns) = ([left; ROWS], [right; COLUMNS]);
+    let mut rows = [left; ROWS];
     for (k, row) in rows.iter_mut().enumerate() {
         *row = &left[k * size..][..length];
     }
+    let mut columns = [right; COLUMNS];
     for (k, column) in columns.iter_mut().enumerate() {
         *column = &right[k * size..][..length];
     }
@@ -32,7 +39,7 @@ fn tile<const ROWS: usize, const COLUMNS: usize>(
     sums
 }
 
-/// `COLUMNS` columns, from column `j`, of the factor's rows in `block`, given the rows `done` above them.
+/// Works out a tile of L in the rows `block`, given the rows `done` above them.
 #[inline(always)]
 fn eliminate<const ROWS: usize, const COLUMNS: usize>(
     size: usize,
@@ -51,11 +58,12 @@ fn eliminate<const ROWS: usize, const COLUMNS: usize>(
     }
 }
 
-/// The entries, in the columns of the factor's rows in `block`, of `COLUMNS` rows of its transposed inverse.
+/// Works out `COLUMNS` rows of U from row `j`, in the columns that match the rows of L in `block`.
 #[inline(always)]
 fn substitute<const ROWS: usize, const COLUMNS: usize>(
     size: usize,
-    (j, first): (usize, usize),
+    first: usize,
+    j: usize,
     block: &[Lanes],
     upper: &mut [Lanes],
 ) {
@@ -63,7 +71,8 @@ fn substitute<const ROWS: usize, const COLUMNS: usize>(
     for (column, sums) in sums.iter().enumerate() {
         let mut found = [Lanes::ZERO; ROWS];
         for row in 0..ROWS {
-            let (own, mut sum) = (&block[row * size + first..][..=row], sums[row]);
+            let own = &block[row * size + first..][..=row];
+            let mut sum = sums[row];
             for earlier in 0..row {
                 sum = own[earlier].times_plus(found[earlier], sum);
             }
@@ -73,8 +82,8 @@ fn substitute<const ROWS: usize, const COLUMNS: usize>(
     }
 }
 
-/// Works out `ROWS` rows, from row `first`, of the Cholesky factor L with its diagonal stored inverted, and those
-/// columns of the transposed inverse of L. Returns the product of the pivots as shares of their diagonal entries.
+/// Works out `ROWS` rows of L, and the same columns of U. Returns the product of their pivots, each as a share of
+/// its diagonal entry in A.
 #[inline(always)]
 fn factorise_rows<const ROWS: usize>(
     size: usize,
@@ -82,13 +91,18 @@ fn factorise_rows<const ROWS: usize>(
     square: &mut [Lanes],
     upper: &mut [Lanes],
 ) -> Lanes {
-    let ((done, block), paired) = (square.split_at_mut(first * size), first - first % 2);
+    let (done, block) = square.split_at_mut(first * size);
+
+    // L to the left of the block: two columns at a time, then the odd one.
+    let paired = first - first % 2;
     for j in (0..paired).step_by(2) {
         eliminate::<ROWS, 2>(size, j, done, block);
     }
     for j in paired..first {
         eliminate::<ROWS, 1>(size, j, done, block);
     }
+
+    // The triangles of L and U on the diagonal.
     let mut shares = Lanes::ONE;
     for (row, i) in (first..first + ROWS).enumerate() {
         let (above, own) = block.split_at_mut(row * size);
@@ -105,30 +119,35 @@ fn factorise_rows<const ROWS: usize>(
             upper[j * size + i] = (Lanes::ZERO - dot(&own[j..i], &upper[j * size..][j..i])) * own[i];
         }
     }
+
+    // U above the block.
     for j in (0..paired).step_by(2) {
-        substitute::<ROWS, 2>(size, (j, first), block, upper);
+        substitute::<ROWS, 2>(size, first, j, block, upper);
     }
     for j in paired..first {
-        substitute::<ROWS, 1>(size, (j, first), block, upper);
+        substitute::<ROWS, 1>(size, first, j, block, upper);
     }
     shares
 }
 
-/// A tile, from row `first` and column `j`, of the product of an upper triangle with its transpose; and its mirror image.
+/// Works out a tile of UU′, and its mirror image.
 #[inline(always)]
 fn multiply<const ROWS: usize, const COLUMNS: usize>(
     size: usize,
-    (j, first): (usize, usize),
+    first: usize,
+    j: usize,
     upper: &[Lanes],
     square: &mut [Lanes],
 ) {
-    let sums =
-        tile::<ROWS, COLUMNS>(&upper[first * size + first..], &upper[j * size + first..], size, size - first);
+    let rows = &upper[first * size + first..];
+    let columns = &upper[j * size + first..];
+    let sums = tile::<ROWS, COLUMNS>(rows, columns, size, size - first);
     // Keeps the compiler from splitting the lanes into narrower vectors to suit the stores below.
     let sums = std::hint::black_box(&sums);
     for (j, sums) in (j..).zip(sums) {
         for (i, &sum) in (first..).zip(sums) {
-            (square[i * size + j], square[j * size + i]) = (sum, sum);
+            square[i * size + j] = sum;
+            square[j * size + i] = sum;
         }
     }
 }
@@ -138,33 +157,38 @@ fn multiply<const ROWS: usize, const COLUMNS: usize>(
 /// not positive definite. `scratch` is as long as `square`.
 #[inline(always)]
 pub fn invert(size: usize, square: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
-    let (mut log_determinant, mut running, blocked) = (Lanes::ZERO, Lanes::ONE, size - size % BLOCK);
+    let blocked = size - size % BLOCK;
+    let mut log_determinant = Lanes::ZERO;
+    let mut pivots = Lanes::ONE;
     for first in (0..blocked).step_by(BLOCK) {
-        running = running * factorise_rows::<BLOCK>(size, first, square, scratch);
-        // One logarithm serves many pivots, so long as their product cannot underflow.
-        if first % (6 * BLOCK) == 5 * BLOCK {
-            log_determinant += std::mem::replace(&mut running, Lanes::ONE).ln();
+        pivots = pivots * factorise_rows::<BLOCK>(size, first, square, scratch);
+        if (first + BLOCK).is_multiple_of(PIVOTS_PER_LOGARITHM) {
+            log_determinant += pivots.ln();
+            pivots = Lanes::ONE;
         }
     }
     for first in blocked..size {
-        running = running * factorise_rows::<1>(size, first, square, scratch);
+        pivots = pivots * factorise_rows::<1>(size, first, square, scratch);
     }
+
     for first in (0..blocked).step_by(BLOCK) {
         for j in (0..first + BLOCK).step_by(2) {
-            multiply::<BLOCK, 2>(size, (j, first), scratch, square);
+            multiply::<BLOCK, 2>(size, first, j, scratch, square);
         }
     }
     for first in blocked..size {
         for j in 0..=first {
-            multiply::<1, 1>(size, (j, first), scratch, square);
+            multiply::<1, 1>(size, first, j, scratch, square);
         }
     }
-    log_determinant + running.ln()
+    log_determinant + pivots.ln()
 }
 
 #[cfg(test)]
 mod tests {
     use std::array::from_fn;
+
+    use approx::assert_abs_diff_eq;
 
     use super::*;
     use crate::numeric::lanes::LANES;
@@ -184,12 +208,11 @@ mod tests {
             let log_determinants = invert(size, &mut square, &mut vec![Lanes::ONE; size * size]);
             for (lane, matrix) in matrices.iter().enumerate() {
                 let inverse = Matrix::from_fn(size, size, |i, j| square[i * size + j].0[lane]);
-                assert!(
-                    linalg::distance(&inverse, &Cholesky::new(matrix.as_ref()).unwrap().inverse()) < 1e-10
-                );
-                let expected =
-                    Cholesky::new(symmetric::correlation(matrix).as_ref()).unwrap().log_determinant();
-                assert!((log_determinants.0[lane] - expected).abs() < 1e-10);
+                let expected = Cholesky::new(matrix.as_ref()).unwrap().inverse();
+                assert_abs_diff_eq!(linalg::distance(&inverse, &expected), 0.0, epsilon = 1e-10);
+
+                let correlation = Cholesky::new(symmetric::correlation(matrix).as_ref()).unwrap();
+                assert_abs_diff_eq!(log_determinants.0[lane], correlation.log_determinant(), epsilon = 1e-10);
             }
         }
     }

@@ -4,10 +4,13 @@
 //! the result is the same on every processor. Call these from inside `vectorized`.
 
 use std::array::from_fn;
+use std::f64::consts::LN_2;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
+/// How many problems run side by side.
 pub const LANES: usize = 8;
 
+/// One number of each problem. Arithmetic works lane by lane.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 pub struct Lanes(pub [f64; LANES]);
@@ -49,6 +52,7 @@ impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
     pub const ONE: Self = Self([1.0; LANES]);
 
+    /// The same value in every lane.
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self([value; LANES])
@@ -66,16 +70,19 @@ impl Lanes {
         Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], term.0[lane])))
     }
 
+    /// min(x, 0) of each lane.
     #[inline(always)]
     pub fn negative_part(self) -> Self {
         Self(from_fn(|lane| if self.0[lane] < 0.0 { self.0[lane] } else { 0.0 }))
     }
 
+    /// The square root of each lane.
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         Self(from_fn(|lane| self.0[lane].sqrt()))
     }
 
+    /// The natural logarithm of each lane.
     #[inline(always)]
     pub fn ln(self) -> Self {
         Self(self.settled().0.map(f64::ln))
@@ -84,28 +91,36 @@ impl Lanes {
     /// The sum of the lanes' logarithms, by one logarithm. NaN unless they are all positive and normal.
     #[inline(always)]
     pub fn log_sum(self) -> f64 {
-        const FRACTION: u64 = (1 << 52) - 1;
-        let (mut fractions, mut exponents) = (1.0, 0);
+        const FRACTION_BITS: u32 = 52;
+        const FRACTION_MASK: u64 = (1 << FRACTION_BITS) - 1;
+        const EXPONENT_BIAS: i64 = 1023;
+        // Each value is a fraction in [1, 2) times a power of two, so the fractions' product cannot overflow.
+        let mut fractions = 1.0;
+        let mut exponents = 0;
         for value in self.settled().0 {
-            let fraction = f64::from_bits(value.to_bits() & FRACTION | 1.0_f64.to_bits());
+            let fraction = f64::from_bits(value.to_bits() & FRACTION_MASK | 1.0_f64.to_bits());
             fractions *= if value.is_normal() && value > 0.0 { fraction } else { f64::NAN };
-            exponents += (value.to_bits() >> 52) as i64 - 1023;
+            exponents += (value.to_bits() >> FRACTION_BITS) as i64 - EXPONENT_BIAS;
         }
-        fractions.ln() + exponents as f64 * std::f64::consts::LN_2
+        fractions.ln() + exponents as f64 * LN_2
     }
 
+    /// The sum across the lanes.
     #[inline(always)]
     pub fn sum(self) -> f64 {
         self.settled().0.iter().sum()
     }
 }
 
+/// The dot product, in each lane, of two vectors of one length.
 #[inline(always)]
 pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
     one_at_a_time();
-    let (mut even, mut odd) = (Lanes::ZERO, Lanes::ZERO);
-    let ((left_pairs, left_rest), (right_pairs, right_rest)) =
-        (left.as_chunks::<2>(), right.as_chunks::<2>());
+    let (left_pairs, left_rest) = left.as_chunks::<2>();
+    let (right_pairs, right_rest) = right.as_chunks::<2>();
+    // With two running sums, an addition need not wait for the one before it.
+    let mut even = Lanes::ZERO;
+    let mut odd = Lanes::ZERO;
     for (a, b) in left_pairs.iter().zip(right_pairs) {
         even = a[0].times_plus(b[0], even);
         odd = a[1].times_plus(b[1], odd);
@@ -118,12 +133,19 @@ pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
 
     #[test]
     fn one_logarithm_serves_every_lane() {
         let lanes = Lanes([1e-300, 0.3, 1.0, 2.0, 7.5, 1e200, 1e250, 3e-9]);
-        assert!((lanes.log_sum() - lanes.ln().sum()).abs() < 1e-10);
-        assert!(Lanes::ZERO.log_sum().is_nan() && Lanes::splat(-1.0).log_sum().is_nan());
+        assert_abs_diff_eq!(lanes.log_sum(), lanes.ln().sum(), epsilon = 1e-10);
+    }
+
+    #[test]
+    fn lanes_that_are_not_positive_have_no_logarithm() {
+        assert!(Lanes::ZERO.log_sum().is_nan());
+        assert!(Lanes::splat(-1.0).log_sum().is_nan());
     }
 }

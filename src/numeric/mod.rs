@@ -1,8 +1,10 @@
 //! Mathematics that knows nothing of markets.
 
+mod cluster;
 pub mod lane_inverse;
 pub mod lanes;
 pub mod linalg;
+mod matrix;
 pub mod memory;
 pub mod minimize;
 pub mod progress;
@@ -14,7 +16,5 @@ pub mod stats;
 pub mod symmetric;
 pub mod tensor;
 
-pub use faer::MatRef;
+pub use matrix::{MatRef, Matrix};
 pub use progress::Progress;
-
-pub type Matrix = faer::Mat<f64>;

@@ -1,13 +1,19 @@
 //! Ordinary least squares of several responses on the same regressors.
 
 use super::linalg::{self, Cholesky};
-use super::{MatRef, Matrix};
+use super::matrix::{MatRef, Matrix};
 
+/// A regressor is collinear with those before it if they leave less than this share of its sum of squares.
+const COLLINEAR_SHARE: f64 = 1e-12;
+
+/// The fit of Y = XB + E, with a row for each observation. There is no intercept unless X holds a column of ones.
 pub struct Regression {
-    /// One column a response.
+    /// B = (X′X)⁻¹X′Y: a row for each regressor, and a column for each response.
     pub coefficients: Matrix,
+    /// E = Y − XB.
     pub residuals: Matrix,
-    root: Cholesky,
+    /// Of X′X.
+    cholesky: Cholesky,
 }
 
 impl Regression {
@@ -16,30 +22,31 @@ impl Regression {
         if regressors.nrows() <= regressors.ncols() {
             return None;
         }
-        let root = Cholesky::well_conditioned(linalg::cross(regressors, regressors).as_ref(), 1e-12)?;
-        let coefficients = root.solve(linalg::cross(regressors, responses).as_ref());
+        let gram = linalg::cross(regressors, regressors);
+        let cholesky = Cholesky::well_conditioned(gram.as_ref(), COLLINEAR_SHARE)?;
+        let coefficients = cholesky.solve(linalg::cross(regressors, responses).as_ref());
         let mut residuals = responses.to_owned();
         linalg::add_product(residuals.as_mut(), -1.0, regressors, coefficients.as_ref());
-        Some(Self { coefficients, residuals, root })
+        Some(Self { coefficients, residuals, cholesky })
     }
 
     /// (X′X)⁻¹.
     pub fn inverse_gram(&self) -> Matrix {
-        self.root.inverse()
+        self.cholesky.inverse()
     }
 
     /// The errors' covariance, corrected for the degrees of freedom.
     pub fn error_covariance(&self) -> Matrix {
         let freedom = (self.residuals.nrows() - self.coefficients.nrows()) as f64;
-        linalg::scaled(
-            linalg::cross(self.residuals.as_ref(), self.residuals.as_ref()).as_ref(),
-            freedom.recip(),
-        )
+        let squares = linalg::cross(self.residuals.as_ref(), self.residuals.as_ref());
+        linalg::scaled(squares.as_ref(), freedom.recip())
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
 
     #[test]
@@ -49,9 +56,9 @@ mod tests {
         let design = Matrix::from_fn(11, 2, |t, j| if j == 0 { 1.0 } else { x[t] });
         let fit = Regression::fit(design.as_ref(), linalg::column(&y)).unwrap();
         let slope_error = (fit.error_covariance()[(0, 0)] * fit.inverse_gram()[(1, 1)]).sqrt();
-        assert!((fit.coefficients[(0, 0)] - 3.0001).abs() < 1e-4);
-        assert!((fit.coefficients[(1, 0)] - 0.5001).abs() < 1e-4);
-        assert!((slope_error - 0.1179).abs() < 1e-4);
+        assert_abs_diff_eq!(fit.coefficients[(0, 0)], 3.0001, epsilon = 1e-4);
+        assert_abs_diff_eq!(fit.coefficients[(1, 0)], 0.5001, epsilon = 1e-4);
+        assert_abs_diff_eq!(slope_error, 0.1179, epsilon = 1e-4);
     }
 
     #[test]

@@ -57,13 +57,15 @@ impl<F: Fn(f64) -> Result<f64>> CostFunction for Function<F> {
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
 
     #[test]
     fn the_cube_root_of_two_is_found() {
         let root = find(|x| Ok(x.powi(3) - 2.0), 0.0..=5.0, 1e-12, 100).unwrap();
         assert!(root.converged);
-        assert!((root.at - 2.0_f64.cbrt()).abs() < 1e-12, "{root:?}");
+        assert_abs_diff_eq!(root.at, 2.0_f64.cbrt(), epsilon = 1e-12);
     }
 
     #[test]

@@ -3,9 +3,18 @@
 use std::f64::consts::PI;
 
 use super::linalg::{self, Eigen};
-use super::{MatRef, Matrix, symmetric};
+use super::matrix::{MatRef, Matrix};
+use super::symmetric;
 use crate::error::Result;
 
+/// The kernel's bandwidth must stay below 1/√5 of each eigenvalue, which takes this many observations.
+pub const FEWEST_FOR_NONLINEAR: usize = 12;
+/// An eigenvalue below this share of the largest counts as zero.
+const NEGLIGIBLE_EIGENVALUE: f64 = 1e-10;
+/// Beyond this many bandwidths the closed form of the Hilbert transform cancels to nothing.
+const SERIES_FROM: f64 = 50.0;
+
+/// How a sample covariance is pulled in, to offset the spread that sampling noise gives its eigenvalues.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shrinkage {
     None,
@@ -16,124 +25,154 @@ pub enum Shrinkage {
 }
 
 impl Shrinkage {
-    /// The shrunk second moment of rows that are already centred, and worth `freedom` observations.
+    /// The shrunk covariance of rows that are already centred, and have `freedom` degrees of freedom.
     pub fn estimate(self, rows: MatRef<f64>, freedom: usize) -> Result<Matrix> {
         let moment = linalg::second_moment(rows);
         let unbiased = || linalg::scaled(moment.as_ref(), rows.nrows() as f64 / freedom as f64);
         match self {
             Self::None => Ok(unbiased()),
-            Self::Linear => Ok(linear(rows, moment)),
+            Self::Linear => Ok(linear(rows, &moment)),
             Self::Nonlinear => nonlinear(&unbiased(), freedom as f64),
         }
     }
 }
 
-fn linear(rows: MatRef<f64>, mut moment: Matrix) -> Matrix {
-    let (count, size) = (rows.nrows() as f64, rows.ncols() as f64);
-    let level = symmetric::trace(&moment) / size;
-    let energy = linalg::inner(&moment, &moment);
-    let dispersion = energy - size * level * level;
-    let mut norms = vec![0.0; rows.nrows()];
-    for values in rows.col_iter() {
-        norms.iter_mut().zip(values.iter()).for_each(|(norm, value)| *norm += value * value);
+/// (1 − ρ)S + ρμI, where S is the second `moment` of the n rows xₜ, and μ its mean variance.
+///
+/// The intensity ρ is the noise in S, Σ‖xₜxₜ′ − S‖²/n², over its dispersion ‖S − μI‖², and at most one
+/// (Ledoit and Wolf, 2004).
+fn linear(rows: MatRef<f64>, moment: &Matrix) -> Matrix {
+    let count = rows.nrows() as f64;
+    let size = rows.ncols() as f64;
+    let mean_variance = symmetric::trace(moment) / size;
+    let squared_norm = linalg::inner(moment, moment);
+    let dispersion = squared_norm - size * mean_variance * mean_variance;
+
+    let mut squared_row_norms = vec![0.0; rows.nrows()];
+    for column in rows.col_iter() {
+        for (sum, value) in squared_row_norms.iter_mut().zip(column.iter()) {
+            *sum += value * value;
+        }
     }
-    let noise = (linalg::dot(&norms, &norms) / count - energy) / count;
+    let noise = (linalg::dot(&squared_row_norms, &squared_row_norms) / count - squared_norm) / count;
+
     let intensity = if dispersion > 0.0 { (noise / dispersion).clamp(0.0, 1.0) } else { 0.0 };
-    moment = linalg::scaled(moment.as_ref(), 1.0 - intensity);
-    symmetric::add_to_diagonal(&mut moment, intensity * level);
-    moment
+    let mut shrunk = linalg::scaled(moment.as_ref(), 1.0 - intensity);
+    symmetric::add_to_diagonal(&mut shrunk, intensity * mean_variance);
+    shrunk
 }
 
-/// The kernel's bandwidth must stay below 1/√5 of each eigenvalue, which takes this many observations.
-pub const FEWEST_FOR_NONLINEAR: usize = 12;
-
 /// Shrinks a sample covariance that is worth `count` independent observations.
+///
+/// Each eigenvalue λ becomes λ / ((πcλf)² + (1 − c − πcλH)²), where c is the rank over the count, f the
+/// eigenvalues' density at λ, and H its Hilbert transform (Ledoit and Wolf, 2020).
 pub fn nonlinear(sample: &Matrix, count: f64) -> Result<Matrix> {
     let eigen = Eigen::new(sample.as_ref())?;
-    Ok(eigen.with_values(&shrunk_eigenvalues(&eigen.values, count.max(FEWEST_FOR_NONLINEAR as f64))))
+    let count = count.max(FEWEST_FOR_NONLINEAR as f64);
+    Ok(eigen.with_values(&shrunk_eigenvalues(&eigen.values, count)))
 }
 
 fn shrunk_eigenvalues(values: &[f64], count: f64) -> Vec<f64> {
-    let rank = values.iter().take(count as usize).take_while(|&&value| value > 1e-10 * values[0]).count();
-    let (positive, size) = (&values[..rank], values.len() as f64);
+    let size = values.len() as f64;
+    let is_positive = |value: f64| value > NEGLIGIBLE_EIGENVALUE * values[0];
+    let rank = values.iter().take(count as usize).take_while(|&&value| is_positive(value)).count();
+    let positive = &values[..rank];
     let bandwidth = count.powf(-1.0 / 3.0);
-    let ratio = (rank as f64 / count).min(1.0);
-    let shrink = |&value: &f64| {
-        let (density, hilbert) = smoothed_spectrum(positive, value, bandwidth);
-        value
-            / ((PI * ratio * value * density).powi(2) + (1.0 - ratio - PI * ratio * value * hilbert).powi(2))
-    };
-    let mut shrunk: Vec<f64> = positive.iter().map(shrink).collect();
+    let concentration = (rank as f64 / count).min(1.0);
+
+    let mut shrunk = Vec::with_capacity(values.len());
+    for &value in positive {
+        let spectrum = Spectrum::at(value, positive, bandwidth);
+        let imaginary = PI * concentration * value * spectrum.density;
+        let real = 1.0 - concentration - PI * concentration * value * spectrum.hilbert_transform;
+        shrunk.push(value / (imaginary.powi(2) + real.powi(2)));
+    }
+
     // Too few observations hide variance in the null space; an exact dependence among the columns does not.
-    let hidden = if rank == count as usize && size > count {
-        (PI * (size / count - 1.0) * smoothed_spectrum(positive, 0.0, bandwidth).1).recip()
+    let hidden_variance = if rank == count as usize && size > count {
+        let at_zero = Spectrum::at(0.0, positive, bandwidth);
+        (PI * (size / count - 1.0) * at_zero.hilbert_transform).recip()
     } else {
         0.0
     };
     // The formula diverges as the columns approach the count, but no unseen direction is worth more than the mean.
-    shrunk.resize(values.len(), hidden.min(values.iter().sum::<f64>() / size));
+    let mean_variance = values.iter().sum::<f64>() / size;
+    shrunk.resize(values.len(), hidden_variance.min(mean_variance));
     shrunk
 }
 
-/// The Epanechnikov estimate of the spectral density at `point`, and its Hilbert transform.
-fn smoothed_spectrum(values: &[f64], point: f64, bandwidth: f64) -> (f64, f64) {
-    let root5 = 5.0_f64.sqrt();
-    let (mut density, mut hilbert) = (0.0, 0.0);
-    for value in values {
-        let width = bandwidth * value;
-        let x = (point - value) / width;
-        let kernel = 0.75 / root5 * (1.0 - x * x / 5.0);
-        density += kernel.max(0.0) / width;
-        // Far out the closed form cancels to nothing, so its series takes over.
-        let transform = if x.abs() > 50.0 {
-            -(1.0 + (1.0 + 15.0 / (7.0 * x * x)) / (x * x)) / x
-        } else if kernel == 0.0 {
-            -0.3 * x
-        } else {
-            -0.3 * x + kernel * ((root5 - x) / (root5 + x)).abs().ln()
-        };
-        hilbert += transform / (PI * width);
+/// The eigenvalues' distribution at one point, smoothed by Epanechnikov's kernel.
+struct Spectrum {
+    density: f64,
+    hilbert_transform: f64,
+}
+
+impl Spectrum {
+    /// Each eigenvalue's kernel is `bandwidth` times that eigenvalue wide.
+    fn at(point: f64, eigenvalues: &[f64], bandwidth: f64) -> Self {
+        let root5 = 5.0_f64.sqrt();
+        let mut density = 0.0;
+        let mut hilbert_transform = 0.0;
+        for eigenvalue in eigenvalues {
+            let width = bandwidth * eigenvalue;
+            let x = (point - eigenvalue) / width;
+            let kernel = 0.75 / root5 * (1.0 - x * x / 5.0);
+            density += kernel.max(0.0) / width;
+            let transform = if x.abs() > SERIES_FROM {
+                -(1.0 + (1.0 + 15.0 / (7.0 * x * x)) / (x * x)) / x
+            } else if kernel == 0.0 {
+                -0.3 * x
+            } else {
+                -0.3 * x + kernel * ((root5 - x) / (root5 + x)).abs().ln()
+            };
+            hilbert_transform += transform / (PI * width);
+        }
+        let count = eigenvalues.len() as f64;
+        Self { density: density / count, hilbert_transform: hilbert_transform / count }
     }
-    (density / values.len() as f64, hilbert / values.len() as f64)
 }
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
     use crate::numeric::random::Random;
 
+    /// Rows that look random, and that another program can make too.
     fn waves(count: usize, size: usize) -> Matrix {
         Matrix::from_fn(count, size, |t, i| {
-            (1.0 + i as f64 / 4.0) * (((t + 1) * (t + 3) * (i + 2)) as f64).sin()
+            let phase = (t + 1) * (t + 3) * (i + 2);
+            (1.0 + i as f64 / 4.0) * (phase as f64).sin()
         })
     }
 
     /// The expected entries come from scikit-learn's `ledoit_wolf` and the `non-linear-shrinkage` package.
     #[test]
     fn both_match_independent_implementations() {
-        for (shrinkage, count, size, expected) in [
-            (Shrinkage::Linear, 40, 6, [0.807548, -0.0806265]),
-            (Shrinkage::Nonlinear, 40, 6, [0.820875, -0.0883417]),
-            (Shrinkage::Nonlinear, 15, 20, [1.147259, -0.9600124]),
+        for (shrinkage, count, size, variance, covariance) in [
+            (Shrinkage::Linear, 40, 6, 0.807548, -0.0806265),
+            (Shrinkage::Nonlinear, 40, 6, 0.820875, -0.0883417),
+            (Shrinkage::Nonlinear, 15, 20, 1.147259, -0.9600124),
         ] {
             let estimate = shrinkage.estimate(waves(count, size).as_ref(), count).unwrap();
-            let found = [estimate[(0, 0)], estimate[(3, 1)]];
-            assert!(
-                found.iter().zip(expected).all(|(a, b)| (a / b - 1.0).abs() < 1e-4),
-                "{found:?} {expected:?}"
-            );
+            assert_abs_diff_eq!(estimate[(0, 0)] / variance, 1.0, epsilon = 1e-4);
+            assert_abs_diff_eq!(estimate[(3, 1)] / covariance, 1.0, epsilon = 1e-4);
         }
+    }
+
+    fn distance_from_identity(shrinkage: Shrinkage, rows: &Matrix) -> f64 {
+        let estimate = shrinkage.estimate(rows.as_ref(), rows.nrows()).unwrap();
+        (estimate - Matrix::identity(rows.ncols(), rows.ncols())).norm_l2()
     }
 
     #[test]
     fn white_noise_shrinks_to_near_the_identity_with_few_rows_or_many() {
         for count in [30, 60, 240] {
             let rows = Random::new(1).matrix(count, 60);
-            let error = |shrinkage: Shrinkage| {
-                (shrinkage.estimate(rows.as_ref(), count).unwrap() - Matrix::identity(60, 60)).norm_l2()
-            };
-            assert!(error(Shrinkage::Linear) < 0.3 * error(Shrinkage::None));
-            assert!(error(Shrinkage::Nonlinear) < 0.6 * error(Shrinkage::None));
+            let unshrunk = distance_from_identity(Shrinkage::None, &rows);
+            assert!(distance_from_identity(Shrinkage::Linear, &rows) < 0.3 * unshrunk, "{count} rows");
+            assert!(distance_from_identity(Shrinkage::Nonlinear, &rows) < 0.6 * unshrunk, "{count} rows");
         }
     }
 }

@@ -1,21 +1,28 @@
 //! Summaries of plain samples, and the normal law.
 
-use statrs::function::erf::{erfc, erfc_inv};
 use std::f64::consts::{SQRT_2, TAU};
 
-/// The mean, or NaN of nothing.
+use statrs::function::erf::{erfc, erfc_inv};
+
+/// The mean, or NaN if there are no values.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    let mut sum = 0.0;
+    let mut count = 0.0;
+    for value in values {
+        sum += value;
+        count += 1.0;
+    }
     sum / count
 }
 
 /// The standard deviation with divisor n − 1.
 pub fn deviation(values: &[f64]) -> f64 {
     let centre = mean(values.iter().copied());
-    (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)).sqrt()
+    let squares: f64 = values.iter().map(|value| (value - centre).powi(2)).sum();
+    (squares / (values.len() as f64 - 1.0)).sqrt()
 }
 
-/// The interpolated quantile of the values that are not NaN, or NaN of none.
+/// The quantile at a `level` from 0 to 1, interpolated linearly. It skips NaN, and is NaN if nothing is left.
 pub fn quantile(values: impl IntoIterator<Item = f64>, level: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
     let Some(last) = values.len().checked_sub(1) else { return f64::NAN };
@@ -25,13 +32,20 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, level: f64) -> f64 {
     below + place.fract() * (above - below)
 }
 
+/// The median. It skips NaN, and is NaN if nothing is left.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values, 0.5)
 }
 
 /// The least and the greatest of the values that are not NaN.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)))
+    let mut least = f64::INFINITY;
+    let mut greatest = f64::NEG_INFINITY;
+    for value in values {
+        least = least.min(value);
+        greatest = greatest.max(value);
+    }
+    (least, greatest)
 }
 
 /// The indices of `values`, from that of the least to that of the greatest.
@@ -46,20 +60,25 @@ pub fn decay(half_life: f64) -> f64 {
     0.5_f64.powf(half_life.recip())
 }
 
+/// The density of the standard normal law.
 pub fn normal_density(x: f64) -> f64 {
     (-0.5 * x * x).exp() / TAU.sqrt()
 }
 
+/// The probability that a standard normal variable exceeds `x`.
 pub fn normal_tail(x: f64) -> f64 {
     0.5 * erfc(x / SQRT_2)
 }
 
+/// The value that a standard normal variable stays below with probability `level`.
 pub fn normal_quantile(level: f64) -> f64 {
     -SQRT_2 * erfc_inv(2.0 * level)
 }
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
 
     #[test]
@@ -70,7 +89,7 @@ mod tests {
 
     #[test]
     fn the_normal_law_matches_its_tables() {
-        assert!((normal_quantile(0.975) - 1.959964).abs() < 1e-6);
-        assert!((normal_tail(1.644854) - 0.05).abs() < 1e-6);
+        assert_abs_diff_eq!(normal_quantile(0.975), 1.959964, epsilon = 1e-6);
+        assert_abs_diff_eq!(normal_tail(1.644854), 0.05, epsilon = 1e-6);
     }
 }

@@ -3,41 +3,56 @@
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-use super::hours::{Clock, Day, Sampling, trading_days};
-use super::measures;
+use super::clock::Clock;
+use super::hours::Sampling;
 use super::ticks::Ticks;
+use super::trading_day::{Samples, TradingDay};
+use super::usable_days::usable_days;
+use super::variation::jump;
 use crate::error::Result;
 use crate::market::Panel;
+use crate::note::{Note, warning};
 use crate::numeric::{Matrix, Progress, memory, stats, symmetric};
+use crate::setting::Setting;
 use crate::text::listed;
 
-/// One row a trading day; NaN where an asset did not trade.
+/// The copies of the realized covariances that are held at once before a model gets them.
+const COPIES_HELD: f64 = 3.0;
+/// An asset is thinly traded if, on its median day, a smaller share of the samples have a new price.
+const THIN_SHARE: f64 = 0.75;
+
+/// What was measured, with one row a trading day; NaN where an asset did not trade.
 pub struct Days {
     pub dates: Vec<NaiveDate>,
+    /// Each day's first price.
     pub opens: Panel,
+    /// Each day's last price.
     pub closes: Panel,
+    /// Each day's realized covariance of decimal log returns, as a packed lower triangle.
     pub covariances: Panel,
+    /// The part of each day's variance that is due to jumps.
     pub jumps: Panel,
+    /// The number of intraday returns on the median day.
     pub samples_per_day: usize,
+    // TRANSITIONAL: these become `Note`s with their reader in `files`.
     pub notes: Vec<String>,
 }
 
-/// One row a step; zero for an asset without prices.
-fn log_returns(prices: &Panel) -> Matrix {
-    // ln(b/a) = 2 artanh z with z = (b − a)/(b + a), and for small moves five terms of that are exact.
-    const SMALL: f64 = 0.02;
-    let of = |before: f64, after: f64| match (after - before) / (after + before) {
-        z if z.abs() < SMALL => {
-            let square = z * z;
-            z * (2.0 + square * (2.0 / 3.0 + square * (0.4 + square * (2.0 / 7.0 + square * (2.0 / 9.0)))))
-        }
-        z if z.is_nan() => 0.0,
-        _ => (after / before).ln(),
-    };
-    let (width, values) = (prices.width(), prices.rows(0..prices.height()));
-    Matrix::from_fn(prices.height() - 1, width, |t, i| of(values[t * width + i], values[(t + 1) * width + i]))
+/// One asset's figures on one day, apart from its covariances.
+#[derive(Clone, Copy)]
+struct AssetDay {
+    open: f64,
+    close: f64,
+    jump: f64,
+    /// The share of the samples at which it had a new price.
+    fresh_share: f64,
 }
 
+impl AssetDay {
+    const UNTRADED: Self = Self { open: f64::NAN, close: f64::NAN, jump: f64::NAN, fresh_share: f64::NAN };
+}
+
+/// Splits the ticks into trading days by the `clock`, and measures the days on all cores.
 pub fn measure_days(
     ticks: &Ticks,
     clock: &Clock,
@@ -46,76 +61,122 @@ pub fn measure_days(
     progress: &Progress,
 ) -> Result<Days> {
     let mut notes = Vec::new();
-    let days = trading_days(ticks, clock, sampling, &mut notes)?;
-    let (size, packed) = (assets.len(), symmetric::packed_length(assets.len()));
-    memory::require(
-        3.0 * (days.len() * packed) as f64,
-        "the realized covariances",
-        "choose fewer assets or days",
-    )?;
-    let mut covariances = Panel::missing(days.len(), packed);
+    let days = usable_days(ticks, clock, sampling, &mut notes)?;
+    let packed_length = symmetric::packed_length(assets.len());
+    let numbers = COPIES_HELD * (days.len() * packed_length) as f64;
+    memory::require(numbers, "the realized covariances", "choose fewer assets or days")?;
+
     progress.stage("realized measures", days.len());
-    let rows = days.par_iter().zip(covariances.values_mut().par_chunks_mut(packed));
-    let measure = |(day, row): (&Day, &mut [f64])| {
-        let marks = day.marks(sampling.seconds);
-        let (prices, fresh) = day.paths(size, &marks);
-        let (opens, closes) = (prices.row(0), prices.row(marks.len() - 1));
-        let traded = |i: usize| !opens[i].is_nan();
-        let returns = log_returns(&prices);
-        let matrix = sampling.measure.covariance(&returns);
-        let mut rest = row;
-        for j in 0..size {
-            let column;
-            (column, rest) = rest.split_at_mut(size - j);
-            if traded(j) {
-                let entries = column.iter_mut().zip(&matrix.col_as_slice(j)[j..]).zip(&opens[j..]);
-                entries.filter(|(_, open)| !open.is_nan()).for_each(|((entry, value), _)| *entry = *value);
-            }
-        }
-        let summary = |i: usize| {
-            [
-                opens[i],
-                closes[i],
-                measures::jump(returns.col_as_slice(i)),
-                fresh[i] as f64 / marks.len() as f64,
-            ]
-        };
-        progress.advance(1).map(|()| {
-            (0..size).map(|i| if traded(i) { summary(i) } else { [f64::NAN; 4] }).collect::<Vec<_>>()
-        })
-    };
-    let summaries = rows.map(measure).collect::<Result<Vec<_>>>()?;
-    let [opens, closes, jumps, freshness] =
-        [0, 1, 2, 3].map(|field| Panel::from_fn(days.len(), size, |day, i| summaries[day][i][field]));
-    let thin: Vec<&String> =
-        (0..size).filter(|&i| stats::median(freshness.column(i)) < 0.75).map(|i| &assets[i]).collect();
-    if !thin.is_empty() {
-        notes.push(format!(
-            "thinly traded, with no new price at over a quarter of the samples, which understates their correlations: {}; a longer --sample helps",
-            listed(thin)
-        ));
+    let mut covariances = Panel::missing(days.len(), packed_length);
+    let rows = covariances.values_mut().par_chunks_mut(packed_length);
+    let measured = days.par_iter().zip(rows).map(|(day, packed)| {
+        let figures = measure_day(day, assets.len(), sampling, packed);
+        progress.advance(1)?;
+        Ok(figures)
+    });
+    let figures: Vec<Vec<AssetDay>> = measured.collect::<Result<_>>()?;
+
+    if let Some(note) = note_on_thin_trading(assets, &figures) {
+        notes.push(note);
     }
-    let samples_per_day =
-        stats::median(days.iter().map(|day| day.marks(sampling.seconds).len() as f64)) as usize - 1;
+    let median_prices =
+        stats::median(days.iter().map(|day| day.sample_places(sampling.seconds).len() as f64));
     Ok(Days {
         dates: days.iter().map(|day| day.date).collect(),
-        opens,
-        closes,
+        opens: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].open),
+        closes: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].close),
         covariances,
-        jumps,
-        samples_per_day,
-        notes,
+        jumps: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].jump),
+        samples_per_day: median_prices as usize - 1,
+        notes: notes.iter().map(Note::to_string).collect(),
     })
+}
+
+/// Writes the covariances of the assets that traded into `packed`, and returns each asset's other figures.
+fn measure_day(day: &TradingDay, assets: usize, sampling: Sampling, packed: &mut [f64]) -> Vec<AssetDay> {
+    let Samples { prices, fresh } = day.sample(assets, sampling.seconds);
+    let opens = prices.row(0);
+    let closes = prices.row(prices.height() - 1);
+    let returns = log_returns(&prices);
+    let covariance = sampling.measure.covariance(&returns);
+
+    let mut figures = vec![AssetDay::UNTRADED; assets];
+    for asset in (0..assets).filter(|&asset| !opens[asset].is_nan()) {
+        // The asset's column of the lower triangle begins on the diagonal.
+        let entries = &mut packed[symmetric::packed_index(assets, asset, asset)..];
+        let values = &covariance.col_as_slice(asset)[asset..];
+        for ((entry, &value), other_open) in entries.iter_mut().zip(values).zip(&opens[asset..]) {
+            if !other_open.is_nan() {
+                *entry = value;
+            }
+        }
+        figures[asset] = AssetDay {
+            open: opens[asset],
+            close: closes[asset],
+            jump: jump(returns.col_as_slice(asset)),
+            fresh_share: fresh[asset] as f64 / prices.height() as f64,
+        };
+    }
+    figures
+}
+
+/// Warns of stale prices, which pull correlations towards zero (the Epps effect).
+fn note_on_thin_trading(assets: &[String], figures: &[Vec<AssetDay>]) -> Option<Note> {
+    let fresh_share = |asset: usize| stats::median(figures.iter().map(|day| day[asset].fresh_share));
+    let thin: Vec<&String> = (0..assets.len())
+        .filter(|&asset| fresh_share(asset) < THIN_SHARE)
+        .map(|asset| &assets[asset])
+        .collect();
+    if thin.is_empty() {
+        return None;
+    }
+    Some(warning!(
+        "thinly traded, with no new price at over a quarter of the samples, which understates their \
+         correlations: {}; a longer {} helps",
+        listed(&thin),
+        Setting::Sample
+    ))
+}
+
+/// One row a step; zero for an asset without prices.
+fn log_returns(prices: &Panel) -> Matrix {
+    let assets = prices.width();
+    let values = prices.rows(0..prices.height());
+    Matrix::from_fn(prices.height() - 1, assets, |step, asset| {
+        log_return(values[step * assets + asset], values[(step + 1) * assets + asset])
+    })
+}
+
+/// ln(after / before), or zero if either is NaN.
+///
+/// That is 2 artanh z with z = (after − before)/(after + before). For a small move, five terms of its series are
+/// exact to rounding and cheaper than a logarithm.
+#[inline]
+fn log_return(before: f64, after: f64) -> f64 {
+    const SMALL: f64 = 0.02;
+    let z = (after - before) / (after + before);
+    if z.abs() < SMALL {
+        let square = z * z;
+        z * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0)))))
+    } else if z.is_nan() {
+        0.0
+    } else {
+        (after / before).ln()
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
 
     #[test]
     fn log_returns_are_logarithms_for_moves_of_any_size() {
         let prices = [100.0, 100.01, 96.2, 100.1, 150.0, 150.0];
         let returns = log_returns(&Panel::new(1, prices.into()));
-        assert!((0..5).all(|t| (returns[(t, 0)] - (prices[t + 1] / prices[t]).ln()).abs() < 3e-16));
+        for step in 0..5 {
+            assert_abs_diff_eq!(returns[(step, 0)], (prices[step + 1] / prices[step]).ln(), epsilon = 3e-16);
+        }
     }
 }

@@ -1,10 +1,14 @@
 //! Realized measures of one day's log returns, given with one row a step and one column an asset.
 
-use std::f64::consts::{FRAC_PI_2, LN_2, PI};
+use std::f64::consts::LN_2;
 
-use super::preaverage;
+use super::preaverage::{self, Formula};
+#[cfg(test)]
+pub use super::variation::jump;
+use super::variation::{bipower_variance, median_variance};
 use crate::numeric::{Matrix, linalg, symmetric};
 
+/// An estimator of a day's covariance from its intraday returns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Measure {
     /// The sum of the returns' outer products.
@@ -25,6 +29,7 @@ pub enum Measure {
 }
 
 impl Measure {
+    /// The name by which the user chooses each.
     pub const NAMES: &[(&str, Self)] = &[
         ("rv", Self::Plain),
         ("medrv", Self::Median),
@@ -46,23 +51,21 @@ impl Measure {
 
     /// The day's matrix. Measures of variance alone take their correlations from the plain one.
     pub fn covariance(self, returns: &Matrix) -> Matrix {
-        let plain = || linalg::cross(returns.as_ref(), returns.as_ref());
-        let rescaled = |variance: &dyn Fn(&[f64]) -> f64| {
-            let variances: Vec<f64> =
-                (0..returns.ncols()).map(|i| variance(returns.col_as_slice(i))).collect();
-            symmetric::with_variances(&plain(), &variances)
-        };
         match self {
-            Self::Plain => plain(),
-            Self::Median => rescaled(&median_variance),
-            Self::Bipower => rescaled(&bipower_variance),
-            Self::Preaveraged => preaverage::covariance(returns, true),
-            Self::PreaveragedAsPrinted => preaverage::covariance(returns, false),
-            Self::Range | Self::Parkinson => rescaled(&|steps| self.of_bar(Bar::of_path(steps))),
+            Self::Plain => plain_covariance(returns),
+            Self::Median => rescaled_covariance(returns, median_variance),
+            Self::Bipower => rescaled_covariance(returns, bipower_variance),
+            Self::Preaveraged => preaverage::covariance(returns, Formula::Corrected),
+            Self::PreaveragedAsPrinted => preaverage::covariance(returns, Formula::AsPrinted),
+            Self::Range | Self::Parkinson => {
+                rescaled_covariance(returns, |own| self.of_bar(Bar::of_path(own)))
+            }
         }
     }
 
-    /// The variance that one bar implies.
+    /// The variance that one bar implies, from its log range h and its log return c.
+    ///
+    /// That is Garman and Klass's ½h² − (2 ln 2 − 1)c², or Parkinson's h²/(4 ln 2) if it is asked for or c is unknown.
     pub fn of_bar(self, bar: Bar) -> f64 {
         if self == Self::Parkinson || bar.open_to_close.is_nan() {
             bar.low_to_high.powi(2) / (4.0 * LN_2)
@@ -72,10 +75,23 @@ impl Measure {
     }
 }
 
-/// A bar's log ratios.
+fn plain_covariance(returns: &Matrix) -> Matrix {
+    linalg::cross(returns.as_ref(), returns.as_ref())
+}
+
+/// The plain measure's correlations, with the variance that `variance_of` finds in each asset's returns.
+fn rescaled_covariance(returns: &Matrix, variance_of: impl Fn(&[f64]) -> f64) -> Matrix {
+    let variances: Vec<f64> =
+        (0..returns.ncols()).map(|asset| variance_of(returns.col_as_slice(asset))).collect();
+    symmetric::with_variances(&plain_covariance(returns), &variances)
+}
+
+/// One asset's open, high, low and close over a period, as log ratios.
 #[derive(Clone, Copy)]
 pub struct Bar {
+    /// ln(high / low).
     pub low_to_high: f64,
+    /// ln(close / open), or NaN if the open is unknown.
     pub open_to_close: f64,
 }
 
@@ -83,37 +99,25 @@ pub struct Bar {
 const OVERSHOOT: f64 = 0.5826;
 
 impl Bar {
-    fn of_path(steps: &[f64]) -> Self {
-        let walk = |(level, low, high): (f64, f64, f64), step: &f64| {
-            (level + step, low.min(level + step), high.max(level + step))
-        };
-        let (close, low, high) = steps.iter().fold((0.0, 0.0, 0.0), walk);
-        let missed = 2.0 * OVERSHOOT * (linalg::dot(steps, steps) / steps.len() as f64).sqrt();
-        Self { low_to_high: high - low + missed, open_to_close: close }
+    /// The bar of a day's log returns, widened by what the price is expected to reach between the samples.
+    fn of_path(returns: &[f64]) -> Self {
+        let mut level = 0.0;
+        let mut low = 0.0_f64;
+        let mut high = 0.0_f64;
+        for step in returns {
+            level += step;
+            low = low.min(level);
+            high = high.max(level);
+        }
+        let step_deviation = (linalg::dot(returns, returns) / returns.len() as f64).sqrt();
+        Self { low_to_high: high - low + 2.0 * OVERSHOOT * step_deviation, open_to_close: level }
     }
-}
-
-fn bipower_variance(steps: &[f64]) -> f64 {
-    let count = steps.len() as f64;
-    FRAC_PI_2 * count / (count - 1.0) * steps.windows(2).map(|pair| (pair[0] * pair[1]).abs()).sum::<f64>()
-}
-
-pub(super) fn median_variance(steps: &[f64]) -> f64 {
-    let count = steps.len() as f64;
-    let middle = |three: &[f64]| {
-        three[2].abs().clamp(three[0].abs().min(three[1].abs()), three[0].abs().max(three[1].abs()))
-    };
-    let sum: f64 = steps.windows(3).map(|three| middle(three).powi(2)).sum();
-    PI / (6.0 - 4.0 * 3.0_f64.sqrt() + PI) * count / (count - 2.0) * sum
-}
-
-/// The part of the plain variance that bipower variation does not explain.
-pub fn jump(steps: &[f64]) -> f64 {
-    (linalg::dot(steps, steps) - bipower_variance(steps)).max(0.0)
 }
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
     use crate::numeric::random::Random;
     use crate::numeric::stats::mean;
@@ -130,16 +134,21 @@ mod tests {
 
     #[test]
     fn every_measure_is_unbiased_for_a_random_walk() {
-        for &(name, measure) in Measure::NAMES.iter().filter(|(name, _)| *name != "prvm-printed") {
-            let bound = if matches!(measure, Measure::Range | Measure::Parkinson) { 0.04 } else { 0.03 };
-            assert!((average(measure, 78, 0.0) - 1.0).abs() < bound, "{name}");
+        for &(name, measure) in Measure::NAMES {
+            let tolerance = match measure {
+                Measure::Plain | Measure::Median | Measure::Bipower | Measure::Preaveraged => 0.03,
+                Measure::Range | Measure::Parkinson => 0.04,
+                Measure::PreaveragedAsPrinted => continue,
+            };
+            let found = average(measure, 78, 0.0);
+            assert!((found - 1.0).abs() < tolerance, "{name} gives {found}");
         }
     }
 
     #[test]
     fn the_printed_scale_is_biased_down() {
-        assert!((average(Measure::PreaveragedAsPrinted, 78, 0.0) - 0.85).abs() < 0.04);
-        assert!((average(Measure::PreaveragedAsPrinted, 390, 0.0) - 0.94).abs() < 0.03);
+        assert_abs_diff_eq!(average(Measure::PreaveragedAsPrinted, 78, 0.0), 0.85, epsilon = 0.04);
+        assert_abs_diff_eq!(average(Measure::PreaveragedAsPrinted, 390, 0.0), 0.94, epsilon = 0.03);
     }
 
     #[test]
@@ -149,14 +158,7 @@ mod tests {
         assert!(average(Measure::Bipower, 390, 1.0) < 1.2);
         assert!(average(Measure::Preaveraged, 23400, 1.0) < 1.2);
         // A jump of three daily deviations would make the day's variance ten.
-        assert!([78, 390].iter().all(|&steps| average(Measure::Preaveraged, steps, 3.0) < 2.0));
-    }
-
-    #[test]
-    fn small_cases_match_the_formulas() {
-        let steps = [0.01, -0.02, 0.03];
-        assert!((bipower_variance(&steps) - FRAC_PI_2 * 1.5 * 8e-4).abs() < 1e-15);
-        assert!((median_variance(&steps) - 1.419358 * 3.0 * 4e-4).abs() < 1e-9);
-        assert_eq!(jump(&[0.0, 0.5, 0.0]), 0.25);
+        assert!(average(Measure::Preaveraged, 78, 3.0) < 2.0);
+        assert!(average(Measure::Preaveraged, 390, 3.0) < 2.0);
     }
 }

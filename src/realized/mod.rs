@@ -1,9 +1,15 @@
-//! From one day's prices to its variances and covariances.
+//! From intraday prices to each trading day's variances and covariances.
+//!
+//! Prices are gathered in [`ticks::Ticks`], and [`days::measure_days`] splits them into days and measures each.
 
+mod clock;
 pub mod days;
 pub mod hours;
 pub mod measures;
 mod preaverage;
 pub mod ticks;
+mod trading_day;
+mod usable_days;
+mod variation;
 
 pub use measures::Measure;

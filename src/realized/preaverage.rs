@@ -4,97 +4,169 @@
 //! weights g(s/K), which washes out market noise, and the noise that remains is subtracted. A run beyond
 //! c·m^(−0.235) holds a jump and is left out; the paper prints that exponent without its sign.
 
-use super::measures::median_variance;
+use super::variation::median_variance;
 use crate::numeric::{Matrix, linalg, stats};
 
 /// c, in standard deviations of m^¼ times the averaged returns.
 const TRUNCATION: f64 = 7.0;
+const TRUNCATION_EXPONENT: f64 = 0.235;
 
-/// Unless `corrected`, the scale and the standard deviation are those printed.
-pub fn covariance(returns: &Matrix, corrected: bool) -> Matrix {
+/// Which version of the estimator to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Formula {
+    /// With a scale that is unbiased in small samples, and a threshold that a jump cannot inflate.
+    Corrected,
+    /// With the scale and the threshold that the paper prints.
+    AsPrinted,
+}
+
+/// The weights within one run.
+struct Kernel {
+    /// K.
+    width: usize,
+    /// g(s/K), for s from 0 to K.
+    weights: Vec<f64>,
+    /// The squared steps between those, which weigh the noise.
+    noise_weights: Vec<f64>,
+}
+
+impl Kernel {
+    fn for_returns(count: usize) -> Self {
+        let width = count.isqrt();
+        let weights: Vec<f64> = (0..=width).map(|s| s.min(width - s) as f64 / width as f64).collect();
+        let noise_weights = weights.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).collect();
+        Self { width, weights, noise_weights }
+    }
+
+    /// The weighted sum of each run of returns.
+    fn average(&self, returns: &Matrix) -> Matrix {
+        let runs = returns.nrows() - self.width + 1;
+        Matrix::from_fn(runs, returns.ncols(), |run, asset| {
+            (1..self.width).map(|s| self.weights[s] * returns[(run + s, asset)]).sum()
+        })
+    }
+
+    fn sum_of_squares(&self) -> f64 {
+        self.weights.iter().map(|weight| weight.powi(2)).sum()
+    }
+}
+
+/// The day's covariance, from its log returns with one row a step and one column an asset.
+pub fn covariance(returns: &Matrix, formula: Formula) -> Matrix {
     let (count, assets) = returns.shape();
-    let width = count.isqrt();
-    let runs = count - width + 1;
-    let weight = |s: usize| s.min(width - s) as f64 / width as f64;
-    let mut averaged =
-        Matrix::from_fn(runs, assets, |k, i| (1..width).map(|s| weight(s) * returns[(k + s, i)]).sum());
-    let squared_weights: f64 = (1..width).map(|s| weight(s).powi(2)).sum();
-    // A jump inflates the day's own deviation so much that, under some 400 returns, none could ever be cut.
-    // The median variance ignores jumps but not noise, so the smaller of the two is the nearer.
-    let deviation = |i: usize| {
-        let own = stats::deviation(averaged.col_as_slice(i));
-        let robust = (median_variance(returns.col_as_slice(i)) * squared_weights / count as f64).sqrt();
-        if corrected && robust > 0.0 { own.min(robust) } else { own }
-    };
-    let levels: Vec<f64> =
-        (0..assets).map(|i| TRUNCATION * deviation(i) * (count as f64).powf(0.25 - 0.235)).collect();
+    let kernel = Kernel::for_returns(count);
+    let mut averaged = kernel.average(returns);
+    let thresholds: Vec<f64> = (0..assets)
+        .map(|asset| {
+            jump_threshold(returns.col_as_slice(asset), averaged.col_as_slice(asset), &kernel, formula)
+        })
+        .collect();
 
     // Runs without a jump share one weighting of the returns; the few others are taken one at a time.
-    let mut noise_weights = vec![0.0; count];
+    let mut shared_weights = vec![0.0; count];
     let mut noise = Matrix::zeros(assets, assets);
-    let step_weights: Vec<f64> = (1..=width).map(|s| (weight(s) - weight(s - 1)).powi(2)).collect();
-    for k in 0..runs {
-        let kept: Vec<bool> = (0..assets).map(|i| averaged[(k, i)].abs() <= levels[i]).collect();
-        if kept.contains(&false) {
-            let run = Matrix::from_fn(width, assets, |s, i| if kept[i] { returns[(k + s, i)] } else { 0.0 });
-            linalg::blend(&mut noise, 1.0, 1.0, &linalg::weighted_moment(run.as_ref(), &step_weights));
-            (0..assets).filter(|&i| !kept[i]).for_each(|i| averaged[(k, i)] = 0.0);
+    for run in 0..averaged.nrows() {
+        let is_kept: Vec<bool> =
+            (0..assets).map(|asset| averaged[(run, asset)].abs() <= thresholds[asset]).collect();
+        if is_kept.contains(&false) {
+            let mut kept_returns = returns.subrows(run, kernel.width).to_owned();
+            for asset in (0..assets).filter(|&asset| !is_kept[asset]) {
+                kept_returns.col_as_slice_mut(asset).fill(0.0);
+                averaged[(run, asset)] = 0.0;
+            }
+            let run_noise = linalg::weighted_moment(kept_returns.as_ref(), &kernel.noise_weights);
+            linalg::blend(&mut noise, 1.0, 1.0, &run_noise);
         } else {
-            noise_weights[k..].iter_mut().zip(&step_weights).for_each(|(total, weight)| *total += weight);
+            for (total, weight) in shared_weights[run..].iter_mut().zip(&kernel.noise_weights) {
+                *total += weight;
+            }
         }
     }
-    linalg::blend(&mut noise, 1.0, 1.0, &linalg::weighted_moment(returns.as_ref(), &noise_weights));
+    let shared_noise = linalg::weighted_moment(returns.as_ref(), &shared_weights);
+    linalg::blend(&mut noise, 1.0, 1.0, &shared_noise);
 
-    // What the sum comes to for a random walk of unit variance, against its limit K/12.
-    let signal = squared_weights - 0.5 * step_weights.iter().sum::<f64>();
-    let divisor = if corrected { signal * runs as f64 / count as f64 } else { width as f64 / 12.0 };
+    // What the sum comes to for a random walk of unit variance: exactly, or in the limit.
+    let divisor = match formula {
+        Formula::Corrected => {
+            let per_run = kernel.sum_of_squares() - 0.5 * kernel.noise_weights.iter().sum::<f64>();
+            per_run * averaged.nrows() as f64 / count as f64
+        }
+        Formula::AsPrinted => kernel.width as f64 / 12.0,
+    };
     let mut estimate = linalg::cross(averaged.as_ref(), averaged.as_ref());
     linalg::blend(&mut estimate, divisor.recip(), -0.5 / divisor, &noise);
     // Subtracting the noise can overshoot; such a variance counts as not measured.
-    (0..assets).for_each(|i| estimate[(i, i)] = estimate[(i, i)].max(0.0));
+    for asset in 0..assets {
+        estimate[(asset, asset)] = estimate[(asset, asset)].max(0.0);
+    }
     estimate
+}
+
+/// The size beyond which one asset's averaged return holds a jump.
+fn jump_threshold(returns: &[f64], averaged: &[f64], kernel: &Kernel, formula: Formula) -> f64 {
+    let count = returns.len() as f64;
+    let mut deviation = stats::deviation(averaged);
+    if formula == Formula::Corrected {
+        // A jump inflates the day's own deviation so much that, under some 400 returns, none could ever be cut.
+        // The median variance ignores jumps but not noise, so the smaller of the two is the nearer.
+        let robust = (median_variance(returns) * kernel.sum_of_squares() / count).sqrt();
+        if robust > 0.0 {
+            deviation = deviation.min(robust);
+        }
+    }
+    TRUNCATION * deviation * count.powf(0.25 - TRUNCATION_EXPONENT)
 }
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
     use crate::numeric::random::Random;
 
     #[test]
     fn it_equals_the_printed_sum_term_by_term() {
-        let (count, width) = (10_000, 100);
-        let mut returns = Random::new(5).matrix(count, 2);
+        const M: usize = 10_000;
+        const K: usize = 100;
+        let mut returns = Random::new(5).matrix(M, 2);
         returns[(4000, 1)] = 900.0;
-        let g = |s: usize| (s as f64 / 100.0).min(1.0 - s as f64 / 100.0);
-        let bar = |i: usize| -> Vec<f64> {
-            (0..=count - width).map(|k| (1..width).map(|s| g(s) * returns[(k + s, i)]).sum()).collect()
-        };
-        let bars = [bar(0), bar(1)];
-        let levels = bars.each_ref().map(|bar| 7.0 * 10.0 * stats::deviation(bar) * 10_000_f64.powf(-0.235));
-        assert!(bars[1].iter().any(|value| value.abs() > levels[1]));
+
+        let g = |s: usize| (s as f64 / K as f64).min(1.0 - s as f64 / K as f64);
+        let average = |run: usize, i: usize| (1..K).map(|s| g(s) * returns[(run + s, i)]).sum::<f64>();
+        let averaged = Matrix::from_fn(M - K + 1, 2, average);
+        let c = |i: usize| 7.0 * (M as f64).powf(0.25) * stats::deviation(averaged.col_as_slice(i));
+        let thresholds = [0, 1].map(|i| c(i) * (M as f64).powf(-0.235));
+        let is_kept = |run: usize, i: usize| averaged[(run, i)].abs() <= thresholds[i];
+        assert!(!is_kept(4000 - K / 2, 1), "the jump should be cut");
+
         let twin = Matrix::from_fn(2, 2, |i, j| {
-            let kept = (0..=count - width)
-                .filter(|&k| bars[i][k].abs() <= levels[i] && bars[j][k].abs() <= levels[j]);
-            let hat = |k: usize| {
-                (1..=width)
-                    .map(|s| (g(s) - g(s - 1)).powi(2) * returns[(k + s - 1, i)] * returns[(k + s - 1, j)])
-                    .sum::<f64>()
-            };
-            kept.map(|k| bars[i][k] * bars[j][k] - 0.5 * hat(k)).sum::<f64>() * 12.0 / 100.0
+            let mut sum = 0.0;
+            for run in (0..=M - K).filter(|&run| is_kept(run, i) && is_kept(run, j)) {
+                sum += averaged[(run, i)] * averaged[(run, j)];
+                for s in 1..=K {
+                    sum -= 0.5
+                        * (g(s) - g(s - 1)).powi(2)
+                        * returns[(run + s - 1, i)]
+                        * returns[(run + s - 1, j)];
+                }
+            }
+            sum * 12.0 / K as f64
         });
-        assert!(linalg::distance(&covariance(&returns, false), &twin) < 1e-6);
+        let estimate = covariance(&returns, Formula::AsPrinted);
+        assert_abs_diff_eq!(linalg::distance(&estimate, &twin), 0.0, epsilon = 1e-6);
     }
 
     #[test]
     fn market_noise_is_washed_out() {
         let mut random = Random::new(6);
-        let estimates = (0..200).map(|_| {
+        let mut estimates = Vec::new();
+        for _ in 0..200 {
             let noise = random.normals(2001);
             let day = Matrix::from_fn(2000, 1, |t, _| {
                 random.normal() / 2000_f64.sqrt() + 0.03 * (noise[t + 1] - noise[t])
             });
-            covariance(&day, true)[(0, 0)]
-        });
-        assert!((stats::mean(estimates) - 1.0).abs() < 0.05);
+            estimates.push(covariance(&day, Formula::Corrected)[(0, 0)]);
+        }
+        assert_abs_diff_eq!(stats::mean(estimates), 1.0, epsilon = 0.05);
     }
 }

@@ -6,9 +6,19 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use crate::error::Result;
+use crate::message::message;
 use crate::numeric::memory;
+use crate::setting::Setting;
 
+/// The nanoseconds in a second.
 pub const NANOSECONDS: i64 = 1_000_000_000;
+const NANOSECONDS_PER_MICROSECOND: i64 = 1000;
+/// Exchanges open on a mark of five minutes, so the grid has a point on each.
+const COARSEST_STEP: i64 = 300;
+/// The age of a price that is not there. Any real one is newer.
+const UNQUOTED: u32 = u32::MAX;
+/// A price takes the memory of one number, and its age that of half a number.
+const NUMBERS_PER_CELL: f64 = 1.5;
 
 /// The prices of one grid point, by asset.
 #[derive(Default)]
@@ -21,93 +31,119 @@ pub struct Point {
 }
 
 impl Point {
+    /// The asset's last price since the grid point before, if it has one.
     pub fn price(&self, asset: usize) -> Option<f64> {
         self.prices.get(asset).copied().filter(|price| !price.is_nan())
     }
 
-    /// NaN where there is none. It may stop short of the assets that came later.
+    /// Each asset's price, or NaN. It may stop short of the assets that came later.
     pub fn prices(&self) -> &[f64] {
         &self.prices
     }
 
+    /// The number of assets that have a price.
     pub fn quoted(&self) -> usize {
         self.quoted
     }
+
+    /// Gives each price an age of its own, in place of the common one.
+    fn separate_ages(&mut self) {
+        if self.ages.is_empty() {
+            let age_of = |price: &f64| if price.is_nan() { UNQUOTED } else { self.common_age };
+            self.ages = self.prices.iter().map(age_of).collect();
+        }
+    }
 }
 
+/// The prices that have been read so far, on a grid of times.
 pub struct Ticks {
     /// Seconds between grid points.
     pub step: i64,
-    /// By seconds since 1970.
+    /// By seconds since 1970. A point is absent if no price falls to it.
     pub points: BTreeMap<i64, Point>,
     /// The first asset and time, in seconds, that came twice with different prices; and how many did.
     pub repeats: Option<(usize, i64, usize)>,
+    /// The prices that the points have room for.
     cells: usize,
 }
 
+/// Where a time falls on the grid.
+struct Slot {
+    /// The next grid point, in seconds since 1970.
+    second: i64,
+    /// Microseconds until then.
+    age: u32,
+}
+
 impl Ticks {
-    /// A grid fine enough for `sample` seconds, wherever on a five-minute mark the day opens.
+    /// The coarsest grid from which prices can be sampled every `sample` seconds.
     pub fn for_sampling(sample: i64) -> Self {
-        let step = (1..=300).rev().find(|step| 300 % step == 0 && sample % step == 0).unwrap_or(1);
+        let divides_both = |step: &i64| COARSEST_STEP % step == 0 && sample % step == 0;
+        let step = (1..=COARSEST_STEP).rev().find(divides_both).unwrap_or(1);
         Self { step, points: BTreeMap::new(), repeats: None, cells: 0 }
     }
 
-    /// The grid point that a time in nanoseconds falls to, and the time's age there.
-    fn place(&self, time: i64) -> (i64, u32) {
+    fn slot(&self, time: i64) -> Slot {
         let wait = (-time).rem_euclid(self.step * NANOSECONDS);
-        ((time + wait) / NANOSECONDS, (wait / 1000) as u32)
-    }
-
-    fn grow(cells: &mut usize, more: usize) -> Result<()> {
-        *cells += more;
-        memory::require(
-            1.5 * *cells as f64,
-            "the intraday prices",
-            "use a longer --sample, or fewer assets or days",
-        )
+        Slot { second: (time + wait) / NANOSECONDS, age: (wait / NANOSECONDS_PER_MICROSECOND) as u32 }
     }
 
     /// As [`Self::record`], for a price or NaN of every asset in order.
     pub fn record_all(&mut self, time: i64, prices: Vec<f64>) -> Result<()> {
-        let (second, age) = self.place(time);
+        let Slot { second, age } = self.slot(time);
         let Entry::Vacant(entry) = self.points.entry(second) else {
             return self.record(time, prices.iter().copied().enumerate(), prices.len());
         };
-        Self::grow(&mut self.cells, prices.len())?;
+        self.cells += prices.len();
+        require_memory(self.cells)?;
         let quoted = prices.iter().filter(|price| !price.is_nan()).count();
         entry.insert(Point { prices, ages: Vec::new(), common_age: age, quoted });
         Ok(())
     }
 
-    /// Takes the prices quoted at `time`, in nanoseconds since 1970. Of two at one time the later wins.
+    /// Takes the (asset, price) pairs quoted at `time`, in nanoseconds since 1970. `assets` is the number of
+    /// assets known so far. Of two prices at one time, the one recorded later wins.
     pub fn record(
         &mut self,
         time: i64,
         prices: impl Iterator<Item = (usize, f64)>,
         assets: usize,
     ) -> Result<()> {
-        let (second, age) = self.place(time);
+        let Slot { second, age } = self.slot(time);
         let point = self.points.entry(second).or_default();
-        if point.ages.is_empty() {
-            let age_of = |price: &f64| if price.is_nan() { u32::MAX } else { point.common_age };
-            point.ages = point.prices.iter().map(age_of).collect();
-        }
+        point.separate_ages();
         if point.prices.len() < assets {
-            Self::grow(&mut self.cells, assets - point.prices.len())?;
+            self.cells += assets - point.prices.len();
+            require_memory(self.cells)?;
             point.prices.resize(assets, f64::NAN);
-            point.ages.resize(assets, u32::MAX);
+            point.ages.resize(assets, UNQUOTED);
         }
         for (asset, price) in prices.filter(|(_, price)| !price.is_nan()) {
-            if age == point.ages[asset] && price != point.prices[asset] {
-                self.repeats.get_or_insert((asset, time / NANOSECONDS, 0)).2 += 1;
+            let standing_age = point.ages[asset];
+            if age == standing_age && price != point.prices[asset] {
+                let (_, _, count) = self.repeats.get_or_insert((asset, time / NANOSECONDS, 0));
+                *count += 1;
             }
-            point.quoted += usize::from(point.ages[asset] == u32::MAX);
-            if age <= point.ages[asset] {
-                (point.prices[asset], point.ages[asset]) = (price, age);
+            if standing_age == UNQUOTED {
+                point.quoted += 1;
+            }
+            if age <= standing_age {
+                point.prices[asset] = price;
+                point.ages[asset] = age;
             }
         }
         Ok(())
     }
+}
+
+/// This runs for every grid point, so the message is built only when it is needed.
+fn require_memory(cells: usize) -> Result<()> {
+    let numbers = NUMBERS_PER_CELL * cells as f64;
+    if memory::exceeds_ceiling(numbers) {
+        let way_out = message!("use a longer {}, or fewer assets or days", Setting::Sample);
+        memory::require(numbers, "the intraday prices", way_out)?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -120,7 +156,8 @@ mod tests {
         for (second, price) in [(300, 3.0), (301, 4.0), (10, 1.0), (299, 2.0)] {
             ticks.record(second * NANOSECONDS, [(0, price)].into_iter(), 1).unwrap();
         }
-        let kept: Vec<_> = ticks.points.iter().map(|(time, point)| (*time, point.price(0))).collect();
-        assert_eq!(kept, [(300, Some(3.0)), (600, Some(4.0))]);
+        assert_eq!(ticks.points.len(), 2);
+        assert_eq!(ticks.points[&300].price(0), Some(3.0));
+        assert_eq!(ticks.points[&600].price(0), Some(4.0));
     }
 }

@@ -1,40 +1,56 @@
 //! The Tucker autoregressions of the two low-rank HAR papers.
 
-use super::BURN_IN;
+use super::conventions::BURN_IN;
 use crate::models::har::tucker::Tucker;
 use crate::numeric::random::Random;
+use crate::numeric::tensor::Tensor;
 use crate::numeric::{Matrix, linalg};
 
+/// A process counts as stationary if a trial run of this many periods stays within the bound below.
+const TRIAL_PERIODS: usize = 500;
+const TRIAL_BOUND: f64 = 12.0;
+/// The strength falls by this factor after each failed trial, so that some draw succeeds in the end.
+const WEAKENING: f64 = 0.999;
+/// The passes over the modes that even out a core.
+const EVENING_SWEEPS: usize = 3;
+
 /// Random orthonormal factors and a random core of norm `strength`, drawn until the process is stationary.
-/// The core's unfoldings are evened out, so that every planted rank shows.
-pub fn planted(sizes: &[usize], ranks: &[usize], strength: f64, random: &mut Random) -> Tucker {
-    let mut strength = strength;
+pub fn planted(sizes: &[usize], ranks: &[usize], mut strength: f64, random: &mut Random) -> Tucker {
     loop {
-        let mut tucker = Tucker::with_factors(
-            sizes.iter().zip(ranks).map(|(&size, &rank)| random.frame(size, rank)).collect(),
-        );
+        let factors = sizes.iter().zip(ranks).map(|(&size, &rank)| random.frame(size, rank)).collect();
+        let mut tucker = Tucker::with_factors(factors);
         tucker.core = random.matrix(ranks[0], tucker.core.ncols());
-        let mut core = tucker.core_tensor();
-        for mode in (0..3).flat_map(|_| 0..ranks.len()) {
-            let even = linalg::orthonormal(core.unfold(mode).transpose());
-            core = crate::numeric::tensor::Tensor::fold(even.transpose(), ranks.to_vec(), mode);
-        }
-        let flat = core.unfold(0);
-        tucker.core = linalg::scaled(flat.as_ref(), strength / flat.norm_l2());
-        if run(&tucker, 500, random).norm_max() < 12.0 {
+        let core = evened_out(tucker.core_tensor()).unfold(0);
+        tucker.core = linalg::scaled(core.as_ref(), strength / core.norm_l2());
+        if run(&tucker, TRIAL_PERIODS, random).norm_max() < TRIAL_BOUND {
             return tucker;
         }
-        strength *= 0.999;
+        strength *= WEAKENING;
     }
 }
 
-/// With standard normal errors.
+/// Makes the singular values of each unfolding about equal, so that every planted rank shows.
+fn evened_out(mut core: Tensor) -> Tensor {
+    for _ in 0..EVENING_SWEEPS {
+        for mode in 0..core.shape.len() {
+            let even = linalg::orthonormal(core.unfold(mode).transpose());
+            core = Tensor::fold(even.transpose(), core.shape, mode);
+        }
+    }
+    core
+}
+
+/// Simulates the autoregression with standard normal errors: a row for each period, and a column for each asset.
 pub fn run(tucker: &Tucker, periods: usize, random: &mut Random) -> Matrix {
-    let (assets, lags) = (tucker.factors[0].nrows(), tucker.lag_weights().nrows());
+    let assets = tucker.factors[0].nrows();
+    let lags = tucker.lag_weights().nrows();
+    // Each row starts as its errors, and then gains what the rows before it predict.
     let mut values = random.matrix(BURN_IN + lags + periods, assets);
     for t in lags..values.nrows() {
         let expected = tucker.predict(values.subrows(t - lags, lags));
-        expected.iter().enumerate().for_each(|(asset, mean)| values[(t, asset)] += mean);
+        for (asset, mean) in expected.iter().enumerate() {
+            values[(t, asset)] += mean;
+        }
     }
     values.subrows(BURN_IN + lags, periods).to_owned()
 }

@@ -1,0 +1,167 @@
+//! One descent by projected BFGS: a Newton step within the bounds, a line search, and an update of the curvature.
+
+use super::newton::bounded_step;
+use super::objective::{Bounds, Evaluation, Minimum, Objective};
+use crate::error::Result;
+use crate::numeric::linalg::dot;
+use crate::numeric::progress::Progress;
+
+const MOST_ITERATIONS: usize = 300;
+const MOST_BACKTRACKS: usize = 30;
+/// Updates after which the learned curvature is dropped for the objective's own.
+const RESTART_EVERY: usize = 25;
+/// Armijo's condition: a move must gain this share of what the slope promises.
+const SUFFICIENT_GAIN: f64 = 1e-4;
+/// A descent that cannot move counts as converged if it promises less than this many tolerances.
+const STALL_TOLERANCES: f64 = 1e3;
+/// The first move scales the curvature by no less than this.
+const LEAST_RESCALING: f64 = 0.02;
+/// Powell's damping: an update leaves at least this share of the curvature along the move.
+const LEAST_BEND_SHARE: f64 = 0.2;
+
+/// Tells whether a point, with its value, lies in a region that needs no more searching.
+pub type Explored<'a> = &'a dyn Fn(&[f64], f64) -> bool;
+
+/// When a descent stops.
+pub struct StoppingRules<'a> {
+    /// It has converged when a Newton step promises to gain less than this.
+    pub tolerance: f64,
+    /// It is abandoned when it plainly leads to one of these.
+    pub known_minima: &'a [Minimum],
+    /// It is abandoned where this holds.
+    pub explored: Explored<'a>,
+}
+
+/// A descent under way.
+pub struct Descent<'a> {
+    objective: &'a mut dyn Objective,
+    bounds: &'a [Bounds],
+    point: Vec<f64>,
+    /// The value and gradient at `point`, with the curvature as learned so far.
+    here: Evaluation,
+    /// Updates since the curvature was the objective's own.
+    updates: usize,
+}
+
+impl<'a> Descent<'a> {
+    /// Begins at the point within the bounds that is nearest to `start`.
+    pub fn new(objective: &'a mut dyn Objective, bounds: &'a [Bounds], start: &[f64]) -> Self {
+        let point: Vec<f64> = start.iter().zip(bounds).map(|(&value, bounds)| bounds.clamp(value)).collect();
+        let here = objective.evaluate(&point, true);
+        Self { objective, bounds, point, here, updates: 0 }
+    }
+
+    /// Descends to a minimum. `None` if the objective is not finite there, or the rules abandon the descent.
+    pub fn run(mut self, rules: &StoppingRules, progress: &Progress) -> Result<Option<Minimum>> {
+        let mut converged = false;
+        for _ in 0..MOST_ITERATIONS {
+            if !self.here.value.is_finite() {
+                return Ok(None);
+            }
+            progress.iteration(self.here.value)?;
+
+            let step = bounded_step(&self.point, &self.here, self.bounds);
+            let promised_gain = -0.5 * dot(&step, &self.here.gradient);
+            if promised_gain < rules.tolerance {
+                converged = true;
+                break;
+            }
+            if (rules.explored)(&self.point, self.here.value)
+                || rules.known_minima.iter().any(|minimum| self.leads_to(minimum, &step, promised_gain))
+            {
+                return Ok(None);
+            }
+
+            let moved = self.search_line(&step);
+            if !moved && self.updates == 0 {
+                // Even the objective's own curvature finds no descent that rounding can resolve.
+                converged = promised_gain < STALL_TOLERANCES * rules.tolerance;
+                break;
+            }
+            if !moved || self.updates >= RESTART_EVERY {
+                self.here = self.objective.evaluate(&self.point, true);
+                self.updates = 0;
+            }
+        }
+        Ok(Some(Minimum { point: self.point, value: self.here.value, converged }))
+    }
+
+    /// Whether the step lands near a converged minimum, and promises about its value.
+    fn leads_to(&self, minimum: &Minimum, step: &[f64], promised_gain: f64) -> bool {
+        let miss: Vec<f64> = (0..step.len()).map(|i| self.point[i] + step[i] - minimum.point[i]).collect();
+        // Distance is measured as the rise of the local quadratic, which is in the units of the gain.
+        let rise = 0.5 * dot(&miss, &self.curvature_times(&miss));
+        let lands_near = rise < 0.1 * promised_gain;
+        let promised_value = self.here.value - promised_gain;
+        let values_agree = (promised_value - minimum.value).abs() < 0.5 * promised_gain;
+        minimum.converged && lands_near && values_agree
+    }
+
+    fn curvature_times(&self, vector: &[f64]) -> Vec<f64> {
+        self.here.curvature.chunks(vector.len()).map(|row| dot(row, vector)).collect()
+    }
+
+    /// Backtracks along `step` to a lower point, moves there and learns from the move. False if nothing is lower.
+    fn search_line(&mut self, step: &[f64]) -> bool {
+        let slope = dot(step, &self.here.gradient);
+        let mut length = 1.0;
+        for _ in 0..MOST_BACKTRACKS {
+            let point: Vec<f64> =
+                (0..step.len()).map(|i| self.bounds[i].clamp(self.point[i] + length * step[i])).collect();
+            let there = self.objective.evaluate(&point, false);
+            let change = there.value - self.here.value;
+            let is_lower = change < SUFFICIENT_GAIN * length * slope;
+            if is_lower && there.gradient.iter().all(|entry| entry.is_finite()) {
+                self.update_curvature(&point, &there.gradient);
+                self.point = point;
+                self.here.value = there.value;
+                self.here.gradient = there.gradient;
+                return true;
+            }
+            // Try the minimum of the parabola through both values, as a share of this length.
+            let share = -0.5 * slope * length / (change - slope * length);
+            length *= if share.is_finite() { share.clamp(0.1, 0.5) } else { 0.2 };
+        }
+        false
+    }
+
+    /// The BFGS update for a move to `point`, with Powell's damping to keep the curvature positive.
+    fn update_curvature(&mut self, point: &[f64], gradient: &[f64]) {
+        // The gradient's change as seen, and as the curvature expected it. A bend is that change along the move.
+        let moved = difference(point, &self.point);
+        let mut seen = difference(gradient, &self.here.gradient);
+        let mut expected = self.curvature_times(&moved);
+        let seen_bend = dot(&seen, &moved);
+        let mut expected_bend = dot(&expected, &moved);
+
+        // Fat tails make the objective's own curvature too steep throughout, so the first move rescales all of it.
+        if self.updates == 0 && (0.0..expected_bend).contains(&seen_bend) {
+            let scale = (seen_bend / expected_bend).max(LEAST_RESCALING);
+            for entry in self.here.curvature.iter_mut().chain(&mut expected) {
+                *entry *= scale;
+            }
+            expected_bend *= scale;
+        }
+        self.updates += 1;
+        if expected_bend <= 0.0 {
+            return;
+        }
+
+        if seen_bend < LEAST_BEND_SHARE * expected_bend {
+            let share = (1.0 - LEAST_BEND_SHARE) * expected_bend / (expected_bend - seen_bend);
+            for (seen, expected) in seen.iter_mut().zip(&expected) {
+                *seen = share * *seen + (1.0 - share) * expected;
+            }
+        }
+        let damped_bend = dot(&seen, &moved);
+        for (i, row) in self.here.curvature.chunks_mut(point.len()).enumerate() {
+            for (j, entry) in row.iter_mut().enumerate() {
+                *entry += seen[i] * seen[j] / damped_bend - expected[i] * expected[j] / expected_bend;
+            }
+        }
+    }
+}
+
+fn difference(new: &[f64], old: &[f64]) -> Vec<f64> {
+    new.iter().zip(old).map(|(new, old)| new - old).collect()
+}

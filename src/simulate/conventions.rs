@@ -1,0 +1,15 @@
+//! What the simulated processes have in common.
+
+/// The papers work in percent: a return of one is this in decimal.
+pub const PERCENT: f64 = 0.01;
+/// A variance of one in the papers' units is this in decimal.
+pub const SQUARE_PERCENT: f64 = 1e-4;
+/// Periods thrown away so that a process forgets its start.
+pub const BURN_IN: usize = 200;
+/// The trading days in the day, the week and the month of a HAR model.
+pub const HAR_SPANS: [usize; 3] = [1, 5, 22];
+
+/// A1, A2, …
+pub fn asset_names(count: usize) -> Vec<String> {
+    (1..=count).map(|number| format!("A{number}")).collect()
+}
