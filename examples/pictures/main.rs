@@ -11,22 +11,38 @@ use std::time::Duration;
 
 use terminal::Terminal;
 
+/// Columns and rows.
 const SIZE: (u16, u16) = (120, 32);
-const OPENING: [&str; 5] = ["demo:styles", "--max-weight", "12%", "--group-cap", "Health=35%"];
+const ARGUMENTS: [&str; 5] = ["demo:styles", "--max-weight", "12%", "--group-cap", "Health=35%"];
+/// A screen that stays the same for this long is finished.
+const STILL_FOR: Duration = Duration::from_millis(1500);
 
-/// Each picture's name, the keys that lead to it from the one before, and some text that shows when it is ready.
-const SCENES: [(&str, &str, &str); 5] = [
-    ("", "5", "at cap"),
-    ("", "p\r", "pin1"),
-    ("portfolio", "\x1b[D\x1b[D\x1b[D", "9%"),
-    ("forecast", "4", "Correlation"),
-    ("backtest", "6r", "equal weight"),
+/// One step of the tour through the program.
+struct Scene {
+    /// The keys that lead to it from the one before.
+    keys: &'static str,
+    /// Text that shows when it is ready.
+    awaited: &'static str,
+    /// The name of its picture, if one is taken.
+    picture: Option<&'static str>,
+}
+
+const THREE_TIMES_LEFT: &str = "\x1b[D\x1b[D\x1b[D";
+const SCENES: [Scene; 5] = [
+    Scene { keys: "5", awaited: "at cap", picture: None },
+    Scene { keys: "p\r", awaited: "pin1", picture: None },
+    Scene { keys: THREE_TIMES_LEFT, awaited: "9%", picture: Some("portfolio") },
+    Scene { keys: "4", awaited: "Correlation", picture: Some("forecast") },
+    Scene { keys: "6r", awaited: "equal weight", picture: Some("backtest") },
 ];
 
 fn await_stillness(terminal: &Terminal) {
-    let mut before = String::new();
-    while std::mem::replace(&mut before, terminal.screen().contents()) != before {
-        std::thread::sleep(Duration::from_millis(1500));
+    loop {
+        let before = terminal.screen().contents();
+        std::thread::sleep(STILL_FOR);
+        if terminal.screen().contents() == before {
+            return;
+        }
     }
 }
 
@@ -35,15 +51,16 @@ fn main() -> std::io::Result<ExitCode> {
     if std::env::args_os().len() > 1 {
         return Ok(tensorfolio::run(std::env::args_os()));
     }
-    let (config, pictures) =
-        (tempfile::tempdir()?, Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/pictures"));
+    let config = tempfile::tempdir()?;
+    let pictures = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/pictures");
     std::fs::create_dir_all(&pictures)?;
-    let mut terminal = Terminal::start(&std::env::current_exe()?, &OPENING, config.path(), SIZE);
+
+    let mut terminal = Terminal::start(&std::env::current_exe()?, &ARGUMENTS, config.path(), SIZE);
     terminal.press("", "Portfolio");
-    for (name, keys, awaited) in SCENES {
-        terminal.press(keys, awaited);
+    for scene in SCENES {
+        terminal.press(scene.keys, scene.awaited);
         await_stillness(&terminal);
-        if !name.is_empty() {
+        if let Some(name) = scene.picture {
             std::fs::write(pictures.join(format!("{name}.svg")), svg::render(&terminal.screen(), SIZE))?;
         }
     }

@@ -4,97 +4,173 @@ use std::collections::BTreeMap;
 
 use vt100::{Cell, Color, Screen};
 
+/// The size of a cell, in pixels.
 const WIDTH: u16 = 8;
 const HEIGHT: u16 = 16;
+/// The border around the screen.
+const MARGIN: u16 = 8;
+/// The default background and foreground.
 const PAPER: &str = "#14171c";
 const INK: &str = "#d8dde4";
 
-/// xterm's cube and greys; the program uses none of the first sixteen.
-fn css(color: Color, default: &str) -> String {
-    let [red, green, blue] = match color {
-        Color::Rgb(red, green, blue) => [red, green, blue],
-        Color::Idx(index @ 232..) => [8 + 10 * (index - 232); 3],
-        Color::Idx(index @ 16..) => {
-            [36, 6, 1].map(|place| [0, 95, 135, 175, 215, 255][usize::from((index - 16) / place % 6)])
+/// The screen, of this many columns and rows, as an SVG document.
+pub fn render(screen: &Screen, (columns, rows): (u16, u16)) -> String {
+    let mut drawing = Drawing::default();
+    for row in 0..rows {
+        for column in 0..columns {
+            if let Some(cell) = screen.cell(row, column) {
+                drawing.add_cell(cell, MARGIN + WIDTH * column, MARGIN + HEIGHT * row);
+            }
         }
-        _ => return default.into(),
+    }
+    drawing.to_svg(WIDTH * columns + 2 * MARGIN, HEIGHT * rows + 2 * MARGIN)
+}
+
+#[derive(Default)]
+struct Drawing {
+    /// The outlines of the cells' backgrounds, as one path for each colour.
+    backgrounds: BTreeMap<String, String>,
+    /// Those of blocks and dots, likewise.
+    shapes: BTreeMap<String, String>,
+    words: Vec<Word>,
+}
+
+impl Drawing {
+    /// Draws a cell with its top left corner at (x, y).
+    fn add_cell(&mut self, cell: &Cell, x: u16, y: u16) {
+        let mut ink = css_colour(cell.fgcolor(), INK);
+        let mut paper = css_colour(cell.bgcolor(), PAPER);
+        if cell.inverse() {
+            std::mem::swap(&mut ink, &mut paper);
+        }
+        if paper != PAPER {
+            *self.backgrounds.entry(paper).or_default() += &Patch::WHOLE_CELL.outline(x, y);
+        }
+        let glyph = cell.contents().chars().next().unwrap_or(' ');
+        if let Some(patches) = patches(glyph) {
+            self.shapes.entry(ink).or_default().extend(patches.iter().map(|patch| patch.outline(x, y)));
+        } else {
+            self.add_letter(glyph, x, Lettering { baseline: y + HEIGHT * 3 / 4, ink, bold: cell.bold() });
+        }
+    }
+
+    fn add_letter(&mut self, glyph: char, x: u16, lettering: Lettering) {
+        match self.words.last_mut() {
+            Some(word) if word.lettering == lettering && word.places.last() == Some(&(x - WIDTH)) => {
+                word.places.push(x);
+                word.text.push(glyph);
+            }
+            Some(_) | None => self.words.push(Word { lettering, places: vec![x], text: glyph.to_string() }),
+        }
+    }
+
+    fn to_svg(&self, width: u16, height: u16) -> String {
+        let mut svg = format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-size='13.3' \
+             font-family='DejaVu Sans Mono,Menlo,Consolas,monospace' shape-rendering='crispEdges'>\n\
+             <rect width='{width}' height='{height}' rx='6' fill='{PAPER}'/>\n"
+        );
+        for (colour, path) in self.backgrounds.iter().chain(&self.shapes) {
+            svg += &format!("<path fill='{colour}' d='{path}'/>\n");
+        }
+        for word in &self.words {
+            svg += &word.to_svg();
+        }
+        svg + "</svg>\n"
+    }
+}
+
+/// Knows xterm's colour cube and greys; the program uses none of the first sixteen colours.
+fn css_colour(colour: Color, default: &str) -> String {
+    const FIRST_OF_CUBE: u8 = 16;
+    const FIRST_GREY: u8 = 232;
+    const CUBE_LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
+    let [red, green, blue] = match colour {
+        Color::Rgb(red, green, blue) => [red, green, blue],
+        Color::Idx(index @ FIRST_GREY..) => [8 + 10 * (index - FIRST_GREY); 3],
+        Color::Idx(index @ FIRST_OF_CUBE..) => {
+            let place = usize::from(index - FIRST_OF_CUBE);
+            [place / 36, place / 6 % 6, place % 6].map(|level| CUBE_LEVELS[level])
+        }
+        Color::Idx(_) | Color::Default => return default.into(),
     };
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-fn colours(cell: &Cell) -> (String, String) {
-    let (ink, paper) = (css(cell.fgcolor(), INK), css(cell.bgcolor(), PAPER));
-    if cell.inverse() { (paper, ink) } else { (ink, paper) }
+/// A rectangle within a cell.
+struct Patch {
+    left: u16,
+    top: u16,
+    width: u16,
+    height: u16,
 }
 
-/// Left, top, width and height within a cell.
-type Patch = [u16; 4];
+impl Patch {
+    const WHOLE_CELL: Self = Self { left: 0, top: 0, width: WIDTH, height: HEIGHT };
 
+    /// Its path, in the cell whose top left corner is at (x, y).
+    fn outline(&self, x: u16, y: u16) -> String {
+        let Self { left, top, width, height } = self;
+        format!("M{} {}h{width}v{height}h-{width}z", x + left, y + top)
+    }
+}
+
+/// The rectangles that make up a space, a block or a Braille pattern. `None` for any other glyph.
 fn patches(glyph: char) -> Option<Vec<Patch>> {
-    const DOTS: [(u16, u16); 8] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
-    let beyond = |first: char| (u32::from(glyph) - u32::from(first)) as u16;
-    Some(match glyph {
-        ' ' => Vec::new(),
-        '▀' => vec![[0, 0, WIDTH, HEIGHT / 2]],
-        '▁'..='█' => vec![[0, HEIGHT - 2 * beyond('▀'), WIDTH, 2 * beyond('▀')]],
-        '▉'..='▏' => vec![[0, 0, WIDTH - beyond('█'), HEIGHT]],
-        '⠀'..='⣿' => {
-            let raised = DOTS.iter().enumerate().filter(|(bit, _)| beyond('⠀') >> bit & 1 == 1);
-            raised.map(|(_, (column, row))| [1 + 4 * column, 1 + 4 * row, 2, 2]).collect()
+    // Unicode lists the blocks in steps of an eighth of a cell.
+    let steps_from = |first: char| (u32::from(glyph) - u32::from(first)) as u16;
+    match glyph {
+        ' ' => Some(Vec::new()),
+        '▀' => Some(vec![Patch { height: HEIGHT / 2, ..Patch::WHOLE_CELL }]),
+        '▁'..='█' => {
+            let height = steps_from('▀') * HEIGHT / 8;
+            Some(vec![Patch { top: HEIGHT - height, height, ..Patch::WHOLE_CELL }])
         }
-        _ => return None,
-    })
+        '▉'..='▏' => {
+            Some(vec![Patch { width: WIDTH - steps_from('█') * WIDTH / 8, ..Patch::WHOLE_CELL }])
+        }
+        '⠀'..='⣿' => Some(braille_dots(steps_from('⠀'))),
+        _ => None,
+    }
 }
 
-/// Neighbouring glyphs of one style. Some viewers heed only the first place, so no word spans a gap.
-#[derive(Default)]
-struct Word {
+/// A dot for each bit that is set in the pattern.
+fn braille_dots(pattern: u16) -> Vec<Patch> {
+    const COLUMN_OF_BIT: [u16; 8] = [0, 0, 0, 1, 1, 1, 0, 1];
+    const ROW_OF_BIT: [u16; 8] = [0, 1, 2, 0, 1, 2, 3, 3];
+    (0..8)
+        .filter(|bit| pattern & (1 << bit) != 0)
+        .map(|bit| Patch {
+            left: 1 + 4 * COLUMN_OF_BIT[bit],
+            top: 1 + 4 * ROW_OF_BIT[bit],
+            width: 2,
+            height: 2,
+        })
+        .collect()
+}
+
+/// What the letters of a word have in common.
+#[derive(PartialEq)]
+struct Lettering {
     baseline: u16,
     ink: String,
     bold: bool,
+}
+
+/// Neighbouring glyphs of one style. Some viewers heed only the first place, so no word spans a gap.
+struct Word {
+    lettering: Lettering,
+    /// The x of each glyph.
     places: Vec<u16>,
     text: String,
 }
 
-pub fn render(screen: &Screen, (columns, rows): (u16, u16)) -> String {
-    // By layer and colour.
-    let mut shapes: BTreeMap<(u8, String), String> = BTreeMap::new();
-    let mut words: Vec<Word> = Vec::new();
-    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let Some(cell) = screen.cell(row, column) else { continue };
-        let ((ink, paper), glyph) = (colours(cell), cell.contents().chars().next().unwrap_or(' '));
-        let (x, y) = (WIDTH * (column + 1), HEIGHT * row + WIDTH);
-        let outline = |[left, top, width, height]: Patch| {
-            format!("M{} {}h{width}v{height}h-{width}z", x + left, y + top)
-        };
-        if paper != PAPER {
-            *shapes.entry((0, paper)).or_default() += &outline([0, 0, WIDTH, HEIGHT]);
-        }
-        if let Some(patches) = patches(glyph) {
-            shapes.entry((1, ink)).or_default().extend(patches.into_iter().map(outline));
-        } else {
-            let (baseline, bold) = (y + HEIGHT * 3 / 4, cell.bold());
-            let continued = |word: &mut Word| {
-                (word.baseline, &word.ink, word.bold) == (baseline, &ink, bold)
-                    && word.places.last() == Some(&(x - WIDTH))
-            };
-            let mut word = words.pop_if(continued).unwrap_or(Word { baseline, ink, bold, ..Word::default() });
-            word.places.push(x);
-            word.text += &glyph.to_string().replace('&', "&amp;").replace('<', "&lt;");
-            words.push(word);
-        }
-    }
-    let (width, height) = (WIDTH * (columns + 2), HEIGHT * (rows + 1));
-    let mut svg = format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-size='13.3' \
-         font-family='DejaVu Sans Mono,Menlo,Consolas,monospace' shape-rendering='crispEdges'>\n\
-         <rect width='{width}' height='{height}' rx='6' fill='{PAPER}'/>\n"
-    );
-    svg.extend(shapes.iter().map(|((_, fill), path)| format!("<path fill='{fill}' d='{path}'/>\n")));
-    svg.extend(words.iter().map(|Word { baseline, ink, bold, places, text }| {
+impl Word {
+    fn to_svg(&self) -> String {
+        let Lettering { baseline, ink, bold } = &self.lettering;
         let weight = if *bold { " font-weight='bold'" } else { "" };
-        let places = Vec::from_iter(places.iter().map(u16::to_string)).join(" ");
-        format!("<text x='{places}' y='{baseline}' fill='{ink}'{weight}>{text}</text>\n")
-    }));
-    svg + "</svg>\n"
+        let places: Vec<String> = self.places.iter().map(u16::to_string).collect();
+        let text = self.text.replace('&', "&amp;").replace('<', "&lt;");
+        format!("<text x='{}' y='{baseline}' fill='{ink}'{weight}>{text}</text>\n", places.join(" "))
+    }
 }
