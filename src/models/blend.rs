@@ -1,17 +1,22 @@
 //! A weighted mean of other models' forecasts.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
-use super::options::{Options, declare};
-use super::registry::{self, Entry};
+use super::entry::Entry;
+use super::forecast::Draft;
+use super::model::{Fitted, Model, recall};
+use super::options::{Builder, Options, declare};
 use super::report::{Estimates, Exhibit};
-use super::spec::split_outside;
-use super::{Draft, Fitted, Model, Spec};
+use super::spec::{Spec, split_outside_parentheses};
 use crate::error::Result;
 use crate::market::{Past, Shape};
 use crate::note::{Note, information};
 use crate::numeric::{Matrix, Progress, linalg};
+use crate::text::percent;
 
+/// A blend of the user's own choosing.
 pub const BLEND: Entry = Entry {
     name: "blend",
     summary: "A weighted mean of any models' forecasts",
@@ -31,133 +36,172 @@ pub const BLEND: Entry = Entry {
     build: |options| Ok(Box::new(Blend::from_options(options)?)),
 };
 
+const WEIGHTS: RangeInclusive<f64> = 1e-6..=1e6;
+
+/// A model to be blended, with its weight on any scale.
+pub struct Ingredient {
+    pub spec: Spec,
+    pub weight: f64,
+}
+
+/// Several models, with weights that sum to one.
 pub struct Blend {
-    members: Vec<(Spec, f64, Box<dyn Model>)>,
-}
-
-impl Blend {
-    pub fn new(members: Vec<(Spec, f64)>) -> Result<Self> {
-        let total: f64 = members.iter().map(|(_, weight)| weight).sum();
-        let build =
-            |(spec, weight): (Spec, f64)| registry::build(&spec).map(|model| (spec, weight / total, model));
-        Ok(Self { members: members.into_iter().map(build).collect::<Result<_>>()? })
-    }
-
-    fn from_options(options: &Options) -> Result<Self> {
-        let specs: Vec<Spec> =
-            split_outside(options.text("models"), '+')?.into_iter().map(str::parse).collect::<Result<_>>()?;
-        let weights = if options.text("weights") == "equal" {
-            vec![1.0; specs.len()]
-        } else {
-            options.numbers("weights", 1e-6..=1e6)?
-        };
-        if weights.len() != specs.len() {
-            return Err(options
-                .reject("weights", format!("equal, or one weight for each of the {} members", specs.len())));
-        }
-        Self::new(specs.into_iter().zip(weights).collect())
-    }
-}
-
-impl Model for Blend {
-    fn needs(&self, shape: Shape) -> Result<usize> {
-        self.members.iter().try_fold(0, |most, (spec, _, model)| {
-            Ok(most.max(model.needs(shape).map_err(|error| error.at(&spec.name))?))
-        })
-    }
-
-    fn fit(&self, past: Past, earlier: Option<&dyn Fitted>, progress: &Progress) -> Result<Box<dyn Fitted>> {
-        let earlier: Option<&Mixture> = super::recall(earlier);
-        let fit = |(spec, weight, model): &(Spec, f64, Box<dyn Model>)| {
-            let own = earlier.and_then(|mixture| mixture.0.iter().find(|member| member.spec == *spec));
-            let fitted = model
-                .fit(past, own.map(|member| member.fitted.as_ref()), progress)
-                .map_err(|error| error.at(&spec.name))?;
-            Ok(Member { spec: spec.clone(), weight: *weight, fitted })
-        };
-        Ok(Box::new(Mixture(self.members.iter().map(fit).collect::<Result<_>>()?)))
-    }
+    members: Vec<Member>,
 }
 
 struct Member {
     spec: Spec,
     weight: f64,
-    fitted: Box<dyn Fitted>,
+    model: Box<dyn Model>,
 }
 
-struct Mixture(Vec<Member>);
+impl Blend {
+    /// Builds each ingredient's model, and scales the weights.
+    pub fn new(ingredients: Vec<Ingredient>, builder: Builder) -> Result<Self> {
+        let total: f64 = ingredients.iter().map(|ingredient| ingredient.weight).sum();
+        let mut members = Vec::new();
+        for Ingredient { spec, weight } in ingredients {
+            let model = builder(&spec)?;
+            members.push(Member { spec, weight: weight / total, model });
+        }
+        Ok(Self { members })
+    }
 
-impl Mixture {
-    /// A member's name, numbered if another has it too.
+    fn from_options(options: &Options) -> Result<Self> {
+        let texts = split_outside_parentheses(options.text("models"), '+')?;
+        let specs: Vec<Spec> = texts.into_iter().map(str::parse).collect::<Result<_>>()?;
+        let weights = match options.text("weights") {
+            "equal" => vec![1.0; specs.len()],
+            _ => options.numbers("weights", WEIGHTS)?,
+        };
+        if weights.len() != specs.len() {
+            let expected = format!("equal, or one weight for each of the {} members", specs.len());
+            return Err(options.reject("weights", expected));
+        }
+        let ingredients = specs.into_iter().zip(weights).map(|(spec, weight)| Ingredient { spec, weight });
+        Self::new(ingredients.collect(), options.builder)
+    }
+
+    /// The name of the member at `place`, numbered if another has it too.
     fn label(&self, place: usize) -> String {
-        let name = &self.0[place].spec.name;
-        let count = |members: &[Member]| members.iter().filter(|member| member.spec.name == *name).count();
-        if count(&self.0) > 1 { format!("{name}{}", count(&self.0[..=place])) } else { name.clone() }
+        let name = &self.members[place].spec.name;
+        let namesakes = |members: &[Member]| members.iter().filter(|other| other.spec.name == *name).count();
+        if namesakes(&self.members) == 1 {
+            return name.clone();
+        }
+        format!("{name}{}", namesakes(&self.members[..=place]))
     }
 }
 
-impl Fitted for Mixture {
+impl Model for Blend {
+    fn needs(&self, shape: Shape) -> Result<usize> {
+        let mut most = 0;
+        for member in &self.members {
+            let needed = member.model.needs(shape).map_err(|error| error.at(&member.spec.name))?;
+            most = most.max(needed);
+        }
+        Ok(most)
+    }
+
+    fn fit(&self, past: Past, earlier: Option<&dyn Fitted>, progress: &Progress) -> Result<Box<dyn Fitted>> {
+        let earlier: Option<&FittedBlend> = recall(earlier);
+        let mut members = Vec::new();
+        for (place, Member { spec, weight, model }) in self.members.iter().enumerate() {
+            let own_earlier = earlier.and_then(|blend| blend.fit_of(spec));
+            let fitted = model.fit(past, own_earlier, progress).map_err(|error| error.at(&spec.name))?;
+            members.push(FittedMember {
+                spec: spec.clone(),
+                label: self.label(place),
+                weight: *weight,
+                fitted,
+            });
+        }
+        Ok(Box::new(FittedBlend { members }))
+    }
+}
+
+/// The fit of a [`Blend`].
+pub struct FittedBlend {
+    pub members: Vec<FittedMember>,
+}
+
+/// The fit of one member of a blend.
+pub struct FittedMember {
+    pub spec: Spec,
+    pub weight: f64,
+    /// What its parameters, notes and exhibits are filed under.
+    label: String,
+    fitted: Box<dyn Fitted>,
+}
+
+impl FittedBlend {
+    fn fit_of(&self, spec: &Spec) -> Option<&dyn Fitted> {
+        let member = self.members.iter().find(|member| member.spec == *spec)?;
+        Some(member.fitted.as_ref())
+    }
+}
+
+impl Fitted for FittedBlend {
     fn observe(&mut self, past: Past) -> Result<()> {
-        self.0.iter_mut().try_for_each(|member| member.fitted.observe(past))
+        for member in &mut self.members {
+            member.fitted.observe(past)?;
+        }
+        Ok(())
     }
 
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
         let drafts: Vec<Result<Draft>> =
-            self.0.par_iter().map(|member| member.fitted.draft(past, horizon)).collect();
-        let mut mean = Draft::from(Matrix::zeros(past.assets().len(), past.assets().len()));
-        for (place, draft) in drafts.into_iter().enumerate() {
+            self.members.par_iter().map(|member| member.fitted.draft(past, horizon)).collect();
+        let assets = past.assets().len();
+        let mut mean = Draft::from(Matrix::zeros(assets, assets));
+        for (member, draft) in self.members.iter().zip(drafts) {
             let draft = draft?;
-            linalg::blend(&mut mean.matrix, 1.0, self.0[place].weight, &draft.matrix);
-            mean.repairs
-                .extend(draft.repairs.iter().map(|repair| format!("{}: {repair}", self.label(place))));
+            linalg::blend(&mut mean.matrix, 1.0, member.weight, &draft.matrix);
+            for repair in draft.repairs {
+                mean.repairs.push(format!("{}: {repair}", member.label));
+            }
         }
         Ok(mean)
     }
 
     fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<Note>> {
-        let mut all = Vec::new();
-        for (place, member) in self.0.iter().enumerate() {
-            let own = member.fitted.caveats(past, horizon)?;
-            all.extend(own.into_iter().map(|caveat| caveat.at(self.label(place))));
+        let mut caveats = Vec::new();
+        for member in &self.members {
+            for caveat in member.fitted.caveats(past, horizon)? {
+                caveats.push(caveat.at(&member.label));
+            }
         }
-        Ok(all)
+        Ok(caveats)
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
-        let parts: Vec<String> = self
-            .0
-            .iter()
-            .map(|member| format!("{} {}", crate::text::percent(member.weight), member.spec))
-            .collect();
-        let mut estimates = Estimates {
-            notes: vec![information!("a blend of {}", parts.join(", "))],
-            ..Estimates::default()
-        };
-        (0..self.0.len())
-            .for_each(|place| estimates.add(format!("{}.weight", self.label(place)), self.0[place].weight));
-        for (place, member) in self.0.iter().enumerate() {
+        let mut estimates = Estimates::default();
+        let mut parts = Vec::new();
+        for member in &self.members {
+            parts.push(format!("{} {}", percent(member.weight), member.spec));
+            estimates.add(format!("{}.weight", member.label), member.weight);
+        }
+        estimates.notes.push(information!("a blend of {}", parts.join(", ")));
+        for member in &self.members {
             let own = member.fitted.estimates(past)?;
             estimates.loss = estimates.loss.or(own.loss);
-            estimates.absorb(&self.label(place), own);
+            estimates.absorb(&member.label, own);
         }
         Ok(estimates)
     }
 
     fn exhibits(&self, past: Past) -> Result<Vec<Exhibit>> {
-        let mut all = Vec::new();
-        for (place, member) in self.0.iter().enumerate() {
-            all.extend(
-                member
-                    .fitted
-                    .exhibits(past)?
-                    .into_iter()
-                    .map(|one| Exhibit { title: format!("{}: {}", self.label(place), one.title), ..one }),
-            );
+        let mut exhibits = Vec::new();
+        for member in &self.members {
+            for mut exhibit in member.fitted.exhibits(past)? {
+                exhibit.title = format!("{}: {}", member.label, exhibit.title);
+                exhibits.push(exhibit);
+            }
         }
-        Ok(all)
+        Ok(exhibits)
     }
 
     fn is_constant(&self) -> bool {
-        self.0.iter().all(|member| member.fitted.is_constant())
+        self.members.iter().all(|member| member.fitted.is_constant())
     }
 }

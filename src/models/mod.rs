@@ -6,10 +6,12 @@
 mod auto;
 mod baseline;
 mod blend;
+mod cells;
 pub mod dcc;
 mod entry;
 mod forecast;
 pub mod garch;
+mod grid_choice;
 pub mod har;
 #[cfg(test)]
 mod invariants;
@@ -21,9 +23,9 @@ mod poet;
 pub mod registry;
 pub mod report;
 mod spec;
+mod tensor_autoregression;
 
-pub use forecast::{Draft, Forecast};
-use model::{FEWEST_ASSETS_FOR_A_FACTOR, last_row, recall, require_covariances, require_returns};
+pub use forecast::Forecast;
 pub use model::{Fitted, Model, admit};
 pub use registry::fit;
 pub use spec::Spec;

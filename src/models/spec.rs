@@ -6,67 +6,91 @@ use std::str::FromStr;
 use crate::error::{Error, Result, usage};
 use crate::text::excerpt;
 
-const DEEPEST: usize = 4;
+/// How deep specs may stand inside one another.
+const DEEPEST_NESTING: usize = 4;
 
+/// A model's name and options as the user typed them. The registry checks them when it builds the model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
     pub name: String,
+    /// Each key with its value, in the order typed.
     pub options: Vec<(String, String)>,
 }
 
 impl Spec {
+    /// The model with all its defaults.
     pub fn named(name: &str) -> Self {
         Self { name: name.into(), options: Vec::new() }
     }
 
+    /// The value of an option, if it was typed.
     pub fn get(&self, key: &str) -> Option<&str> {
-        self.options.iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
+        let (_, value) = self.options.iter().find(|(typed, _)| typed == key)?;
+        Some(value)
     }
 
+    /// This spec with an option set.
     pub fn with(mut self, key: &str, value: &str) -> Self {
-        match self.options.iter_mut().find(|(own, _)| own == key) {
-            Some((_, own)) => *own = value.into(),
+        match self.options.iter_mut().find(|(typed, _)| typed == key) {
+            Some((_, old_value)) => *old_value = value.into(),
             None => self.options.push((key.into(), value.into())),
         }
         self
     }
 
+    /// This spec with an option back at its default.
     pub fn without(mut self, key: &str) -> Self {
-        self.options.retain(|(own, _)| own != key);
+        self.options.retain(|(typed, _)| typed != key);
         self
     }
 
     /// This spec with the `key=value,…` that a search settled on.
     pub fn pinned(&self, options: &str) -> Self {
-        options
-            .split(',')
-            .filter_map(|pair| pair.split_once('='))
-            .fold(self.clone(), |spec, (key, value)| spec.with(key, value))
+        let mut spec = self.clone();
+        for option in options.split(',') {
+            if let Some((key, value)) = option.split_once('=') {
+                spec = spec.with(key, value);
+            }
+        }
+        spec
     }
 }
 
-/// Splits at each `separator` that stands outside parentheses.
-pub fn split_outside(text: &str, separator: char) -> Result<Vec<&str>> {
-    let (mut parts, mut start, mut depth) = (Vec::new(), 0, Some(0_usize));
+/// Splits at each `separator` that stands outside parentheses, and trims the parts.
+pub fn split_outside_parentheses(text: &str, separator: char) -> Result<Vec<&str>> {
+    let unpaired = || {
+        usage!("the parentheses in {} do not pair up, or nest deeper than {DEEPEST_NESTING}", excerpt(text))
+    };
+    let mut parts = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (place, character) in text.char_indices() {
         match character {
-            '(' => depth = depth.map(|depth| depth + 1).filter(|&depth| depth <= DEEPEST),
-            ')' => depth = depth.and_then(|depth| depth.checked_sub(1)),
-            _ if character == separator && depth == Some(0) => {
+            '(' if depth == DEEPEST_NESTING => return Err(unpaired()),
+            ')' if depth == 0 => return Err(unpaired()),
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            _ if character == separator && depth == 0 => {
                 parts.push(text[start..place].trim());
                 start = place + 1;
             }
             _ => {}
         }
     }
-    if depth != Some(0) {
-        return Err(usage!(
-            "the parentheses in {} do not pair up, or nest deeper than {DEEPEST}",
-            excerpt(text)
-        ));
+    if depth > 0 {
+        return Err(unpaired());
     }
     parts.push(text[start..].trim());
     Ok(parts)
+}
+
+/// The `key=value,…` in what follows a model's name: after a colon, or inside parentheses.
+fn option_list(after_name: &str) -> &str {
+    if let Some(options) = after_name.strip_prefix(':') {
+        return options;
+    }
+    let enclosed = after_name.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    enclosed.unwrap_or(after_name)
 }
 
 impl FromStr for Spec {
@@ -74,16 +98,19 @@ impl FromStr for Spec {
 
     fn from_str(text: &str) -> Result<Self> {
         let text = text.trim();
-        split_outside(text, ',')?;
-        let (name, rest) = text.split_at(text.find([':', '(']).unwrap_or(text.len()));
-        let rest =
-            rest.strip_prefix(':').or_else(|| rest.strip_prefix('(')?.strip_suffix(')')).unwrap_or(rest);
+        // The outermost parentheses are checked here, before they are taken off.
+        split_outside_parentheses(text, ',')?;
+        let end_of_name = text.find([':', '(']).unwrap_or(text.len());
+        let (name, after_name) = text.split_at(end_of_name);
         let mut spec = Self::named(&name.trim().to_lowercase());
-        for pair in split_outside(rest, ',')?.into_iter().filter(|pair| !pair.is_empty()) {
-            let Some((key, value)) = pair.split_once('=') else {
+        for option in split_outside_parentheses(option_list(after_name), ',')? {
+            if option.is_empty() {
+                continue;
+            }
+            let Some((key, value)) = option.split_once('=') else {
                 return Err(usage!(
                     "{} is not key=value; a spec looks like mlr-har:ranks=3x3x2,lags=22",
-                    excerpt(pair)
+                    excerpt(option)
                 ));
             };
             let key = key.trim().to_lowercase();
@@ -100,7 +127,8 @@ impl fmt::Display for Spec {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.name)?;
         for (place, (key, value)) in self.options.iter().enumerate() {
-            write!(out, "{}{key}={value}", if place == 0 { ':' } else { ',' })?;
+            let separator = if place == 0 { ':' } else { ',' };
+            write!(out, "{separator}{key}={value}")?;
         }
         Ok(())
     }
@@ -114,6 +142,15 @@ mod tests {
     use crate::models::registry;
     use crate::simulate::testing::seeded;
 
+    /// Texts that are nearly specs, which get past the first checks.
+    const NEARLY_A_SPEC: &str = "(har|vhar|vhari|mlr-har|mlr-ft-har|blend|tdcc|pt-poet|iewma)[:(]\
+                                 ((lags|ranks|models|weights|ridge|days|vol)=[0-9x+().ahr-]{0,22},?){0,3}";
+
+    fn build(text: &str) -> Result<()> {
+        registry::build(&text.parse()?)?;
+        Ok(())
+    }
+
     #[test]
     fn nested_specs_keep_their_commas() {
         let text = "har:correlation=dcc(shrink=linear,factors=1),lags=1x5";
@@ -125,25 +162,22 @@ mod tests {
 
     #[test]
     fn mistakes_name_what_would_be_right() {
-        let complaint =
-            |text: &str| text.parse().and_then(|spec| registry::build(&spec)).err().unwrap().to_string();
-        assert!(complaint("hra").contains("panel-har"));
-        assert!(complaint("har:lag=3").contains("lags"));
-        assert!(complaint("dcc:shrink=lots").contains("none, linear, nonlinear"));
-        assert!(complaint("mlr-har:ranks=3x3").contains("3 ranks"));
+        for (mistake, hint) in [
+            ("hra", "panel-har"),
+            ("har:lag=3", "lags"),
+            ("dcc:shrink=lots", "none, linear, nonlinear"),
+            ("mlr-har:ranks=3x3", "3 ranks"),
+        ] {
+            let complaint = build(mistake).unwrap_err().to_string();
+            assert!(complaint.contains(hint), "{complaint}");
+        }
     }
 
     proptest! {
         #![proptest_config(seeded(2000))]
         #[test]
-        fn any_text_is_a_model_or_a_usage_error(
-            text in prop_oneof![
-                ".*",
-                "(har|vhar|vhari|mlr-har|mlr-ft-har|blend|tdcc|pt-poet|iewma)[:(]((lags|ranks|models|weights|ridge|days|vol)=[0-9x+().ahr-]{0,22},?){0,3}",
-            ]
-        ) {
-            let built = text.parse().and_then(|spec| registry::build(&spec));
-            prop_assert!(matches!(built, Ok(_) | Err(Error::Usage(_))));
+        fn any_text_is_a_model_or_a_usage_error(text in prop_oneof![".*", NEARLY_A_SPEC]) {
+            prop_assert!(matches!(build(&text), Ok(()) | Err(Error::Usage(_))));
         }
     }
 }

@@ -1,15 +1,20 @@
-//! Exponentially weighted moving averages: of realized matrices, of returns' outer products, or of
-//! realized variances, whichever is the richest that the data has. Returns are not centred.
+//! Exponentially weighted moving averages: Σₜ₊₁ = λΣₜ + (1 − λ)Gₜ.
+//!
+//! Gₜ is the richest that the data has: the realized matrix, the returns' outer product, or the realized
+//! variances on a diagonal. Returns are not centred.
 
-use super::{HALF_LIVES, Smoother};
+use super::smoother::{HALF_LIVES, Smoother};
 use crate::error::Result;
 use crate::market::{Past, Shape};
-use crate::models::options::declare;
-use crate::models::registry::Entry;
+use crate::models::entry::Entry;
+use crate::models::forecast::Draft;
+use crate::models::model::{Fitted, Model, last_row, require_covariances, require_returns};
+use crate::models::options::{Options, declare};
+use crate::models::overnight;
 use crate::models::report::Estimates;
-use crate::models::{Draft, Fitted, Model, last_row, overnight, require_covariances, require_returns};
 use crate::numeric::{Progress, symmetric};
 
+/// The moving average.
 pub const EWMA: Entry = Entry {
     name: "ewma",
     summary: "Exponentially weighted moving average",
@@ -26,18 +31,10 @@ pub const EWMA: Entry = Entry {
         ),
     ],
     searched: None,
-    build: |options| {
-        let source = options.choice(
-            "of",
-            &[("auto", None), ("returns", Some(Source::Returns)), ("realized", Some(Source::Matrices))],
-        )?;
-        Ok(Box::new(Ewma {
-            half_lives: options.unless_auto("half-life", |key| options.numbers(key, HALF_LIVES))?,
-            source,
-        }))
-    },
+    build: |options| Ok(Box::new(Ewma::from_options(options)?)),
 };
 
+/// The moving average of realized matrices with a half-life of zero.
 pub const LAST: Entry = Entry {
     name: "last",
     summary: "Yesterday's realized matrix, as it was",
@@ -46,94 +43,126 @@ pub const LAST: Entry = Entry {
     build: |_| Ok(Box::new(Ewma { half_lives: Some(vec![0.0]), source: Some(Source::Matrices) })),
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+const HALF_LIFE_OF_REALIZED: usize = 21;
+const HALF_LIFE_OF_RETURNS: usize = 63;
+const FEWEST_RETURNS: usize = 5;
+
+/// What is averaged.
+#[derive(Clone, Copy)]
 enum Source {
     Matrices,
     Returns,
     Variances,
 }
 
+impl Source {
+    fn usual_half_life(self, assets: usize) -> usize {
+        match self {
+            Self::Matrices | Self::Variances => HALF_LIFE_OF_REALIZED,
+            // An outer product has rank one, so many assets need a long memory.
+            Self::Returns => HALF_LIFE_OF_RETURNS.max(2 * assets),
+        }
+    }
+
+    /// The average of all of `past`.
+    fn smooth(self, past: Past, half_life: f64) -> Result<Smoother> {
+        match self {
+            Self::Matrices => Smoother::of_realized(past, half_life),
+            Self::Returns => Ok(Smoother::of_rows(past.returns()?, half_life)),
+            Self::Variances => {
+                let mut smoother = Smoother::new(past.assets().len(), half_life);
+                for row in past.variances()?.row_iter() {
+                    smoother.add(packed_diagonal(row.iter().copied().collect()));
+                }
+                Ok(smoother)
+            }
+        }
+    }
+}
+
+/// The entries of a packed matrix with these variances and no covariances.
+fn packed_diagonal(variances: Vec<f64>) -> impl Iterator<Item = f64> {
+    symmetric::pairs(variances.len()).map(move |(i, j)| if i == j { variances[i] } else { 0.0 })
+}
+
+/// The model. `None` leaves a choice to the data.
 struct Ewma {
     half_lives: Option<Vec<f64>>,
     source: Option<Source>,
 }
 
 impl Ewma {
-    fn source(&self, shape: Shape) -> Source {
-        self.source.unwrap_or(if shape.covariances {
-            Source::Matrices
-        } else if shape.returns {
-            Source::Returns
-        } else {
-            Source::Variances
-        })
+    fn from_options(options: &Options) -> Result<Self> {
+        let sources =
+            [("auto", None), ("returns", Some(Source::Returns)), ("realized", Some(Source::Matrices))];
+        let source = options.choice("of", &sources)?;
+        let half_lives = options.unless_auto("half-life", |key| options.numbers(key, HALF_LIVES))?;
+        Ok(Self { half_lives, source })
     }
-}
 
-struct Averages {
-    source: Source,
-    half_lives: Vec<f64>,
-    smoothers: Vec<Smoother>,
-}
-
-fn on_diagonal(variances: Vec<f64>) -> impl Iterator<Item = f64> {
-    symmetric::pairs(variances.len()).map(move |(i, j)| if i == j { variances[i] } else { 0.0 })
+    fn source(&self, shape: Shape) -> Source {
+        match self.source {
+            Some(source) => source,
+            None if shape.covariances => Source::Matrices,
+            None if shape.returns => Source::Returns,
+            None => Source::Variances,
+        }
+    }
 }
 
 impl Model for Ewma {
     fn needs(&self, shape: Shape) -> Result<usize> {
         match self.source(shape) {
             Source::Matrices => require_covariances(shape).map(|()| 1),
-            Source::Returns => require_returns(shape).map(|()| 5),
+            Source::Returns => require_returns(shape).map(|()| FEWEST_RETURNS),
             Source::Variances => Ok(1),
         }
     }
 
     fn fit(&self, past: Past, _: Option<&dyn Fitted>, _: &Progress) -> Result<Box<dyn Fitted>> {
-        let (source, assets) = (self.source(past.shape()), past.assets().len());
-        let usual = if source == Source::Returns { (2 * assets).max(63) } else { 21 };
-        let half_lives = self.half_lives.clone().unwrap_or(vec![usual as f64]);
-        let smooth = |&half_life: &f64| match source {
-            Source::Matrices => Smoother::of_realized(past, half_life),
-            Source::Returns => Ok(Smoother::of_rows(past.returns()?, half_life)),
-            Source::Variances => {
-                let mut smoother = Smoother::new(assets, half_life);
-                past.variances()?
-                    .row_iter()
-                    .for_each(|row| smoother.add(on_diagonal(row.iter().copied().collect())));
-                Ok(smoother)
-            }
+        let source = self.source(past.shape());
+        let half_lives = match &self.half_lives {
+            Some(half_lives) => half_lives.clone(),
+            None => vec![source.usual_half_life(past.assets().len()) as f64],
         };
-        Ok(Box::new(Averages {
-            source,
-            smoothers: half_lives.iter().map(smooth).collect::<Result<_>>()?,
-            half_lives,
-        }))
+        let smoothers =
+            half_lives.iter().map(|&half_life| source.smooth(past, half_life)).collect::<Result<_>>()?;
+        Ok(Box::new(FittedEwma { source, half_lives, smoothers }))
     }
 }
 
-impl Fitted for Averages {
+struct FittedEwma {
+    source: Source,
+    half_lives: Vec<f64>,
+    /// One for each half-life.
+    smoothers: Vec<Smoother>,
+}
+
+impl Fitted for FittedEwma {
     fn observe(&mut self, past: Past) -> Result<()> {
-        self.smoothers.iter_mut().try_for_each(|smoother| match self.source {
-            Source::Matrices => smoother.observe_realized(past),
-            Source::Returns => past.returns().map(|returns| smoother.add_outer(&last_row(returns))),
-            Source::Variances => {
-                past.variances().map(|variances| smoother.add(on_diagonal(last_row(variances))))
+        for smoother in &mut self.smoothers {
+            match self.source {
+                Source::Matrices => smoother.observe_realized(past)?,
+                Source::Returns => smoother.add_outer(&last_row(past.returns()?)),
+                Source::Variances => smoother.add(packed_diagonal(last_row(past.variances()?))),
             }
-        })
+        }
+        Ok(())
     }
 
     fn draft(&self, past: Past, _: usize) -> Result<Draft> {
-        let draft = Smoother::mean_of(&self.smoothers).into();
-        Ok(if self.source == Source::Returns { draft } else { overnight::extend(draft, past) })
+        let draft = Draft::from(Smoother::mean_of(&self.smoothers));
+        Ok(match self.source {
+            Source::Returns => draft,
+            Source::Matrices | Source::Variances => overnight::extend(draft, past),
+        })
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
         let mut estimates = Estimates::default();
-        self.half_lives
-            .iter()
-            .enumerate()
-            .for_each(|(k, &half_life)| estimates.add(format!("half_life{}", k + 1), half_life));
+        for (place, &half_life) in self.half_lives.iter().enumerate() {
+            estimates.add(format!("half_life{}", place + 1), half_life);
+        }
         estimates.add("effective_periods", Smoother::effective_count(&self.smoothers, past.len()));
         Ok(estimates)
     }
@@ -141,23 +170,22 @@ impl Fitted for Averages {
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use crate::market::{Market, Panel};
     use crate::simulate::blank_market;
     use crate::simulate::testing::{covariance, estimates};
 
     #[test]
     fn a_half_life_of_one_halves_each_older_weight() {
-        let market =
-            Market { returns: Some(Panel::new(1, vec![0.0, 0.0, 0.1, -0.2, 0.3])), ..blank_market(5, 1) };
-        let total = 1.0 + 0.5 + 0.25 + 0.125 + 0.0625;
-        assert!(
-            (covariance("ewma:half-life=1", &market)[(0, 0)] - (0.09 + 0.02 + 0.0025) / total).abs() < 1e-15
-        );
-        let squares: f64 = (0..5).map(|age| 0.25_f64.powi(age)).sum();
-        assert!(
-            (estimates("ewma:half-life=1", &market).get("effective_periods").value - total * total / squares)
-                .abs()
-                < 1e-12
-        );
+        let returns = Panel::new(1, vec![0.0, 0.0, 0.1, -0.2, 0.3]);
+        let market = Market { returns: Some(returns), ..blank_market(5, 1) };
+        let total_weight = 1.0 + 0.5 + 0.25 + 0.125 + 0.0625;
+        let variance = covariance("ewma:half-life=1", &market)[(0, 0)];
+        assert_abs_diff_eq!(variance, (0.09 + 0.02 + 0.0025) / total_weight, epsilon = 1e-15);
+
+        let squared_weights: f64 = (0..5).map(|age| 0.25_f64.powi(age)).sum();
+        let effective = estimates("ewma:half-life=1", &market).get("effective_periods").value;
+        assert_abs_diff_eq!(effective, total_weight * total_weight / squared_weights, epsilon = 1e-12);
     }
 }

@@ -1,92 +1,112 @@
 //! An exponentially weighted mean of matrices, whose weights sum to one however short the history.
 
+use std::ops::RangeInclusive;
+
 use crate::error::Result;
 use crate::market::Past;
 use crate::numeric::{MatRef, Matrix, linalg, stats, symmetric};
 
+/// The half-lives that a user may ask for, in periods.
+pub const HALF_LIVES: RangeInclusive<f64> = 0.1..=100_000.0;
+
+/// After this many half-lives a weight is lost in rounding.
+const HALF_LIVES_REMEMBERED: f64 = 60.0;
+
+/// The mean of symmetric matrices Gₜ with the weight λᵃᵍᵉ on each, where λ halves the weight every half-life.
 #[derive(Clone, Debug)]
 pub struct Smoother {
     size: usize,
-    keep: f64,
-    /// Packed.
+    /// λ.
+    decay: f64,
+    /// The weighted sum of the matrices, packed.
     sum: Vec<f64>,
-    weight: f64,
+    total_weight: f64,
 }
 
 impl Smoother {
-    /// A half-life of zero keeps the last matrix alone.
+    /// One that has seen nothing yet. A half-life of zero keeps the last matrix alone.
     pub fn new(size: usize, half_life: f64) -> Self {
-        Self {
-            size,
-            keep: stats::decay(half_life),
-            sum: vec![0.0; symmetric::packed_length(size)],
-            weight: 0.0,
-        }
+        let sum = vec![0.0; symmetric::packed_length(size)];
+        Self { size, decay: stats::decay(half_life), sum, total_weight: 0.0 }
     }
 
+    /// One that has seen every realized matrix of `past`.
     pub fn of_realized(past: Past, half_life: f64) -> Result<Self> {
         let mut smoother = Self::new(past.assets().len(), half_life);
-        past.covariances()?.for_each(|packed| smoother.add(packed.iter().copied()));
+        for packed in past.covariances()? {
+            smoother.add(packed.iter().copied());
+        }
         Ok(smoother)
     }
 
-    /// Of the rows' outer products.
+    /// One that has seen each row's outer product. It takes them in by one matrix product, which is quicker.
     pub fn of_rows(rows: MatRef<f64>, half_life: f64) -> Self {
-        let empty = Self::new(rows.ncols(), half_life);
-        let count = rows.nrows().min((60.0 * half_life) as usize + 1);
-        let weights: Vec<f64> = (0..count).rev().map(|age| empty.keep.powi(age as i32)).collect();
-        Self {
-            sum: symmetric::pack(&linalg::weighted_moment(
-                rows.subrows(rows.nrows() - count, count),
-                &weights,
-            )),
-            weight: weights.iter().sum(),
-            ..empty
-        }
+        let decay = stats::decay(half_life);
+        let count = rows.nrows().min((HALF_LIVES_REMEMBERED * half_life) as usize + 1);
+        let recent = rows.subrows(rows.nrows() - count, count);
+        let weights: Vec<f64> = (0..count).rev().map(|age| decay.powi(age as i32)).collect();
+        let sum = symmetric::pack(&linalg::weighted_moment(recent, &weights));
+        Self { size: rows.ncols(), decay, sum, total_weight: weights.iter().sum() }
     }
 
+    /// Takes in a packed matrix.
     pub fn add(&mut self, packed: impl Iterator<Item = f64>) {
-        self.sum.iter_mut().zip(packed).for_each(|(sum, entry)| *sum = self.keep * *sum + entry);
-        self.weight = self.keep * self.weight + 1.0;
+        for (sum, entry) in self.sum.iter_mut().zip(packed) {
+            *sum = self.decay * *sum + entry;
+        }
+        self.total_weight = self.decay * self.total_weight + 1.0;
     }
 
+    /// Takes in a vector's outer product.
     pub fn add_outer(&mut self, vector: &[f64]) {
+        let decay = self.decay;
         let mut rest = &mut self.sum[..];
         for (j, &factor) in vector.iter().enumerate() {
-            let column;
-            (column, rest) = rest.split_at_mut(vector.len() - j);
-            column
-                .iter_mut()
-                .zip(&vector[j..])
-                .for_each(|(sum, value)| *sum = self.keep * *sum + value * factor);
+            let (column, later_columns) = rest.split_at_mut(vector.len() - j);
+            for (sum, value) in column.iter_mut().zip(&vector[j..]) {
+                *sum = decay * *sum + value * factor;
+            }
+            rest = later_columns;
         }
-        self.weight = self.keep * self.weight + 1.0;
+        self.total_weight = decay * self.total_weight + 1.0;
     }
 
+    /// Takes in the last realized matrix of `past`.
     pub fn observe_realized(&mut self, past: Past) -> Result<()> {
-        past.latest(1).covariances()?.for_each(|packed| self.add(packed.iter().copied()));
+        for packed in past.latest(1).covariances()? {
+            self.add(packed.iter().copied());
+        }
         Ok(())
     }
 
+    /// The weighted mean of what it has seen.
     pub fn mean(&self) -> Matrix {
         Self::mean_of(std::slice::from_ref(self))
     }
 
     /// The equal-weighted mean of several smoothers' means.
     pub fn mean_of(smoothers: &[Self]) -> Matrix {
-        let mut mean = vec![0.0; smoothers[0].sum.len()];
+        let mut packed = vec![0.0; smoothers[0].sum.len()];
         for smoother in smoothers {
-            let share = (smoother.weight * smoothers.len() as f64).recip();
-            mean.iter_mut().zip(&smoother.sum).for_each(|(mean, sum)| *mean += share * sum);
+            let share = (smoother.total_weight * smoothers.len() as f64).recip();
+            for (mean, sum) in packed.iter_mut().zip(&smoother.sum) {
+                *mean += share * sum;
+            }
         }
-        symmetric::unpack(smoothers[0].size, &mean)
+        symmetric::unpack(smoothers[0].size, &packed)
     }
 
-    /// The number of equally weighted observations that `mean_of` is worth, after `count` of them.
+    /// The number of equally weighted observations that [`Self::mean_of`] is worth after `count` of them:
+    /// one over the sum of its squared weights.
     pub fn effective_count(smoothers: &[Self], count: usize) -> f64 {
-        let overlap = |a: &Self, b: &Self| {
-            (1.0 - (a.keep * b.keep).powi(count as i32)) / (1.0 - a.keep * b.keep) / (a.weight * b.weight)
-        };
-        stats::mean(smoothers.iter().flat_map(|a| smoothers.iter().map(move |b| overlap(a, b)))).recip()
+        let mut overlaps = Vec::new();
+        for first in smoothers {
+            for second in smoothers {
+                let decay = first.decay * second.decay;
+                let products = (1.0 - decay.powi(count as i32)) / (1.0 - decay);
+                overlaps.push(products / (first.total_weight * second.total_weight));
+            }
+        }
+        stats::mean(overlaps).recip()
     }
 }

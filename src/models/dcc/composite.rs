@@ -1,100 +1,205 @@
 //! The composite likelihood of Pakel, Shephard, Sheppard and Engle: the sum over neighbouring pairs.
+//!
+//! The pairs run side by side, one to a vector lane, by the recursions that `kronecker` describes.
 
 use std::array::from_fn;
 
-use super::estimate::{Deviance, Tally};
-use super::mode::Dynamics;
+use super::likelihood::{CorrelationLikelihood, LikelihoodSums};
+use super::mode::{Dynamics, Recursion};
 use crate::market::Panel;
 use crate::numeric::Matrix;
 use crate::numeric::lanes::{LANES, Lanes, vectorized};
 
-pub struct Composite {
-    /// Both members' shocks, eight pairs at a time, period after period. Spare lanes hold zeros.
-    shocks: Vec<[Lanes; 2]>,
-    /// The entries 11, 22 and 12 of each pair's C.
-    intercepts: Vec<[Lanes; 3]>,
+/// One logarithm a lane serves this many blocks of pairs, whose determinants cannot underflow together.
+const BLOCKS_PER_LOGARITHM: usize = 16;
+
+/// Two series that are modelled together.
+#[derive(Clone, Copy)]
+struct Pair {
+    first: usize,
+    second: usize,
+}
+
+/// One period's shocks of a block of pairs.
+#[derive(Clone, Copy)]
+struct PairShocks {
+    first: Lanes,
+    second: Lanes,
+}
+
+/// A symmetric 2 × 2 matrix in each lane.
+#[derive(Clone, Copy, Default)]
+struct PairMatrix {
+    first: Lanes,
+    second: Lanes,
+    cross: Lanes,
+}
+
+impl PairMatrix {
+    /// The entries of `matrix` for a block of pairs. Spare lanes hold the identity.
+    fn gather(matrix: &Matrix, block: &[Pair]) -> Self {
+        Self {
+            first: in_lanes(block, 1.0, |pair| matrix[(pair.first, pair.first)]),
+            second: in_lanes(block, 1.0, |pair| matrix[(pair.second, pair.second)]),
+            cross: in_lanes(block, 0.0, |pair| matrix[(pair.second, pair.first)]),
+        }
+    }
+
+    /// The shocks' outer product, less its long-run `level`.
+    #[inline(always)]
+    fn surprise(PairShocks { first, second }: PairShocks, level: &Self) -> Self {
+        Self {
+            first: first * first - level.first,
+            second: second * second - level.second,
+            cross: first * second - level.cross,
+        }
+    }
+
+    /// self × factor + term.
+    #[inline(always)]
+    fn times_plus(&self, factor: Lanes, term: &Self) -> Self {
+        Self {
+            first: factor * self.first + term.first,
+            second: factor * self.second + term.second,
+            cross: factor * self.cross + term.cross,
+        }
+    }
+}
+
+fn in_lanes(block: &[Pair], spare: f64, value: impl Fn(&Pair) -> f64) -> Lanes {
+    Lanes(from_fn(|lane| block.get(lane).map_or(spare, &value)))
+}
+
+/// S and D of a block of pairs.
+#[derive(Clone, Copy, Default)]
+struct Memory {
+    news: PairMatrix,
+    lagged: PairMatrix,
+}
+
+impl Memory {
+    #[inline(always)]
+    fn remember(&mut self, beta: Lanes, surprise: &PairMatrix) {
+        self.lagged = self.lagged.times_plus(beta, &self.news);
+        self.news = self.news.times_plus(beta, surprise);
+    }
+}
+
+/// The correlation ρ that a pair's Q implies.
+struct PairCorrelation {
+    q: PairMatrix,
+    rho: Lanes,
+    /// One over the product of Q's diagonal, and its root.
+    inverse_product: Lanes,
+    inverse_root: Lanes,
+}
+
+impl PairCorrelation {
+    #[inline(always)]
+    fn new(q: PairMatrix) -> Self {
+        let inverse_product = Lanes::ONE / (q.first * q.second);
+        let inverse_root = inverse_product.sqrt();
+        Self { q, rho: q.cross * inverse_root, inverse_product, inverse_root }
+    }
+
+    /// The derivative of ρ as Q moves along `direction`.
+    #[inline(always)]
+    fn slope(&self, direction: &PairMatrix) -> Lanes {
+        let of_diagonal = direction.first * self.q.second + direction.second * self.q.first;
+        direction.cross * self.inverse_root
+            - Lanes::splat(0.5) * self.rho * of_diagonal * self.inverse_product
+    }
+}
+
+/// The composite likelihood of one mode.
+pub struct CompositeLikelihood {
+    /// Block after block, period after period. Spare lanes hold zeros.
+    shocks: Vec<PairShocks>,
+    /// C of each block.
+    intercepts: Vec<PairMatrix>,
     pairs: usize,
 }
 
-impl Composite {
-    pub fn new(shocks: &Panel, intercept: &Matrix) -> Self {
-        let pairs = shocks.width() - 1;
-        let blocks = pairs.div_ceil(LANES);
-        let lanes = |block: usize, spare: f64, entry: &dyn Fn(usize) -> f64| {
-            Lanes(from_fn(|lane| {
-                Some(block * LANES + lane).filter(|&pair| pair < pairs).map_or(spare, entry)
-            }))
-        };
-        let both = |k: usize| {
-            [0, 1].map(|member| lanes(k % blocks, 0.0, &|pair| shocks.row(k / blocks)[pair + member]))
-        };
-        let entries = |block: usize| {
-            [(0, 0, 1.0), (1, 1, 1.0), (1, 0, 0.0)]
-                .map(|(i, j, spare)| lanes(block, spare, &|pair| intercept[(pair + i, pair + j)]))
-        };
-        Self {
-            shocks: (0..shocks.height() * blocks).map(both).collect(),
-            intercepts: (0..blocks).map(entries).collect(),
-            pairs,
+impl CompositeLikelihood {
+    /// Lays out the shocks, and the intercept of `mode`.
+    pub fn new(shocks: &Panel, mode: &Recursion) -> Self {
+        let pairs: Vec<Pair> = (1..shocks.width()).map(|second| Pair { first: second - 1, second }).collect();
+        let mut laid_out = Vec::with_capacity(shocks.height() * pairs.len().div_ceil(LANES));
+        for period in 0..shocks.height() {
+            let row = shocks.row(period);
+            for block in pairs.chunks(LANES) {
+                laid_out.push(PairShocks {
+                    first: in_lanes(block, 0.0, |pair| row[pair.first]),
+                    second: in_lanes(block, 0.0, |pair| row[pair.second]),
+                });
+            }
         }
+        let intercepts =
+            pairs.chunks(LANES).map(|block| PairMatrix::gather(&mode.intercept, block)).collect();
+        Self { shocks: laid_out, intercepts, pairs: pairs.len() }
     }
 
     #[inline(always)]
-    fn run(&self, dynamics: Dynamics) -> Tally {
-        let [alpha, beta, half, two] = [dynamics.alpha, dynamics.beta, 0.5, 2.0].map(Lanes::splat);
-        let mut tally = Tally::new(1);
-        let mut states = vec![[[Lanes::ZERO; 3]; 2]; self.intercepts.len()];
+    fn run(&self, dynamics: Dynamics) -> LikelihoodSums {
+        let mut sums = LikelihoodSums::new(2);
+        let mut memories = vec![Memory::default(); self.intercepts.len()];
         for period in self.shocks.chunks_exact(self.intercepts.len()) {
-            let (mut deviance, mut scores, mut running) = (Lanes::ZERO, [Lanes::ZERO; 2], Lanes::ONE);
-            for (block, ((&[x, y], intercept), state)) in
-                period.iter().zip(&self.intercepts).zip(&mut states).enumerate()
-            {
-                let [news, lagged] = state;
-                let q = [
-                    intercept[0] + alpha * news[0],
-                    intercept[1] + alpha * news[1],
-                    intercept[2] + alpha * news[2],
-                ];
-                let inverse_square = Lanes::ONE / (q[0] * q[1]);
-                let inverse_root = inverse_square.sqrt();
-                let rho = q[2] * inverse_root;
-                let room = Lanes::ONE - rho * rho;
-                let inverse_room = Lanes::ONE / room;
-                let quadratic = (x * x + y * y - two * rho * x * y) * inverse_room;
-                deviance += quadratic;
-                running = running * room;
-                if block % 16 == 15 || block + 1 == period.len() {
-                    // Eight lanes of sixteen blocks could underflow together, so each takes its own logarithm.
-                    deviance += running.ln();
-                    running = Lanes::ONE;
-                }
-                let by_rho = two * (rho * quadratic - rho - x * y) * inverse_room;
-                for (score, slope) in scores.iter_mut().zip([&*news, &*lagged]) {
-                    *score += by_rho
-                        * (slope[2] * inverse_root
-                            - half * rho * (slope[0] * q[1] + slope[1] * q[0]) * inverse_square);
-                }
-                for (k, product) in [x * x, y * y, x * y].into_iter().enumerate() {
-                    (news[k], lagged[k]) =
-                        (beta * news[k] + product - intercept[k], beta * lagged[k] + news[k]);
-                }
-            }
-            tally.add_period(deviance.sum(), &[scores[0].sum(), dynamics.alpha * scores[1].sum()]);
+            self.add_period(&mut sums, period, &mut memories, dynamics);
         }
-        tally
+        sums
+    }
+
+    /// Adds one period's terms to `sums`, and takes its shocks into the `memories`.
+    #[inline(always)]
+    fn add_period(
+        &self,
+        sums: &mut LikelihoodSums,
+        period: &[PairShocks],
+        memories: &mut [Memory],
+        dynamics: Dynamics,
+    ) {
+        let alpha = Lanes::splat(dynamics.alpha);
+        let beta = Lanes::splat(dynamics.beta);
+        let two = Lanes::splat(2.0);
+        let mut deviance = Lanes::ZERO;
+        let mut determinants = Lanes::ONE;
+        let mut by_news = Lanes::ZERO;
+        let mut by_lagged = Lanes::ZERO;
+        for (block, memory) in memories.iter_mut().enumerate() {
+            let intercept = &self.intercepts[block];
+            let PairShocks { first: x, second: y } = period[block];
+            let correlation = PairCorrelation::new(memory.news.times_plus(alpha, intercept));
+            let rho = correlation.rho;
+            let determinant = Lanes::ONE - rho * rho;
+            let inverse_determinant = Lanes::ONE / determinant;
+            let quadratic = (x * x + y * y - two * rho * x * y) * inverse_determinant;
+
+            deviance += quadratic;
+            determinants = determinants * determinant;
+            if (block + 1).is_multiple_of(BLOCKS_PER_LOGARITHM) || block + 1 == period.len() {
+                deviance += determinants.ln();
+                determinants = Lanes::ONE;
+            }
+            let by_rho = two * (rho * quadratic - rho - x * y) * inverse_determinant;
+            by_news += by_rho * correlation.slope(&memory.news);
+            by_lagged += by_rho * correlation.slope(&memory.lagged);
+            memory.remember(beta, &PairMatrix::surprise(period[block], intercept));
+        }
+        sums.add_period(deviance.sum(), &[by_news.sum(), dynamics.alpha * by_lagged.sum()]);
     }
 }
 
-impl Deviance for Composite {
+impl CorrelationLikelihood for CompositeLikelihood {
     fn series(&self) -> usize {
         2 * self.pairs
     }
 
+    /// A period gives one observation of a matrix of two rows.
     fn evidence(&self, _: usize) -> f64 {
         0.5
     }
 
-    fn tally(&mut self, dynamics: &[Dynamics]) -> Tally {
+    fn sums(&mut self, dynamics: &[Dynamics]) -> LikelihoodSums {
         vectorized(
             #[inline(always)]
             || self.run(dynamics[0]),

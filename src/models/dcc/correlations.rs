@@ -1,115 +1,114 @@
 //! The second step of a DCC fit: the intercepts, the dynamics, and each mode's state.
 
-use rayon::prelude::*;
-
-use super::composite::Composite;
-use super::estimate::{self, Deviance, Found};
-use super::kronecker::Kronecker;
+use super::composite::CompositeLikelihood;
+use super::design::{Dcc, LikelihoodKind};
+use super::kronecker::KroneckerLikelihood;
+use super::likelihood::CorrelationLikelihood;
 use super::mode::{self, Dynamics, Recursion};
-use super::{Dcc, Structure};
+use super::search::{self, Optimum};
 use crate::error::{Result, refuse};
 use crate::market::Panel;
 use crate::market::styles::Grid;
-use crate::models::forecast::alike;
-use crate::models::garch::GarchFit;
+use crate::models::forecast::pairs_correlated_beyond;
+use crate::numeric::linalg::{self, Cholesky};
 use crate::numeric::shrink::Shrinkage;
-use crate::numeric::{Matrix, Progress, linalg};
+use crate::numeric::{Matrix, Progress};
+use crate::setting::Setting;
 use crate::text::listed;
 
+/// An intercept is singular if a level has a smaller share of variance of its own.
+const SINGULAR_SHARE: f64 = 1e-8;
+/// Two series with a correlation beyond ± this are duplicates.
+const DUPLICATE: f64 = 0.9999;
+
+/// The fitted correlations, and their state.
 pub struct Correlations {
     pub modes: Vec<Recursion>,
     /// `None` where they are constant.
-    pub found: Option<Found>,
+    pub optimum: Option<Optimum>,
     pub repairs: Vec<String>,
 }
 
-/// The standardised residuals.
-pub fn standardise(series: &Matrix, fits: &[GarchFit]) -> Panel {
-    let column = |(cell, fit): (usize, &GarchFit)| {
-        let values = series.col_as_slice(cell);
-        values
-            .iter()
-            .zip(fit.garch.variances(values))
-            .map(|(value, variance)| (value - fit.garch.mu) / variance.sqrt())
-            .collect()
-    };
-    let columns: Vec<Vec<f64>> = fits.par_iter().enumerate().map(column).collect();
-    Panel::from_fn(series.nrows(), fits.len(), |t, cell| columns[cell][t])
-}
-
-impl Dcc {
-    pub fn is_dynamic(&self, grid: &Grid) -> bool {
-        !matches!(self.structure, Structure::Constant) && grid.cell_sizes.len() > 1
-    }
-
-    pub fn deviance(&self, shocks: &Panel, intercepts: &[Matrix]) -> Box<dyn Deviance> {
-        if self.is_composite(shocks.width()) {
-            Box::new(Composite::new(shocks, &intercepts[0]))
-        } else {
-            Box::new(Kronecker::new(shocks, intercepts))
-        }
-    }
-
-    /// A mode's intercept. Where it is singular, linear shrinkage stands in and `repairs` says why.
-    fn intercept(&self, fibres: &Matrix, levels: &[String], repairs: &mut Vec<String>) -> Result<Matrix> {
-        if let Some(intercept) = mode::intercept(fibres, self.shrinkage)? {
-            return Ok(intercept);
-        }
-        let twins = alike(&linalg::second_moment(fibres.as_ref()), levels, 0.9999);
-        let cause = match () {
-            () if !twins.is_empty() => format!("duplicates: {}", listed(twins)),
-            () if fibres.nrows() < levels.len() => {
-                format!("{} series on {} periods", levels.len(), fibres.nrows())
-            }
-            () => "some series are combinations of others".into(),
-        };
-        let Some(intercept) = mode::intercept(fibres, Shrinkage::Linear)? else {
-            refuse!("the long-run correlations are singular ({cause}); leave one out with --exclude");
-        };
-        repairs
-            .push(format!("the long-run correlations were singular ({cause}), so they are shrunk linearly"));
-        Ok(intercept)
-    }
-
-    pub fn correlate(
-        &self,
+impl Correlations {
+    /// Fits the standardised residuals of the grid's cells, and filters them.
+    pub fn fit(
+        model: &Dcc,
         grid: &Grid,
         shocks: &Panel,
-        earlier: Option<&Found>,
+        earlier: Option<&Self>,
         progress: &Progress,
-    ) -> Result<Correlations> {
+    ) -> Result<Self> {
         progress.stage("long-run correlations", 0);
-        let (shape, mut repairs) = (grid.shape(), Vec::new());
-        let fibres: Vec<Matrix> = (0..shape.len()).map(|k| mode::stack_fibres(shocks, &shape, k)).collect();
-        let intercepts = fibres
-            .iter()
-            .zip(&grid.modes)
-            .map(|(fibres, mode)| self.intercept(fibres, &mode.levels, &mut repairs));
-        let intercepts: Vec<Matrix> = intercepts.collect::<Result<_>>()?;
-
-        progress.stage("correlation dynamics", 0);
-        let warm = earlier.map(|found| &found.dynamics[..]);
-        let found = self
-            .is_dynamic(grid)
-            .then(|| {
-                estimate::estimate(self.deviance(shocks, &intercepts).as_mut(), shape.len(), warm, progress)
-            })
-            .transpose()?;
-        if found.as_ref().is_some_and(|found| !found.converged) {
-            repairs.push("the correlation dynamics did not converge; the best point found is used".into());
+        let shape = grid.shape();
+        let fibres: Vec<Matrix> =
+            (0..shape.len()).map(|mode| mode::stack_fibres(shocks, &shape, mode)).collect();
+        let mut repairs = Vec::new();
+        let mut modes = Vec::new();
+        for (fibres, mode) in fibres.iter().zip(&grid.modes) {
+            let intercept = intercept(fibres, model.shrinkage, &mode.levels, &mut repairs)?;
+            modes.push(Recursion::new(Dynamics::default(), intercept));
         }
-        let recursion = |(k, intercept): (usize, Matrix)| {
-            let mut recursion = Recursion::new(
-                found.as_ref().map_or(Dynamics::default(), |found| found.dynamics[k]),
-                intercept,
-            );
-            recursion.advance(&fibres[k], shocks.height());
-            recursion
-        };
-        Ok(Correlations {
-            modes: intercepts.into_iter().enumerate().map(recursion).collect(),
-            found,
-            repairs,
-        })
+
+        let mut optimum = None;
+        if model.is_dynamic(shocks.width()) {
+            progress.stage("correlation dynamics", 0);
+            let earlier = earlier.and_then(|correlations| correlations.optimum.as_ref());
+            let found =
+                search::maximise(likelihood(model, shocks, &modes).as_mut(), modes.len(), earlier, progress)?;
+            if !found.converged {
+                repairs
+                    .push("the correlation dynamics did not converge; the best point found is used".into());
+            }
+            for (mode, recursion) in modes.iter_mut().enumerate() {
+                recursion.dynamics = found.dynamics[mode];
+                recursion.advance(&fibres[mode], shocks.height());
+            }
+            optimum = Some(found);
+        }
+        Ok(Self { modes, optimum, repairs })
+    }
+}
+
+/// The model's likelihood of these shocks, given the modes' intercepts.
+pub fn likelihood(model: &Dcc, shocks: &Panel, modes: &[Recursion]) -> Box<dyn CorrelationLikelihood> {
+    match model.likelihood_kind(shocks.width()) {
+        LikelihoodKind::Full => Box::new(KroneckerLikelihood::new(shocks, modes)),
+        LikelihoodKind::Composite => Box::new(CompositeLikelihood::new(shocks, &modes[0])),
+    }
+}
+
+/// A mode's intercept, (17). Where it is singular, linear shrinkage stands in and `repairs` says why.
+fn intercept(
+    fibres: &Matrix,
+    shrinkage: Shrinkage,
+    levels: &[String],
+    repairs: &mut Vec<String>,
+) -> Result<Matrix> {
+    if let Some(intercept) = regular_estimate(fibres, shrinkage)? {
+        return Ok(intercept);
+    }
+    let cause = cause_of_singularity(fibres, levels);
+    let Some(intercept) = regular_estimate(fibres, Shrinkage::Linear)? else {
+        refuse!("the long-run correlations are singular ({cause}); leave one out with {}", Setting::Exclude);
+    };
+    repairs.push(format!("the long-run correlations were singular ({cause}), so they are shrunk linearly"));
+    Ok(intercept)
+}
+
+/// The fibres' second moment, shrunk, unless it is singular.
+fn regular_estimate(fibres: &Matrix, shrinkage: Shrinkage) -> Result<Option<Matrix>> {
+    let estimate = shrinkage.estimate(fibres.as_ref(), fibres.nrows())?;
+    let is_regular = Cholesky::well_conditioned(estimate.as_ref(), SINGULAR_SHARE).is_some();
+    Ok(is_regular.then_some(estimate))
+}
+
+fn cause_of_singularity(fibres: &Matrix, levels: &[String]) -> String {
+    let duplicates = pairs_correlated_beyond(DUPLICATE, &linalg::second_moment(fibres.as_ref()), levels);
+    if !duplicates.is_empty() {
+        format!("duplicates: {}", listed(duplicates))
+    } else if fibres.nrows() < levels.len() {
+        format!("{} series on {} periods", levels.len(), fibres.nrows())
+    } else {
+        "some series are combinations of others".into()
     }
 }

@@ -6,38 +6,39 @@ use crate::error::Result;
 use crate::models::garch::{Form, GarchFit};
 use crate::numeric::{Matrix, Progress, linalg, stats};
 
+/// A fitted market factor.
 #[derive(Clone, Debug)]
 pub struct Factor {
     pub fit: GarchFit,
+    /// Each cell's beta to the market.
     pub loadings: Vec<f64>,
     /// Of the coming period.
     pub variance: f64,
 }
 
+/// The mean of each row.
 pub fn market_returns(returns: &Matrix) -> Vec<f64> {
     linalg::column_means(returns.transpose())
 }
 
 impl Factor {
+    /// Fits the market's GARCH, and regresses each column of `returns` on the market.
     pub fn fit(returns: &Matrix, form: Form, earlier: Option<&Self>, progress: &Progress) -> Result<Self> {
         let market = market_returns(returns);
         let fit = GarchFit::new(&market, form, earlier.map(|factor| &factor.fit.garch), progress)?;
         let centre = if form.with_mean { stats::mean(market.iter().copied()) } else { 0.0 };
         let centred: Vec<f64> = market.iter().map(|value| value - centre).collect();
-        let energy = linalg::dot(&centred, &centred);
-        let loadings =
-            linalg::apply(returns.transpose(), &centred).iter().map(|product| product / energy).collect();
-        Ok(Self { variance: fit.garch.variances(&market)[market.len()], fit, loadings })
+        let squares = linalg::dot(&centred, &centred);
+        let products = linalg::apply(returns.transpose(), &centred);
+        let loadings = products.iter().map(|product| product / squares).collect();
+        Ok(Self { fit, loadings, variance: fit.variance_after(&market) })
     }
 
-    /// Leaves the residuals in `returns`.
-    pub fn remove(&self, returns: &mut Matrix) {
+    /// Leaves the residuals in `returns`, and gives back the market's returns.
+    pub fn remove_from(&self, returns: &mut Matrix) -> Vec<f64> {
         let market = market_returns(returns);
-        linalg::add_product(
-            returns.as_mut(),
-            -1.0,
-            linalg::column(&market),
-            linalg::column(&self.loadings).transpose(),
-        );
+        let loadings = linalg::column(&self.loadings).transpose();
+        linalg::add_product(returns.as_mut(), -1.0, linalg::column(&market), loadings);
+        market
     }
 }

@@ -1,0 +1,159 @@
+//! The first step of the iterated EWMA: moving variances, which turn each period's returns into shocks.
+
+use crate::numeric::{MatRef, linalg, stats};
+
+/// The market's own variance moves faster than the assets', and the loadings on it slower.
+const MARKET_HALF_LIVES: [f64; 3] = [5.0, 21.0, 84.0];
+const LOADING_HALF_LIFE: f64 = 125.0;
+/// An average starts from the mean of this many first periods, which counts as `START_WEIGHT` of them.
+const START_PERIODS: usize = 20;
+const START_WEIGHT: f64 = 5.0;
+
+/// An exponentially weighted mean of vectors.
+struct MovingAverage {
+    decay: f64,
+    total_weight: f64,
+    means: Vec<f64>,
+}
+
+/// Moving averages of the same vectors at several half-lives.
+struct Levels {
+    averages: Vec<MovingAverage>,
+}
+
+impl Levels {
+    fn new(half_lives: &[f64], start: &[f64]) -> Self {
+        let decays = half_lives.iter().map(|&half_life| stats::decay(half_life));
+        let averages =
+            decays.map(|decay| MovingAverage { decay, total_weight: START_WEIGHT, means: start.to_vec() });
+        Self { averages: averages.collect() }
+    }
+
+    fn add(&mut self, values: impl Iterator<Item = f64> + Clone) {
+        for average in &mut self.averages {
+            average.total_weight = average.decay * average.total_weight + 1.0;
+            let share = average.total_weight.recip();
+            for (mean, value) in average.means.iter_mut().zip(values.clone()) {
+                *mean += share * (value - *mean);
+            }
+        }
+    }
+
+    /// The mean over the half-lives.
+    fn means(&self) -> Vec<f64> {
+        let count = self.averages.len() as f64;
+        let mut totals = vec![0.0; self.averages[0].means.len()];
+        for average in &self.averages {
+            for (total, mean) in totals.iter_mut().zip(&average.means) {
+                *total += mean / count;
+            }
+        }
+        totals
+    }
+}
+
+/// The equal-weighted return, with a moving variance and moving loadings.
+pub struct MarketFactor {
+    variance: Levels,
+    /// Each asset's product with the market; their mean is the market's own square.
+    products: Levels,
+}
+
+impl MarketFactor {
+    /// Starts with a loading of one for every asset.
+    fn new(market_returns: &[f64], assets: usize) -> Self {
+        let variance = stats::mean(market_returns.iter().map(|value| value * value));
+        Self {
+            variance: Levels::new(&MARKET_HALF_LIVES, &[variance]),
+            products: Levels::new(&[LOADING_HALF_LIFE], &vec![variance; assets]),
+        }
+    }
+
+    /// The market's variance in the coming period.
+    pub fn variance(&self) -> f64 {
+        self.variance.means()[0]
+    }
+
+    /// Each asset's beta to the market.
+    pub fn loadings(&self) -> Vec<f64> {
+        let products = self.products.means();
+        let variance = stats::mean(products.iter().copied());
+        products.iter().map(|product| if variance > 0.0 { product / variance } else { 1.0 }).collect()
+    }
+
+    /// Takes in a period's returns, and leaves in them what the loadings known before it do not explain.
+    fn remove_from(&mut self, returns: &mut [f64]) {
+        let market = stats::mean(returns.iter().copied());
+        let loadings = self.loadings();
+        self.variance.add([market * market].into_iter());
+        self.products.add(returns.iter().map(|value| value * market));
+        for (value, loading) in returns.iter_mut().zip(loadings) {
+            *value -= loading * market;
+        }
+    }
+}
+
+/// How returns are standardised.
+#[derive(Clone)]
+pub struct Standardisation {
+    /// Of the variances, in periods.
+    pub half_lives: Vec<f64>,
+    /// Shocks are cut off at this size.
+    pub clip: f64,
+    /// Whether the market is taken out first.
+    pub with_factor: bool,
+}
+
+/// The moving variances of the returns, or of their residuals after the market.
+pub struct Standardiser {
+    pub market: Option<MarketFactor>,
+    variances: Levels,
+    clip: f64,
+}
+
+impl Standardiser {
+    /// One that stands before the first of `returns`, with starting values from the first few.
+    pub fn new(settings: &Standardisation, returns: MatRef<f64>) -> Self {
+        let mut first = returns.subrows(0, START_PERIODS.min(returns.nrows())).to_owned();
+        let mut market = None;
+        if settings.with_factor {
+            let market_returns = linalg::column_means(first.transpose());
+            market = Some(MarketFactor::new(&market_returns, returns.ncols()));
+            first = linalg::centred(first.transpose(), &market_returns).transpose().to_owned();
+        }
+        let periods = first.nrows() as f64;
+        let start: Vec<f64> = first.col_iter().map(|values| values.squared_norm_l2() / periods).collect();
+        Self { market, variances: Levels::new(&settings.half_lives, &start), clip: settings.clip }
+    }
+
+    /// Takes in a period's returns, and gives them back divided by the volatilities known before it.
+    pub fn step(&mut self, mut returns: Vec<f64>) -> Vec<f64> {
+        if let Some(market) = &mut self.market {
+            market.remove_from(&mut returns);
+        }
+        let variances = self.variances.means();
+        self.variances.add(returns.iter().map(|value| value * value));
+        for (value, variance) in returns.iter_mut().zip(variances) {
+            *value =
+                if variance > 0.0 { (*value / variance.sqrt()).clamp(-self.clip, self.clip) } else { 0.0 };
+        }
+        returns
+    }
+
+    /// Each asset's variance in the coming period, without the market's part.
+    pub fn own_variances(&self) -> Vec<f64> {
+        self.variances.means()
+    }
+
+    /// Each asset's variance in the coming period, with the market's part.
+    pub fn total_variances(&self) -> Vec<f64> {
+        let mut variances = self.own_variances();
+        if let Some(market) = &self.market {
+            let market_variance = market.variance();
+            for (variance, loading) in variances.iter_mut().zip(market.loadings()) {
+                *variance += loading.powi(2) * market_variance;
+            }
+        }
+        variances
+    }
+}

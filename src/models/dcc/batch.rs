@@ -1,0 +1,228 @@
+//! The inner loop of the full likelihood: eight stretches of the history, one to a vector lane.
+
+use std::array::from_fn;
+
+use super::axis::{Axis, Memory, row_start};
+use super::likelihood::LikelihoodSums;
+use super::mode::Dynamics;
+use crate::market::Panel;
+use crate::numeric::lane_inverse;
+use crate::numeric::lanes::{LANES, Lanes, dot, one_at_a_time, vectorized};
+
+/// One mode's working state.
+pub struct Track {
+    pub memory: Memory,
+    /// The diagonal of this step's Q.
+    diagonal: Vec<Lanes>,
+    /// This step's Q⁻¹, in full.
+    inverse: Vec<Lanes>,
+}
+
+/// One step's tensors over the cells.
+struct Tensors {
+    /// e: the shocks, scaled by the roots of each mode's diagonal of Q.
+    scaled: Vec<Lanes>,
+    /// z = e ×ₖ Qₖ⁻¹ over all the modes.
+    solved: Vec<Lanes>,
+    /// u = e ×ₖ Qₖ⁻¹ over the mode in hand alone.
+    solved_once: Vec<Lanes>,
+    /// The same three, unfolded along the mode in hand.
+    scaled_rows: Vec<Lanes>,
+    solved_rows: Vec<Lanes>,
+    solved_once_rows: Vec<Lanes>,
+}
+
+/// The derivatives of a step's deviance as a mode's Q moves along S, and along D.
+struct Slopes {
+    along_news: Lanes,
+    along_lagged: Lanes,
+}
+
+impl Track {
+    /// Forms Q = C + αS and inverts it. Scales `shocks` by the roots of its diagonal, and returns ln|R|.
+    #[inline(always)]
+    fn factorise(&mut self, axis: &Axis, alpha: f64, shocks: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
+        for (i, row) in self.inverse.chunks_exact_mut(axis.size).enumerate() {
+            let terms = axis.intercept[row_start(i)..].iter().zip(&self.memory.news[row_start(i)..]);
+            for (entry, (&level, &news)) in row[..=i].iter_mut().zip(terms) {
+                one_at_a_time();
+                *entry = Lanes::splat(alpha).times_plus(news, Lanes::splat(level));
+            }
+            self.diagonal[i] = row[i];
+            let root = row[i].sqrt();
+            for &cell in &axis.cells[i * axis.fibres..][..axis.fibres] {
+                one_at_a_time();
+                shocks[cell] = shocks[cell] * root;
+            }
+        }
+        lane_inverse::invert(axis.size, &mut self.inverse, &mut scratch[..axis.size * axis.size])
+    }
+
+    /// For m fibres and the diagonal q, the deviance's gradient in Q is m Q⁻¹ − u z′ + diag((e∘z − m)/q).
+    /// This sums its products with S and with D over the lower triangle, and doubles them.
+    #[inline(always)]
+    fn slopes(&self, axis: &Axis, memory: &Memory, tensors: &Tensors) -> Slopes {
+        let fibres = Lanes::splat(axis.fibres as f64);
+        let mut along_news = Lanes::ZERO;
+        let mut along_lagged = Lanes::ZERO;
+        for (i, left) in tensors.solved_once_rows.chunks_exact(axis.fibres).enumerate() {
+            let inverse = &self.inverse[i * axis.size..][..=i];
+            let news = &memory.news[row_start(i)..];
+            let lagged = &memory.lagged[row_start(i)..];
+            let below_diagonal = inverse[..i].iter().zip(tensors.solved_rows.chunks_exact(axis.fibres));
+            for ((&inverse, right), (&news, &lagged)) in below_diagonal.zip(news.iter().zip(lagged)) {
+                let gradient = fibres * inverse - dot(left, right);
+                along_news += gradient * news;
+                along_lagged += gradient * lagged;
+            }
+            let solved = &tensors.solved_rows[i * axis.fibres..][..axis.fibres];
+            let scaled = &tensors.scaled_rows[i * axis.fibres..][..axis.fibres];
+            let of_scaling = (dot(scaled, solved) - fibres) / self.diagonal[i];
+            let half_gradient = Lanes::splat(0.5) * (fibres * inverse[i] - dot(left, solved) + of_scaling);
+            along_news += half_gradient * news[i];
+            along_lagged += half_gradient * lagged[i];
+        }
+        let two = Lanes::splat(2.0);
+        Slopes { along_news: two * along_news, along_lagged: two * along_lagged }
+    }
+}
+
+/// Eight consecutive stretches of the history.
+pub struct Batch {
+    /// Step after step; zero past the end of the history.
+    shocks: Vec<Lanes>,
+    /// For each step: one within the history, zero past its end.
+    live: Vec<Lanes>,
+    /// One for each mode.
+    pub tracks: Vec<Track>,
+    tensors: Tensors,
+    /// Room for the largest mode's matrix.
+    scratch: Vec<Lanes>,
+}
+
+fn zeros(count: usize) -> Vec<Lanes> {
+    vec![Lanes::ZERO; count]
+}
+
+impl Batch {
+    /// The stretches of `steps` periods each, from the period `first` on.
+    pub fn new(history: &Panel, axes: &[Axis], first: usize, steps: usize) -> Self {
+        let cells = history.width();
+        let mut shocks = Vec::with_capacity(steps * cells);
+        let mut live = Vec::with_capacity(steps);
+        for step in 0..steps {
+            let periods: [usize; LANES] = from_fn(|lane| first + lane * steps + step);
+            let rows = periods.map(|period| (period < history.height()).then(|| history.row(period)));
+            live.push(Lanes(rows.map(|row| f64::from(row.is_some()))));
+            for cell in 0..cells {
+                shocks.push(Lanes(rows.map(|row| row.map_or(0.0, |row| row[cell]))));
+            }
+        }
+        let mut tracks = Vec::new();
+        for axis in axes {
+            let memory = vectorized(
+                #[inline(always)]
+                || Memory::new(axis, &shocks),
+            );
+            tracks.push(Track { memory, diagonal: zeros(axis.size), inverse: zeros(axis.size * axis.size) });
+        }
+        let tensors = Tensors {
+            scaled: zeros(cells),
+            solved: zeros(cells),
+            solved_once: zeros(cells),
+            scaled_rows: zeros(cells),
+            solved_rows: zeros(cells),
+            solved_once_rows: zeros(cells),
+        };
+        let largest = axes.iter().map(|axis| axis.size).max().unwrap_or(0);
+        Self { shocks, live, tracks, tensors, scratch: zeros(largest * largest) }
+    }
+
+    /// Runs the recursions alone through each stretch, from a start of zero.
+    #[inline(always)]
+    pub fn run_from_zero(&mut self, axes: &[Axis], dynamics: &[Dynamics]) {
+        for track in &mut self.tracks {
+            track.memory.clear();
+        }
+        for step in 0..self.live.len() {
+            self.advance(axes, dynamics, step);
+        }
+    }
+
+    /// The likelihood's sums over the stretches, from the starts that the memories hold.
+    #[inline(always)]
+    pub fn run(&mut self, axes: &[Axis], dynamics: &[Dynamics]) -> LikelihoodSums {
+        let parameters = 2 * dynamics.len();
+        let mut sums = LikelihoodSums::new(parameters);
+        let mut scores = zeros(parameters);
+        let mut scores_of_lane = vec![0.0; parameters];
+        for step in 0..self.live.len() {
+            let log_determinant = self.factorise(axes, dynamics, step);
+            let deviance = log_determinant + self.solve(axes);
+            self.write_scores(axes, dynamics, &mut scores);
+            for lane in 0..LANES {
+                if self.live[step].0[lane] > 0.0 {
+                    for (entry, score) in scores_of_lane.iter_mut().zip(&scores) {
+                        *entry = score.0[lane];
+                    }
+                    sums.add_period(deviance.0[lane], &scores_of_lane);
+                }
+            }
+            self.advance(axes, dynamics, step);
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, axes: &[Axis], dynamics: &[Dynamics], step: usize) {
+        for ((axis, track), dynamics) in axes.iter().zip(&mut self.tracks).zip(dynamics) {
+            track.memory.advance(axis, dynamics.beta, &self.shocks, step);
+        }
+    }
+
+    /// Inverts each mode's Q and forms e. Returns ln|R| of all the cells.
+    #[inline(always)]
+    fn factorise(&mut self, axes: &[Axis], dynamics: &[Dynamics], step: usize) -> Lanes {
+        let scaled = &mut self.tensors.scaled;
+        let cells = scaled.len();
+        scaled.copy_from_slice(&self.shocks[step * cells..][..cells]);
+        let mut log_determinant = Lanes::ZERO;
+        for ((axis, track), dynamics) in axes.iter().zip(&mut self.tracks).zip(dynamics) {
+            let of_mode = track.factorise(axis, dynamics.alpha, scaled, &mut self.scratch);
+            log_determinant += Lanes::splat(axis.fibres as f64) * of_mode;
+        }
+        log_determinant
+    }
+
+    /// Forms z, and on the way the first mode's u. Returns the quadratic form e′z.
+    #[inline(always)]
+    fn solve(&mut self, axes: &[Axis]) -> Lanes {
+        let Tensors { scaled, solved, solved_once, .. } = &mut self.tensors;
+        solved.copy_from_slice(scaled);
+        for (mode, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
+            axis.multiply(&track.inverse, solved, &mut self.scratch);
+            if mode == 0 {
+                solved_once.copy_from_slice(solved);
+            }
+        }
+        dot(scaled, solved)
+    }
+
+    /// Writes the step's derivatives by each α and β. It follows [`Self::solve`].
+    #[inline(always)]
+    fn write_scores(&mut self, axes: &[Axis], dynamics: &[Dynamics], scores: &mut [Lanes]) {
+        let tensors = &mut self.tensors;
+        for (mode, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
+            if mode > 0 {
+                tensors.solved_once.copy_from_slice(&tensors.scaled);
+                axis.multiply(&track.inverse, &mut tensors.solved_once, &mut self.scratch);
+            }
+            axis.unfold(&tensors.solved_once, &mut tensors.solved_once_rows);
+            axis.unfold(&tensors.solved, &mut tensors.solved_rows);
+            axis.unfold(&tensors.scaled, &mut tensors.scaled_rows);
+            let slopes = track.slopes(axis, &track.memory, tensors);
+            scores[2 * mode] = slopes.along_news;
+            scores[2 * mode + 1] = Lanes::splat(dynamics[mode].alpha) * slopes.along_lagged;
+        }
+    }
+}

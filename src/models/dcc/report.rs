@@ -1,0 +1,103 @@
+//! The estimates of a fitted DCC model: the dynamics by mode, then each series' GARCH.
+
+use rayon::prelude::*;
+
+use super::correlations::{self, Correlations};
+use super::design::LikelihoodKind;
+use super::filter::Filter;
+use super::long_run;
+use super::search::Optimum;
+use super::variances::Series;
+use crate::error::Result;
+use crate::market::{Panel, Past};
+use crate::models::report::Estimates;
+use crate::note::warning;
+use crate::numeric::linalg;
+
+/// The parameters with their standard errors. `past` is the fitted window.
+pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
+    let series = filter.series(past)?;
+    let of_single_series: f64 = filter.variances.cells.iter().map(|cell| cell.fit.log_likelihood).sum();
+    let mut estimates = Estimates { log_likelihood: Some(of_single_series), ..Estimates::default() };
+    if let Some(correlations) = filter.dynamic_correlations()
+        && let Some(optimum) = &correlations.optimum
+    {
+        let shocks = filter.variances.shocks(&series.cells);
+        add_dynamics(&mut estimates, filter, correlations, optimum, &shocks);
+        estimates.log_likelihood =
+            gain_from_correlations(filter, optimum, &shocks).map(|gain| of_single_series + gain);
+    }
+    add_variances(&mut estimates, filter, past, &series);
+    if let Some(repair) = filter.variances.fallback_repair(&filter.cells.grid) {
+        estimates.notes.push(warning!("{repair}"));
+    }
+    estimates.notes.extend(long_run::misfit(filter, past)?);
+    Ok(estimates)
+}
+
+fn add_dynamics(
+    estimates: &mut Estimates,
+    filter: &Filter,
+    correlations: &Correlations,
+    optimum: &Optimum,
+    shocks: &Panel,
+) {
+    let mut likelihood = correlations::likelihood(&filter.model, shocks, &correlations.modes);
+    let errors = optimum.standard_errors(likelihood.as_mut());
+    for (place, (mode, recursion)) in filter.cells.grid.modes.iter().zip(&correlations.modes).enumerate() {
+        let prefix = if filter.model.is_tensor() { format!("{}.", mode.name) } else { String::new() };
+        estimates.add_with_error(format!("{prefix}alpha"), recursion.dynamics.alpha, errors[2 * place]);
+        estimates.add_with_error(format!("{prefix}beta"), recursion.dynamics.beta, errors[2 * place + 1]);
+        estimates.add(format!("{prefix}persistence"), recursion.persistence());
+    }
+    estimates.loss = Some(optimum.deviance);
+    estimates.unconverged = !optimum.converged;
+    for repair in &correlations.repairs {
+        estimates.notes.push(warning!("{repair}"));
+    }
+}
+
+/// What the correlations add to the single series' log-likelihoods, (33). A composite likelihood, or one of
+/// residuals after a factor, is no likelihood of the returns.
+fn gain_from_correlations(filter: &Filter, optimum: &Optimum, shocks: &Panel) -> Option<f64> {
+    if filter.model.with_factor || filter.model.likelihood_kind(shocks.width()) == LikelihoodKind::Composite {
+        return None;
+    }
+    let all = shocks.rows(0..shocks.height());
+    Some(0.5 * (linalg::dot(all, all) - all.len() as f64 * optimum.deviance))
+}
+
+fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series: &Series) {
+    if let Some(factor) = &filter.variances.factor {
+        estimates.absorb("market", factor.fit.estimates(&series.market));
+    }
+    let cells = (0..filter.cells.count()).into_par_iter();
+    let of_cells: Vec<Estimates> = cells.map(|cell| cell_estimates(filter, series, cell)).collect();
+    for (name, own) in series_names(filter, past).iter().zip(of_cells) {
+        estimates.absorb(name, own);
+    }
+}
+
+fn cell_estimates(filter: &Filter, series: &Series, cell: usize) -> Estimates {
+    let fit = &filter.variances.cells[cell].fit;
+    let mut estimates = fit.estimates(series.cells.col_as_slice(cell));
+    estimates.add("persistence", fit.garch.persistence());
+    if let Some(factor) = &filter.variances.factor {
+        estimates.add("loading", factor.loadings[cell]);
+    }
+    estimates.unconverged = !fit.converged;
+    estimates
+}
+
+/// Each cell's name: its asset's if every cell holds one, and otherwise its style's.
+fn series_names(filter: &Filter, past: Past) -> Vec<String> {
+    let grid = &filter.cells.grid;
+    if filter.cells.pooling().is_some() {
+        return (0..filter.cells.count()).map(|cell| grid.cell_name(cell)).collect();
+    }
+    let mut names = vec![String::new(); filter.cells.count()];
+    for (asset, &cell) in past.assets().iter().zip(&grid.cell_of) {
+        names[cell].clone_from(asset);
+    }
+    names
+}

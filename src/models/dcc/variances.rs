@@ -1,0 +1,147 @@
+//! The first step of a DCC fit: a GARCH variance for the market, if it is a factor, and for each cell.
+
+use rayon::prelude::*;
+
+use super::design::Dcc;
+use super::factor::Factor;
+use crate::error::{Result, refuse};
+use crate::market::Panel;
+use crate::market::styles::Grid;
+use crate::models::garch::{FALLBACK, GarchFit};
+use crate::numeric::{Matrix, Progress};
+use crate::setting::Setting;
+use crate::text::listed;
+
+/// The series that the GARCH models describe.
+pub struct Series {
+    /// A column for each cell: its returns, or their residuals after the market.
+    pub cells: Matrix,
+    /// Empty unless the market is a factor.
+    pub market: Vec<f64>,
+}
+
+/// One cell's GARCH.
+#[derive(Clone)]
+pub struct CellVariance {
+    pub fit: GarchFit,
+    /// Of the coming period.
+    pub variance: f64,
+}
+
+/// The fitted variances, and their state.
+#[derive(Clone)]
+pub struct Variances {
+    pub factor: Option<Factor>,
+    pub cells: Vec<CellVariance>,
+}
+
+impl Variances {
+    /// Fits the cells' `returns`, and leaves in them the series that the cells' GARCH models describe.
+    pub fn fit(
+        model: &Dcc,
+        grid: &Grid,
+        returns: &mut Matrix,
+        earlier: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let quiet = progress.quiet();
+        let mut factor = None;
+        if model.with_factor {
+            let earlier_factor = earlier.and_then(|variances| variances.factor.as_ref());
+            let fitted = Factor::fit(returns, model.form, earlier_factor, &quiet)?;
+            fitted.remove_from(returns);
+            factor = Some(fitted);
+        }
+
+        progress.stage("GARCH variances", returns.ncols());
+        let results: Vec<Result<CellVariance>> = (0..returns.ncols())
+            .into_par_iter()
+            .map(|cell| {
+                let series = returns.col_as_slice(cell);
+                let earlier_garch = earlier.map(|variances| &variances.cells[cell].fit.garch);
+                let fit = GarchFit::new(series, model.form, earlier_garch, &quiet)?;
+                if !fit.log_likelihood.is_finite() {
+                    let name = grid.cell_name(cell);
+                    refuse!(
+                        "{name} has no variance of its own to model; leave it out with {}",
+                        Setting::Exclude
+                    );
+                }
+                progress.advance(1)?;
+                Ok(CellVariance { fit, variance: fit.variance_after(series) })
+            })
+            .collect();
+        // Collected in two steps, so that the error is the first cell's whichever thread failed first.
+        let cells = results.into_iter().collect::<Result<_>>()?;
+        Ok(Self { factor, cells })
+    }
+
+    /// The series behind the cells' `returns`.
+    pub fn series(&self, mut returns: Matrix) -> Series {
+        let market = match &self.factor {
+            Some(factor) => factor.remove_from(&mut returns),
+            None => Vec::new(),
+        };
+        Series { cells: returns, market }
+    }
+
+    /// The standardised residuals of the cells' series, from the start of the fitted window on.
+    pub fn shocks(&self, series: &Matrix) -> Panel {
+        let cells = self.cells.par_iter().enumerate();
+        let columns: Vec<Vec<f64>> =
+            cells.map(|(place, cell)| cell.fit.shocks(series.col_as_slice(place))).collect();
+        Panel::from_fn(series.nrows(), columns.len(), |t, cell| columns[cell][t])
+    }
+
+    /// Takes in the last period of `series`, and gives back its standardised residuals.
+    pub fn observe(&mut self, series: &Series) -> Vec<f64> {
+        let last = series.cells.nrows() - 1;
+        if let Some(factor) = &mut self.factor {
+            factor.variance = factor.fit.garch.next(factor.variance, series.market[last]);
+        }
+        let mut shocks = Vec::with_capacity(self.cells.len());
+        for (cell, &observed) in self.cells.iter_mut().zip(series.cells.row(last).iter()) {
+            shocks.push((observed - cell.fit.garch.mu) / cell.variance.sqrt());
+            cell.variance = cell.fit.garch.next(cell.variance, observed);
+        }
+        shocks
+    }
+
+    /// Moves each variance on to the one expected a period later.
+    pub fn look_ahead(&mut self) {
+        if let Some(factor) = &mut self.factor {
+            factor.variance = factor.fit.garch.ahead(factor.variance);
+        }
+        for cell in &mut self.cells {
+            cell.variance = cell.fit.garch.ahead(cell.variance);
+        }
+    }
+
+    /// The names of the series whose fit passes `test`.
+    fn names_where(&self, grid: &Grid, test: impl Fn(&GarchFit) -> bool) -> Vec<String> {
+        let mut names = Vec::new();
+        for (place, cell) in self.cells.iter().enumerate() {
+            if test(&cell.fit) {
+                names.push(grid.cell_name(place));
+            }
+        }
+        if self.factor.as_ref().is_some_and(|factor| test(&factor.fit)) {
+            names.push("the market".into());
+        }
+        names
+    }
+
+    /// Names the series whose GARCH did not converge, if there are any.
+    pub fn fallback_repair(&self, grid: &Grid) -> Option<String> {
+        let names = self.names_where(grid, |fit| !fit.converged);
+        if names.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "GARCH did not converge for {}; alpha {} and beta {} around the sample variance stand in",
+            listed(names),
+            FALLBACK.alpha,
+            FALLBACK.beta
+        ))
+    }
+}

@@ -1,0 +1,115 @@
+//! The maximum-likelihood fit of a GARCH process to one series.
+
+use std::f64::consts::TAU;
+
+use super::coordinates::Coordinates;
+use super::likelihood::Likelihood;
+use super::process::{Form, Garch};
+use crate::error::Result;
+use crate::numeric::linalg::dot;
+use crate::numeric::minimize::MultiStart;
+use crate::numeric::{Progress, stats};
+
+/// The process with this α and β, a mean of zero and a long-run variance of one.
+const fn of_unit_variance(alpha: f64, beta: f64) -> Garch {
+    Garch { mu: 0.0, omega: 1.0 - alpha - beta, alpha, gamma: 0.0, beta }
+}
+
+/// Where the descents start: a typical process, a short-lived one and a very persistent one.
+const STARTS: [Garch; 3] =
+    [of_unit_variance(0.08, 0.87), of_unit_variance(0.15, 0.35), of_unit_variance(0.015, 0.98)];
+/// What stands in when no descent converges.
+pub const FALLBACK: Garch = of_unit_variance(0.05, 0.93);
+/// Without a reaction the likelihood is flat in β, and a warm start would stay there for good.
+const LEAST_REACTION_FOR_A_WARM_START: f64 = 1e-3;
+/// In deviance per period.
+const TOLERANCE: f64 = 1e-12;
+
+/// A GARCH process fitted to a series.
+#[derive(Clone, Copy, Debug)]
+pub struct GarchFit {
+    pub garch: Garch,
+    pub form: Form,
+    /// False if `garch` is the [`FALLBACK`] around the series' variance.
+    pub converged: bool,
+    pub log_likelihood: f64,
+    /// The series' root mean square about its mean, or about zero if the form has no mean.
+    pub(super) scale: f64,
+    /// The variance before the first period.
+    presample: f64,
+}
+
+fn mean_square(series: &[f64], centre: f64) -> f64 {
+    let residuals: Vec<f64> = series.iter().map(|value| value - centre).collect();
+    dot(&residuals, &residuals) / series.len() as f64
+}
+
+/// The series in units of `scale`.
+pub(super) fn standardised(series: &[f64], scale: f64) -> Vec<f64> {
+    let unit = scale.recip();
+    series.iter().map(|value| unit * value).collect()
+}
+
+impl GarchFit {
+    /// Fits `series`, from an `earlier` fit's parameters if they lead to a maximum, else from several starts.
+    pub fn new(series: &[f64], form: Form, earlier: Option<&Garch>, progress: &Progress) -> Result<Self> {
+        let centre = if form.with_mean { stats::mean(series.iter().copied()) } else { 0.0 };
+        let scale = mean_square(series, centre).sqrt();
+        let mu = centre / scale;
+        let mut likelihood = Likelihood::new(&standardised(series, scale), form);
+
+        let coordinates = Coordinates { form };
+        let bounds = coordinates.bounds();
+        let mut descents = MultiStart::new(&mut likelihood, &bounds, TOLERANCE, progress);
+        if let Some(earlier) = earlier
+            && earlier.reaction() > LEAST_REACTION_FOR_A_WARM_START
+        {
+            descents.descend(&coordinates.point(earlier.rescaled(scale.recip())))?;
+        }
+        if descents.best().is_none_or(|best| !best.converged) {
+            for start in STARTS {
+                descents.descend(&coordinates.point(Garch { mu, ..start }))?;
+            }
+        }
+
+        let best = descents.best().filter(|best| best.converged).cloned();
+        let standard = match &best {
+            Some(minimum) => coordinates.garch(&minimum.point),
+            None => Garch { mu, ..FALLBACK },
+        };
+        let deviance = match &best {
+            Some(minimum) => minimum.value,
+            None => likelihood.pass(standard).deviance,
+        };
+        let garch = standard.rescaled(scale);
+        Ok(Self {
+            garch,
+            form,
+            converged: best.is_some(),
+            log_likelihood: -0.5 * series.len() as f64 * (deviance + (TAU * scale * scale).ln()),
+            scale,
+            presample: scale * scale + (garch.mu - centre).powi(2),
+        })
+    }
+
+    /// The variance of each period of a series that begins as the fitted one does, and of the period after.
+    pub fn variances(&self, series: &[f64]) -> Vec<f64> {
+        self.garch.variances(self.presample, series)
+    }
+
+    /// The variance of the period after such a series.
+    pub fn variance_after(&self, series: &[f64]) -> f64 {
+        let first = self.garch.ahead(self.presample);
+        series.iter().fold(first, |variance, &observed| self.garch.next(variance, observed))
+    }
+
+    /// The residuals of such a series, each divided by its volatility.
+    pub fn shocks(&self, series: &[f64]) -> Vec<f64> {
+        let variances = self.variances(series);
+        series
+            .iter()
+            .zip(variances)
+            .map(|(value, variance)| (value - self.garch.mu) / variance.sqrt())
+            .collect()
+    }
+}
