@@ -1,15 +1,18 @@
 //! Drives the workstation without a terminal, for the tests and the benchmarks.
 
+use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 
-use crossterm::event::{Event as Input, KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::Event as Input;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 
-use super::app::{App, Event};
-use super::theme::Theme;
-use super::{Opening, actions, frame};
+use super::app::App;
+use super::event::Event;
+use super::keys;
+use super::opening::Opening;
+use super::widgets::theme::Theme;
 use crate::files::session::Store;
 use crate::study::Study;
 use crate::study::session::Session;
@@ -21,51 +24,39 @@ pub struct Driver {
     terminal: Terminal<TestBackend>,
 }
 
-fn key(name: &str) -> KeyEvent {
-    use KeyCode::{
-        BackTab, Backspace, Char, Delete, Down, Enter, Esc, Left, PageDown, PageUp, Right, Tab, Up,
-    };
-    let named =
-        [BackTab, Backspace, Char(' '), Delete, Down, Enter, Esc, Left, PageDown, PageUp, Right, Tab, Up]
-            .map(KeyEvent::from);
-    let modifiers = if name.starts_with("Ctrl-") { KeyModifiers::CONTROL } else { KeyModifiers::NONE };
-    named
-        .into_iter()
-        .find(|key| actions::key_name(*key) == name)
-        .unwrap_or(KeyEvent::new(Char(name.chars().next_back().unwrap_or(' ')), modifiers))
-}
-
 impl Driver {
     /// Opens a study, with its sessions in the given folder, and waits for its results.
-    pub fn open(study: Study, sessions: &std::path::Path, size: (u16, u16)) -> Self {
+    /// Without data, the start screen browses the folder above that one.
+    pub fn open(study: Study, sessions: &Path, (width, height): (u16, u16)) -> Self {
         let (sender, events) = channel();
-        let opening = Opening {
-            store: Ok(Store::at(sessions)),
-            session: Session { study, pins: Vec::new() },
-            claim: None,
-            stored: None,
-            mouse: true,
-        };
-        let Ok(terminal) = Terminal::new(TestBackend::new(size.0, size.1));
-        let mut driver = Self { app: App::new(opening, Theme::TrueColor, sender), events, terminal };
+        let session = Session { study, pins: Vec::new() };
+        let opening =
+            Opening { store: Ok(Store::at(sessions)), session, claim: None, stored: None, mouse: true };
+        let folder = sessions.parent().unwrap_or(sessions).into();
+        let Ok(terminal) = Terminal::new(TestBackend::new(width, height));
+        let mut driver = Self { app: App::new(opening, Theme::TrueColor, folder, sender), events, terminal };
         driver.settle();
         driver
     }
 
-    /// Presses keys, named as in the table of actions and parted by blanks, without waiting for their results.
+    /// Presses keys, named as in the manual and parted by blanks, without waiting for their results.
     pub fn send(&mut self, keys: &str) {
-        keys.split_whitespace().for_each(|name| self.app.handle(Event::Input(Input::Key(key(name)))));
+        for name in keys.split_whitespace() {
+            self.app.handle(Event::Input(Input::Key(keys::press_of(name))));
+        }
     }
 
     fn wait_while(&mut self, waits: impl Fn(&App) -> bool) {
-        while let Some(event) = waits(&self.app).then(|| self.events.recv().ok()).flatten() {
+        while waits(&self.app)
+            && let Ok(event) = self.events.recv()
+        {
             self.app.handle(event);
         }
     }
 
     /// Waits until the weights are those of the study as it stands.
     pub fn await_weights(&mut self) {
-        self.wait_while(|app| app.is_busy() && app.results.current_solution(app.study()).is_none());
+        self.wait_while(|app| app.is_busy() && app.desk().workspace.results().solution.current().is_none());
     }
 
     /// Waits until no work is running.
@@ -75,7 +66,7 @@ impl Driver {
 
     /// Draws one frame.
     pub fn draw(&mut self) -> &Buffer {
-        let Ok(_) = self.terminal.draw(|target| frame::draw(&mut self.app, target));
+        let Ok(_) = self.terminal.draw(|frame| self.app.draw(frame));
         self.terminal.backend().buffer()
     }
 

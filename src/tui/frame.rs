@@ -1,178 +1,237 @@
-//! One frame: the tabs, the pane, the message, the status line and the hints.
+//! What surrounds the pane: the tabs, the messages, the status line and the hints.
 
-use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Rect};
+use std::time::Duration;
+
+use ratatui::layout::{Constraint, Layout, Position, Rect, Size};
 use ratatui::style::Style;
-use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::actions::{self, Action};
-use super::app::App;
-use super::jobs::Lane;
-use super::navigation::{Hit, Region};
-use super::panes::{self, PANES, Pane};
-use super::widgets::{Canvas, popup, wrap};
+use super::boxes::painter::{note_mark, note_style};
+use super::boxes::progress;
+use super::commands::{Command, PANE_KEYS};
+use super::desk::Desk;
+use super::dialogs::dialog::Dialog;
+use super::menus::available_commands;
+use super::request::Request;
+use super::state::evaluator::Failure;
+use super::state::workspace::{Feedback, Workspace};
+use super::widgets::areas::{columns, from_column, padded, right_end, split_last_row, split_top};
+use super::widgets::canvas::{Canvas, Click, Hint, wrapped_height};
+use super::widgets::theme::Theme;
+use crate::files::load::DEMOS;
+use crate::message::Face;
+use crate::note::{Note, Severity, gravest_first, tally};
+use crate::setting::Setting;
 use crate::study::views::forecast;
-use crate::text::counted;
 
-const SMALLEST: (u16, u16) = (80, 24);
-const MOST_MESSAGE_LINES: usize = 4;
+const SMALLEST: Size = Size::new(80, 24);
+/// From this height on, the guidance has a row of its own under a note.
+const TALL: u16 = 30;
+/// The most rows of an error, and of a note.
+const ERROR_ROWS: usize = 4;
+const NOTE_ROWS: usize = 2;
+/// Work is shown as cancellable once it has run this long.
+const NOTICEABLE: Duration = Duration::from_millis(300);
+/// Help and quit are the last hints, and are never dropped.
+const KEPT_HINTS: usize = 2;
 
-pub fn draw(app: &mut App, frame: &mut Frame) {
-    let area = frame.area();
-    let mut canvas = Canvas { buffer: frame.buffer_mut(), theme: app.theme, hits: Vec::new() };
-    let mut caret = None;
-    if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
-        let notice = format!(
-            "tensorfolio needs {} × {}, and this window is {} × {}. Enlarge it, or press q to quit.",
-            SMALLEST.0, SMALLEST.1, area.width, area.height
-        );
-        canvas.paragraph(area, &notice, Style::new());
-    } else {
-        let (text, style) = message(app);
-        let mut lines = wrap(&text, usize::from(area.width - 2));
-        if lines.len() > MOST_MESSAGE_LINES {
-            lines.truncate(MOST_MESSAGE_LINES - 1);
-            lines.push(format!("… {} shows all of it", actions::key_of(Action::Notes)));
-        }
-        let heights = [
-            Constraint::Length(1),
-            Constraint::Fill(1),
-            Constraint::Length(lines.len().max(1) as u16),
-            Constraint::Length(1),
-            Constraint::Length(1),
-        ];
-        let [top, body, said, state, hints] = Layout::vertical(heights).areas(area);
-        tabs(app, &mut canvas, top);
-        panes::draw(app, &mut canvas, body);
-        lines.iter().zip(said.rows()).for_each(|(line, row)| canvas.put(row, format!(" {line}"), style));
-        status(app, &mut canvas, state);
-        canvas.line(hints, &hint_bar(app, usize::from(hints.width)));
-        caret = app.dialog.as_ref().and_then(|dialog| popup::draw(dialog, &mut canvas, body));
-    }
-    app.place.hits = canvas.hits;
-    caret.into_iter().for_each(|caret| frame.set_cursor_position(caret));
+/// Some text under the pane.
+struct Banner {
+    text: String,
+    style: Style,
+    most_rows: usize,
+    /// What a click on it does.
+    command: Option<Command>,
 }
 
-fn tabs(app: &App, canvas: &mut Canvas, area: Rect) {
-    if app.pane() == Pane::Start {
-        return canvas.put(area, " tensorfolio", Style::new().bold());
-    }
-    let mut x = area.x;
-    for pane in PANES {
-        let label = format!("{} {}", pane as usize, pane.title());
-        let (label, style) = if pane == app.pane() {
-            (format!("[{label}]"), app.theme.accent().bold())
-        } else {
-            (format!(" {label} "), Style::new())
-        };
-        let tab = Rect { x, width: label.width() as u16, ..area };
-        canvas.put(tab, label, style);
-        canvas.hits.push((tab, Hit::Tab(pane)));
-        x = tab.right();
-    }
-    let mark = if app.keeper.trouble.is_some() {
-        " not saved"
-    } else if app.keeper.changed.is_some() {
-        " •"
-    } else {
-        ""
-    };
-    canvas.put_right(
-        Rect { x: x + 1, width: area.right() - x - 2, ..area },
-        &format!("{}{mark}", app.session_name()),
-        app.theme.faint(),
-    );
-}
-
-/// The most pressing thing to say: an error, a warning about what is on show, or what the selected row means.
-fn message(app: &App) -> (String, Style) {
-    let theme = app.theme;
-    let warning = || app.keeper.papers.warnings.first().cloned().or_else(|| panes::warning(app));
-    match (&app.message, &app.failure) {
-        (Some(message), _) if message.is_error => (format!("✗ {}", message.text), theme.error()),
-        (Some(message), _) => (message.text.clone(), theme.accent()),
-        (None, Some(failure)) => {
-            let mend = failure
-                .mend
-                .as_ref()
-                .map_or(String::new(), |_| format!("{} applies the first, ", actions::key_of(Action::Mend)));
-            (format!("✗ {} ({mend}{} undoes)", failure.text, actions::key_of(Action::Undo)), theme.error())
+impl Banner {
+    fn error(text: &str, theme: Theme) -> Self {
+        Self {
+            text: format!("✗ {text}"),
+            style: theme.error(),
+            most_rows: ERROR_ROWS,
+            command: Some(Command::Notes),
         }
-        (None, None) => match warning() {
-            Some(warning) => (format!("! {warning}"), theme.warning()),
-            None => {
-                (app.selected_form_row().map_or(app.pane().purpose(), |row| row.help).into(), theme.faint())
-            }
-        },
+    }
+
+    fn rows(&self, width: u16) -> usize {
+        wrapped_height(&self.text, width).clamp(1, self.most_rows)
+    }
+
+    fn draw(&self, canvas: &mut Canvas, area: Rect) {
+        canvas.paragraph(area, &self.text, self.style);
+        if wrapped_height(&self.text, area.width) > self.most_rows {
+            let [_, last] = split_last_row(area);
+            canvas.put_right(last, &format!("… {} shows all", Command::Notes.key()), canvas.theme.accent());
+        }
+        if let Some(command) = self.command {
+            canvas.on_click(area, Click::Key(command.key()));
+        }
     }
 }
 
-fn status(app: &App, canvas: &mut Canvas, area: Rect) {
-    if app.pane() == Pane::Start {
-        return;
+fn failure_banner(failure: &Failure, theme: Theme) -> Banner {
+    let mut ways_out = format!("{} undoes", Command::Undo.key());
+    if matches!(failure, Failure::Conflict(conflict) if !conflict.alternatives.is_empty()) {
+        ways_out = format!("{} applies the first, {ways_out}", Command::Mend.key());
     }
-    let (results, study) = (&app.results, app.study());
-    let title = study.title();
-    let mut parts =
-        vec![if title == crate::files::load::DEMOS[0].0 { format!("{title} (simulated)") } else { title }];
-    parts.extend(study.value(crate::setting::Setting::Cov).is_none().then(|| app.model().name));
-    parts.extend(results.outlook.current(study).map(|outlook| forecast::headline(outlook)));
-    let running = [Lane::Main, Lane::Backtest].into_iter().find_map(|lane| app.jobs.running(lane));
-    let state = match (running, results.current_solution(study)) {
-        (Some(job), _) => panes::fit::progress_line(job),
-        (None, Some(solution)) if app.pane() == Pane::Portfolio => {
-            format!("solved in {:.1} ms", 1e3 * solution.elapsed.as_secs_f64())
+    Banner::error(&format!("{} ({ways_out})", failure.message().text(Face::Screen)), theme)
+}
+
+/// The gravest of the notes on the pane's figures and of the warnings about anything.
+fn leading_note(desk: &Desk, all: &[Note]) -> Option<Note> {
+    let warnings = all.iter().filter(|note| note.severity == Severity::Warning).cloned();
+    let own = desk.workspace.sessions.notes().into_iter().chain(desk.tab().notes(&desk.workspace));
+    gravest_first(own.chain(warnings)).into_iter().next()
+}
+
+/// Any offer; then the most pressing of an answer to the last key, a failure, a note and some guidance.
+fn banners(desk: &Desk, notes: &[Note], theme: Theme, height: u16) -> Vec<Banner> {
+    let workspace = &desk.workspace;
+    let mut banners = Vec::new();
+    if let Some(offer) = workspace.offer() {
+        let text = offer.text(Command::TakeOffer.key());
+        banners.push(Banner { text, style: theme.accent(), most_rows: 1, command: Some(Command::TakeOffer) });
+    }
+    let pressing = match (&workspace.feedback, &workspace.evaluator.failure) {
+        (Some(Feedback::Complaint(message)), _) => Some(Banner::error(message.text(Face::Screen), theme)),
+        (Some(Feedback::Remark(text)), _) => {
+            Some(Banner { text: text.clone(), style: theme.accent(), most_rows: ERROR_ROWS, command: None })
         }
-        (None, _) => Some(app.notes().len()).filter(|&count| count > 0).map_or(String::new(), |count| {
-            format!("{}: {}", actions::key_of(Action::Notes), counted(count, "note"))
+        (None, Some(failure)) => Some(failure_banner(failure, theme)),
+        (None, None) => leading_note(desk, notes).map(|note| Banner {
+            text: format!("{} {}", note_mark(note.severity), note.text(Face::Screen)),
+            style: note_style(note.severity, theme),
+            most_rows: if note.severity == Severity::Warning { NOTE_ROWS } else { 1 },
+            command: Some(Command::Notes),
         }),
     };
-    let [left, right] =
-        Layout::horizontal([Constraint::Fill(1), Constraint::Length(state.width() as u16 + 2)]).areas(area);
-    canvas.put(left, format!(" {}", parts.join(" › ")), Style::new());
-    canvas.put(
-        right,
-        format!(" {state}"),
-        if running.is_some() { app.theme.warning() } else { app.theme.faint() },
-    );
+    let has_room = pressing.is_none() || height >= TALL;
+    banners.extend(pressing);
+    if has_room {
+        let text = desk.tab().guidance(workspace).into();
+        banners.push(Banner { text, style: theme.faint(), most_rows: NOTE_ROWS, command: None });
+    }
+    banners
 }
 
-/// The keys of the box in focus, then as many of the pane's as fit, and always help and quit.
-fn hint_bar(app: &App, width: usize) -> Line<'static> {
-    let key = |action: Action| actions::key_of(action).to_string();
-    let sideways = key(Action::Adjust(-1)) + &key(Action::Adjust(1));
-    let mut hints = match (app.selected_form_row(), app.region()) {
-        (Some(row), _) if row.can_be_nudged() => vec![(sideways, "adjust")],
-        (Some(_), _) => vec![(key(Action::Enter), "edit")],
-        (_, Region::Weights) => {
-            vec![(sideways, "set"), (key(Action::Lock), "lock"), (key(Action::Clear), "out")]
+fn draw_tabs(desk: &Desk, canvas: &mut Canvas, area: Rect) {
+    let workspace = &desk.workspace;
+    if !workspace.has_data() {
+        return canvas.put(area, " tensorfolio", Style::new().bold());
+    }
+    let mut rest = area;
+    for ((place, tab), key) in desk.tabs.iter().enumerate().zip(PANE_KEYS) {
+        let label = format!("{key} {}", tab.title());
+        let spot = columns(rest, 0, label.width() + 2);
+        if place == desk.shown() {
+            canvas.put(spot, format!("[{label}]"), canvas.theme.selected());
+        } else {
+            canvas.put(spot, format!(" {label} "), Style::new());
         }
-        (_, Region::League) => vec![(sideways, "columns")],
-        (_, Region::Menu | Region::Models | Region::Search) => vec![(key(Action::Enter), "choose")],
-        _ => Vec::new(),
-    };
-    if app
-        .jobs
-        .running(Lane::Main)
-        .or(app.jobs.running(Lane::Backtest))
-        .is_some_and(|job| job.started.elapsed().as_millis() > 300)
+        canvas.on_click(spot, Click::Key(key));
+        rest = from_column(rest, usize::from(spot.width));
+    }
+    let sessions = &workspace.sessions;
+    let mut name = sessions.name(workspace.session());
+    if sessions.is_in_trouble() {
+        name = format!("not saved: {name}");
+    } else if sessions.has_changes() {
+        name += " •";
+    }
+    canvas.put_right(padded(rest), &name, canvas.theme.faint());
+}
+
+/// The data, the model and what is forecast.
+fn trail(workspace: &Workspace) -> String {
+    let study = workspace.study();
+    let (simulated_demo, _) = DEMOS[0];
+    let mut trail = study.title();
+    if trail == simulated_demo {
+        trail += " (simulated)";
+    }
+    if study.value(Setting::Cov).is_none() {
+        trail += &format!(" › {}", workspace.plan().model.name);
+    }
+    if let Some(forecast) = workspace.results().forecast.current() {
+        trail += &format!(" › {}", forecast::headline(forecast));
+    }
+    trail
+}
+
+/// The trail, and beside it the running work or else how many notes there are.
+fn draw_status(desk: &Desk, notes: &[Note], canvas: &mut Canvas, area: Rect) {
+    let theme = canvas.theme;
+    let mut state = String::new();
+    let mut style = theme.warning();
+    if let Some((lane, job)) = desk.watched() {
+        state = progress::line(lane, job);
+    } else if let Some(gravest) = notes.first() {
+        state = format!("{}: {}", Command::Notes.key(), tally(notes));
+        style = if gravest.severity == Severity::Warning { theme.warning() } else { theme.faint() };
+        canvas.on_click(right_end(area, state.width()), Click::Key(Command::Notes.key()));
+    }
+    canvas.put_right(area, &state, style);
+    let room = usize::from(area.width).saturating_sub(state.width() + 1);
+    canvas.put(columns(area, 0, room), trail(&desk.workspace), Style::new());
+}
+
+/// The keys of the box in focus, then as many of the others as fit.
+fn hints(desk: &Desk, width: u16) -> Vec<Hint> {
+    let mut hints = Vec::new();
+    if desk.watched().is_some_and(|(_, job)| job.started.elapsed() > NOTICEABLE) {
+        hints.push(Hint::new(&["Esc"], "cancel"));
+    }
+    hints.extend(desk.tab().hints(&desk.workspace));
+    let everywhere = available_commands(&desk.workspace).map(|binding| binding.described());
+    for binding in desk.tab().keys().into_iter().chain(everywhere).filter(|binding| !binding.hint.is_empty())
     {
-        hints.insert(0, (key(Action::Back), "cancel"));
+        hints.push(Hint::new(&binding.keys[..1], binding.hint));
     }
-    let bindings = actions::available(app.pane()).filter(|binding| {
-        !binding.hint.is_empty() && (app.pane() != Pane::Start || binding.action.works_without_data())
-    });
-    hints.extend(bindings.map(|binding| (binding.keys[0].to_string(), binding.hint)));
-    while hints.iter().map(|(key, hint)| key.width() + hint.width() + 3).sum::<usize>() > width {
-        let Some(last) =
-            hints.iter().rposition(|(own, _)| ![Action::Help, Action::Quit].map(key).contains(own))
-        else {
-            break;
-        };
-        hints.remove(last);
+    while hints.len() > KEPT_HINTS && hints.iter().map(Hint::width).sum::<usize>() > usize::from(width) {
+        hints.remove(hints.len() - KEPT_HINTS - 1);
     }
-    Line::from_iter(hints.into_iter().flat_map(|(key, hint)| {
-        [Span::styled(format!(" {key} "), app.theme.accent().bold()), Span::raw(format!("{hint} "))]
-    }))
+    hints
+}
+
+/// Draws a whole frame, and returns where the text cursor stands.
+pub fn draw(
+    desk: &Desk,
+    dialog: Option<&mut Box<dyn Dialog<Request>>>,
+    canvas: &mut Canvas,
+    area: Rect,
+) -> Option<Position> {
+    if area.width < SMALLEST.width || area.height < SMALLEST.height {
+        let notice = format!(
+            "tensorfolio needs {} × {}, and this window is {} × {}. Enlarge it, or press q to quit.",
+            SMALLEST.width, SMALLEST.height, area.width, area.height
+        );
+        canvas.paragraph(area, &notice, Style::new());
+        return None;
+    }
+    let notes = desk.workspace.notes();
+    let banners = banners(desk, &notes, canvas.theme, area.height);
+    let text_width = padded(area).width;
+    let banner_rows: usize = banners.iter().map(|banner| banner.rows(text_width)).sum();
+    let one = Constraint::Length(1);
+    let heights = [one, Constraint::Fill(1), Constraint::Length(banner_rows as u16), one, one];
+    let [tabs, pane, mut under_pane, status, hint_bar] = Layout::vertical(heights).areas(area);
+
+    draw_tabs(desk, canvas, tabs);
+    desk.tab().draw(&desk.workspace, canvas, pane);
+    for banner in &banners {
+        let [own, rest] = split_top(under_pane, banner.rows(text_width));
+        banner.draw(canvas, padded(own));
+        under_pane = rest;
+    }
+    if desk.workspace.has_data() {
+        draw_status(desk, &notes, canvas, padded(status));
+    }
+    let Some(dialog) = dialog else {
+        canvas.hints(hint_bar, &hints(desk, hint_bar.width));
+        return None;
+    };
+    // Under a dialog, nothing else answers to keys or clicks.
+    canvas.clickables.clear();
+    dialog.draw(canvas, pane)
 }

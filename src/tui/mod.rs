@@ -1,42 +1,35 @@
 //! The workstation. It edits a study and shows its results; it computes nothing itself.
+//!
+//! From the bottom up: `widgets` draw, `state` holds one open session, `boxes` and `dialogs` are what screens
+//! are made of, each of `panes` is one tab, `desk` is a session with its tabs, `app` routes events to these,
+//! and `terminal` owns the terminal.
+//!
+//! To add a pane, implement `pane::Pane` in a new file in `panes`, and list it in `panes::tabs`.
 
-mod actions;
 mod app;
-mod dialog;
+mod boxes;
+mod commands;
+mod desk;
+mod dialogs;
 #[cfg(any(test, feature = "bench"))]
 pub mod driver;
-mod editing;
-mod evaluation;
-mod exports;
-mod forms;
+mod event;
+mod exporter;
 mod frame;
-mod input;
-mod jobs;
-mod keeper;
-mod lists;
-mod navigation;
-mod notes;
+mod keys;
+mod menus;
+mod opening;
+mod pane;
 mod panes;
-mod perform;
+mod request;
+mod setting_dialogs;
+mod state;
+mod switcher;
+mod tab;
 mod terminal;
 #[cfg(test)]
 mod tests;
-mod theme;
 mod widgets;
 
-use crate::error::Result;
-use crate::files::session::{Claim, Store, Stored};
-use crate::study::session::Session;
-
+pub use opening::Opening;
 pub use terminal::run;
-
-/// What the workstation starts with.
-pub struct Opening {
-    /// Or why sessions cannot be kept.
-    pub store: Result<Store>,
-    pub session: Session,
-    pub claim: Option<Claim>,
-    /// The session as it was saved, if it is being resumed.
-    pub stored: Option<Stored>,
-    pub mouse: bool,
-}

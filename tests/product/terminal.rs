@@ -10,6 +10,7 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system}
 /// Only a hung program takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+/// A program, its keyboard and its screen. Dropping this ends the program.
 pub struct Terminal {
     pub child: Box<dyn Child + Send + Sync>,
     pub master: Box<dyn MasterPty + Send>,
@@ -27,10 +28,11 @@ impl Terminal {
         command.env("XDG_CONFIG_HOME", folder);
         command.env("COLORTERM", "truecolor");
         command.env_remove("NO_COLOR");
-        let (child, mut output) =
-            (pair.slave.spawn_command(command).unwrap(), pair.master.try_clone_reader().unwrap());
-        let parser =
-            Arc::new(Mutex::new(vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0)));
+        let child = pair.slave.spawn_command(command).unwrap();
+
+        let mut output = pair.master.try_clone_reader().unwrap();
+        let parser = vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0);
+        let parser = Arc::new(Mutex::new(parser));
         let shared = parser.clone();
         std::thread::spawn(move || {
             let mut bytes = [0; 8192];
@@ -41,10 +43,12 @@ impl Terminal {
         Self { child, keyboard: pair.master.take_writer().unwrap(), master: pair.master, parser }
     }
 
+    /// The screen as it is now.
     pub fn screen(&self) -> vt100::Screen {
         self.parser.lock().unwrap().screen().clone()
     }
 
+    /// Waits until the screen passes a check, and fails with the screen if it never does.
     pub fn wait_until(&self, holds: impl Fn(&vt100::Screen) -> bool) {
         let started = Instant::now();
         while !holds(&self.screen()) {

@@ -1,22 +1,78 @@
+//! The workstation in a pseudo-terminal: a whole job, and every way of ending or stopping.
+
 use std::process::Command;
+
+use approx::assert_abs_diff_eq;
 
 use crate::support::{BINARY, Sandbox};
 use crate::terminal::Terminal;
 
 const LEFT: &str = "\x1b[D";
+const CTRL_C: &str = "\x03";
+const CTRL_Z: &str = "\x1a";
+const SIZE: (u16, u16) = (80, 24);
 
 fn start(sandbox: &Sandbox, arguments: &[&str]) -> Terminal {
-    Terminal::start(BINARY.as_ref(), arguments, &sandbox.path(""), (80, 24))
+    Terminal::start(BINARY.as_ref(), arguments, &sandbox.path(""), SIZE)
 }
 
-fn assert_restored(terminal: &mut Terminal) {
-    assert!(terminal.child.wait().unwrap().success());
-    terminal.wait_until(|screen| {
-        !screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste()
-    });
+/// A terminal with a shell that controls jobs, in which the workstation runs.
+struct Job {
+    terminal: Terminal,
+    process_id: String,
+}
+
+impl Job {
+    fn start(sandbox: &Sandbox) -> Self {
+        let script = format!("ulimit -c 0\necho $$ > pid\nexec '{BINARY}' demo:fx --max-weight 20%\n");
+        sandbox.write("job.sh", &script);
+        let mut terminal = Terminal::start("sh".as_ref(), &["-i"], &sandbox.path(""), SIZE);
+        terminal.press("sh job.sh\n", "solved in");
+        Self { terminal, process_id: sandbox.read("pid").trim().into() }
+    }
+
+    fn signal(&self, name: &str) {
+        let status = Command::new("sh").args(["-c", &format!("kill -s {name} {}", self.process_id)]).status();
+        assert!(status.unwrap().success());
+    }
+
+    /// Has the shell run a command, which shows that it reads the terminal again.
+    fn await_shell(&mut self) {
+        self.terminal.press("echo $((6000 + 789))\n", "6789");
+    }
+
+    fn continue_and_quit(&mut self) {
+        self.terminal.press("fg\n", "");
+        self.terminal.wait_until(vt100::Screen::alternate_screen);
+        self.terminal.wait_until(|_| !is_cooked(&self.terminal));
+        self.terminal.press(LEFT, "19%");
+        self.terminal.press("q", "Saved");
+        await_restored(&self.terminal);
+    }
+}
+
+/// Whether the terminal echoes, and hands over whole lines.
+fn is_cooked(terminal: &Terminal) -> bool {
+    let flags = format!("{:?}", terminal.master.get_termios().unwrap().local_flags);
+    ["ICANON", "ECHO "].iter().all(|flag| flags.contains(flag))
+}
+
+fn await_screen_restored(terminal: &Terminal) {
+    terminal.wait_until(|screen| !screen.alternate_screen());
+    terminal.wait_until(|screen| !screen.hide_cursor());
     assert_eq!(terminal.screen().mouse_protocol_mode(), vt100::MouseProtocolMode::None);
-    let modes = format!("{:?}", terminal.master.get_termios().unwrap().local_flags);
-    assert!(modes.contains("ICANON") && modes.contains("ECHO "), "{modes}");
+}
+
+fn await_restored(terminal: &Terminal) {
+    await_screen_restored(terminal);
+    terminal.wait_until(|screen| !screen.bracketed_paste());
+    terminal.wait_until(|_| is_cooked(terminal));
+}
+
+fn assert_ends_well(terminal: &mut Terminal) {
+    assert!(terminal.child.wait().unwrap().success());
+    assert!(is_cooked(terminal));
+    await_restored(terminal);
 }
 
 #[test]
@@ -33,37 +89,70 @@ fn from_the_start_to_an_export_and_back_to_the_same_session() {
     terminal.press(LEFT, "6.00%");
     terminal.press("e\r", "wrote weights.csv");
     terminal.press("q", "--session demo-styles");
-    assert_restored(&mut terminal);
+    assert_ends_well(&mut terminal);
 
-    let weights: Vec<f64> = sandbox
-        .read("weights.csv")
-        .lines()
-        .skip(1)
-        .map(|line| line.split(',').nth(1).unwrap().parse().unwrap())
-        .collect();
-    assert!(
-        weights.len() == 24
-            && (weights.iter().sum::<f64>() - 1.0).abs() < 1e-12
-            && weights.iter().copied().fold(0.0, f64::max) == 0.06
-    );
+    let file = sandbox.read("weights.csv");
+    let weights: Vec<f64> =
+        file.lines().skip(1).map(|line| line.split(',').nth(1).unwrap().parse().unwrap()).collect();
+    assert_eq!(weights.len(), 24);
+    assert_abs_diff_eq!(weights.iter().sum::<f64>(), 1.0, epsilon = 1e-12);
+    assert_eq!(weights.iter().copied().fold(0.0, f64::max), 0.06);
+
     let mut again = start(&sandbox, &["--resume"]);
     again.press("", "6.00%");
-    again.press("\x03", "Saved");
-    assert_restored(&mut again);
+    again.press(CTRL_C, "Saved");
+    assert_ends_well(&mut again);
 }
 
 #[test]
-fn a_termination_signal_saves_and_restores_the_terminal() {
+fn a_signal_to_end_saves_and_restores_the_terminal() {
+    for signal in ["TERM", "QUIT", "INT", "HUP"] {
+        let sandbox = Sandbox::new();
+        let mut terminal = start(&sandbox, &["demo:fx", "--max-weight", "20%"]);
+        terminal.press("", "solved in");
+        let process_id = terminal.child.process_id().unwrap().to_string();
+        let mut job = Job { terminal, process_id };
+        job.signal(signal);
+        assert_ends_well(&mut job.terminal);
+        assert_eq!(sandbox.json("sessions")["sessions"][0]["settings"]["max-weight"][0], "20%", "{signal}");
+    }
+}
+
+/// A failed allocation ends in SIGABRT, and the kernel's answer to a lack of memory is SIGKILL.
+#[test]
+fn the_terminal_is_restored_after_an_abort_or_a_kill() {
+    for signal in ["ABRT", "KILL"] {
+        let sandbox = Sandbox::new();
+        let mut job = Job::start(&sandbox);
+        job.signal(signal);
+        job.terminal.press("", "was killed, or ran out of memory");
+        await_restored(&job.terminal);
+        job.await_shell();
+    }
+}
+
+#[test]
+fn a_stop_by_key_or_from_outside_gives_the_terminal_back_until_it_continues() {
+    let stops: [fn(&mut Job); 2] = [|job| job.terminal.press(CTRL_Z, ""), |job| job.signal("TSTP")];
+    for stop in stops {
+        let sandbox = Sandbox::new();
+        let mut job = Job::start(&sandbox);
+        stop(&mut job);
+        job.terminal.press("", "Stopped");
+        await_screen_restored(&job.terminal);
+        job.await_shell();
+        job.continue_and_quit();
+    }
+}
+
+#[test]
+fn after_a_stop_that_cannot_be_caught_it_takes_the_terminal_again() {
     let sandbox = Sandbox::new();
-    let mut terminal = start(&sandbox, &["demo:fx", "--max-weight", "20%"]);
-    terminal.press("", "solved in");
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill {}", terminal.child.process_id().unwrap())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_restored(&mut terminal);
-    assert_eq!(sandbox.json("sessions")["sessions"][0]["settings"]["max-weight"][0], "20%");
+    let mut job = Job::start(&sandbox);
+    job.signal("STOP");
+    job.terminal.press("", "Stopped");
+    // As most shells do, and as a user would otherwise.
+    job.terminal.press("stty sane; printf '\\033[?1049l'\n", "");
+    job.terminal.wait_until(|screen| !screen.alternate_screen());
+    job.continue_and_quit();
 }

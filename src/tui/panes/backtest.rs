@@ -1,73 +1,240 @@
-//! Pane 6: the league table, and the paths behind it.
+//! The league table, and the paths behind it.
 
 use std::borrow::Cow;
 
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::{Constraint, Layout, Rect, Size};
+use strum::VariantArray;
 
-use super::fit::draw_progress;
-use super::{Contents, View, draw_region, draw_views, tiles, view};
-use crate::study::backtest as trial;
+use crate::backtest::YARDSTICK;
+use crate::error::{Result, refuse};
+use crate::note::{Note, gravest_first};
+use crate::setting::Setting;
+use crate::study::backtest::{BacktestResult, contestants, schedule};
+use crate::study::settings::Stage;
 use crate::study::views::backtest;
-use crate::tui::actions::{Action, key_of};
-use crate::tui::app::App;
-use crate::tui::forms;
-use crate::tui::jobs::Lane;
-use crate::tui::navigation::Region;
-use crate::tui::widgets::{Canvas, split_top};
+use crate::tui::boxes::contents::{Contents, Listing, Panel, Subject};
+use crate::tui::boxes::export::{Export, Source};
+use crate::tui::boxes::navigation::Navigation;
+use crate::tui::boxes::painter::Painter;
+use crate::tui::boxes::progress;
+use crate::tui::dialogs::picker::Picker;
+use crate::tui::keys::{Binding, bind};
+use crate::tui::pane::{Handler, Pane};
+use crate::tui::request::Request;
+use crate::tui::setting_dialogs::model_item;
+use crate::tui::state::evaluator::Lane;
+use crate::tui::state::results::as_notes;
+use crate::tui::state::workspace::Workspace;
+use crate::tui::state::{editing, field};
+use crate::tui::widgets::areas::split_top;
+use crate::tui::widgets::canvas::Hint;
 
-pub fn league(app: &App) -> Option<Contents<'_>> {
-    let idle = || {
-        app.jobs
-            .running(Lane::Backtest)
-            .is_none()
-            .then(|| Contents::Notice(format!("{} runs the backtest.", key_of(Action::RunBacktest))))
+/// The border, the caption and the headings.
+const TABLE_FRAME: usize = 4;
+const FORM_WIDTH: u16 = 25;
+const TILE: Size = Size::new(56, 14);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
+pub enum Area {
+    League,
+    Schedule,
+}
+
+/// The Backtest tab.
+#[derive(Default)]
+pub struct BacktestPane {
+    navigation: Navigation<Area>,
+}
+
+fn league(result: &BacktestResult) -> Contents<'_> {
+    let subjects = result.standings.iter().map(|standing| Subject::Model(standing.model.clone()));
+    Contents::Table(Listing::new(backtest::league(result, true), subjects))
+}
+
+fn league_panel(workspace: &Workspace) -> Panel<'_> {
+    let result = &workspace.results().backtest;
+    let Some(last) = result.last() else {
+        return Panel::new("League", || Contents::Notice("r runs the backtest.".into()));
     };
-    app.results.trial.last().map(|trial| Contents::table(backtest::league(trial, true))).or_else(idle)
+    let panel = Panel::new("League", || league(last)).captioned(backtest::headline(last));
+    if result.is_outdated() { panel.titled("League · outdated; r runs it again") } else { panel }
 }
 
-pub fn schedule(app: &App) -> Contents<'_> {
-    let mut rows =
-        forms::of_settings(app.study(), ["window", "expanding", "refit", "rebalance", "cost", "gross-curve"]);
-    if let Some(dataset) = app.results.dataset.last() {
-        let schedule = trial::schedule(&app.study().plan().unwrap_or_default(), dataset.history());
-        (rows[0].value, rows[2].value) = (schedule.window.to_string(), schedule.refit.to_string());
+/// Every setting of the backtest but its models, and the cost of trading.
+fn schedule_form(workspace: &Workspace) -> Contents<'_> {
+    let mut settings = Setting::all();
+    settings.retain(|&setting| setting.definition().stage == Stage::Backtest && setting != Setting::Compare);
+    settings.push(Setting::Cost);
+    let mut fields = field::of_settings(workspace.study(), settings);
+    if let Some(dataset) = workspace.results().dataset.last() {
+        let schedule = schedule(&workspace.plan(), dataset.history());
+        field::show_default(&mut fields, Setting::Window, schedule.window);
+        field::show_default(&mut fields, Setting::Refit, schedule.refit);
     }
-    Contents::Form(rows)
+    Contents::Form(fields)
 }
 
-pub fn views(app: &App) -> Vec<View<'_>> {
-    let Some(trial) = app.results.trial.last() else { return Vec::new() };
-    let exhibits = backtest::exhibits(trial, app.selected(Region::League).unwrap_or(0));
-    let mut views: Vec<View> = exhibits
-        .into_iter()
-        .map(|exhibit| view(&exhibit.title.clone(), move || Contents::Exhibit(Cow::Owned(exhibit.clone()))))
-        .collect();
-    views.extend(
-        (!trial.record.notes.is_empty())
-            .then(|| view("Notes", || Contents::Notes(trial.record.notes.clone()))),
-    );
-    views
+/// The models that run beside the study's own.
+fn rivals(workspace: &Workspace) -> Vec<String> {
+    let Some(dataset) = workspace.results().dataset.last() else { return Vec::new() };
+    contestants(&workspace.plan(), dataset.history()).iter().skip(1).map(ToString::to_string).collect()
 }
 
-pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
-    let trial = &app.results.trial;
-    let (top, bottom) = split_top(
-        area,
-        trial.last().map_or(4, |trial| trial.standings.len() + 3).min(usize::from(area.height / 2)),
-    );
-    let [left, right] = Layout::horizontal([Constraint::Length(25), Constraint::Fill(1)]).areas(bottom);
-    let title = trial.last().map_or("League".into(), backtest::headline);
-    match app.jobs.running(Lane::Backtest) {
-        Some(job) => draw_progress(job, "Backtest; Esc stops it and keeps what is done", canvas, top),
-        None if trial.is_outdated(app.study()) => drop(draw_region(
-            app,
-            canvas,
-            top,
-            Region::League,
-            &format!("Outdated, {} runs it again · {title}", key_of(Action::RunBacktest)),
-        )),
-        None => drop(draw_region(app, canvas, top, Region::League, &title)),
+/// Adds a model to the rivals or takes it out, and runs the backtest.
+fn toggle_rival(workspace: &mut Workspace, model: &str) -> Result<()> {
+    let mut rivals = rivals(workspace);
+    if rivals.iter().any(|rival| rival == model) {
+        rivals.retain(|rival| rival != model);
+    } else {
+        rivals.push(model.into());
     }
-    draw_region(app, canvas, left, Region::Schedule, "Schedule");
-    draw_views(app, canvas, &tiles(app, right, (56, 14)));
+    if rivals.is_empty() {
+        rivals.push("none".into());
+    }
+    let mut study = workspace.study().clone().without(Setting::Compare);
+    for rival in &rivals {
+        study = study.set(Setting::Compare, rival)?;
+    }
+    workspace.change_study(study);
+    workspace.evaluator.run_backtest(None);
+    Ok(())
+}
+
+impl BacktestPane {
+    /// The track of the row under the cursor.
+    fn track(&self, workspace: &Workspace) -> usize {
+        self.selected_row(Area::League, workspace).unwrap_or(0)
+    }
+
+    fn run(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        workspace.evaluator.run_backtest(None);
+        Ok(Request::Nothing)
+    }
+
+    fn adopt(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        let model = match self.selected(Area::League, workspace) {
+            Some(Subject::Model(model)) if model != YARDSTICK => model,
+            Some(_) | None => {
+                refuse!("select a model's row first; equal weight is an objective in the Portfolio pane")
+            }
+        };
+        editing::set(workspace, Setting::Model, &model)?;
+        workspace.say(format!("the model is now {model}"));
+        Ok(Request::Nothing)
+    }
+
+    fn choose_rivals(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        let rivals = rivals(workspace);
+        let items = editing::usable_models(workspace).map(|entry| {
+            let mark = if rivals.iter().any(|rival| rival == entry.name) { " ✓" } else { "" };
+            model_item(entry, mark, Request::change(|workspace| toggle_rival(workspace, entry.name)))
+        });
+        Ok(Request::show(Picker::new("Add a model to the backtest, or take one out", items.collect())))
+    }
+}
+
+impl Pane for BacktestPane {
+    type Area = Area;
+
+    const TITLE: &str = "Backtest";
+    const PURPOSE: &str = "How each model would have done; lower QLIKE and SD are better (? explains)";
+    const KEYS: &[Binding<Handler<Self>>] = &[
+        bind(&["r"], Self::run, "run", "Run the backtest"),
+        bind(&["a"], Self::adopt, "adopt", "Take the selected row as the model"),
+        bind(&["c"], Self::choose_rivals, "models", "Add a model to the backtest, or take one out"),
+    ];
+    const LANE: Lane = Lane::Backtest;
+
+    fn navigation(&self) -> &Navigation<Area> {
+        &self.navigation
+    }
+
+    fn navigation_mut(&mut self) -> &mut Navigation<Area> {
+        &mut self.navigation
+    }
+
+    fn panel<'a>(&'a self, area: Area, workspace: &'a Workspace) -> Panel<'a> {
+        match area {
+            Area::League => league_panel(workspace),
+            Area::Schedule => Panel::new("Schedule", || schedule_form(workspace)),
+        }
+    }
+
+    fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
+        let result = &workspace.results().backtest;
+        let Some(last) = result.last() else { return Vec::new() };
+        let exhibits = backtest::exhibits(last, self.track(workspace));
+        let mut views: Vec<Panel> =
+            exhibits.into_iter().map(|exhibit| Panel::of_exhibit(Cow::Owned(exhibit))).collect();
+        let notes = gravest_first(self.notes(workspace));
+        if !notes.is_empty() {
+            views.push(Panel::new("Notes", move || Contents::Notes(notes.clone())));
+        }
+        views.into_iter().map(|view| view.dated_by(result)).collect()
+    }
+
+    fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
+        let workspace = painter.workspace;
+        let last = workspace.results().backtest.last();
+        let rows = last.map_or(progress::HEIGHT, |result| result.standings.len() + TABLE_FRAME);
+        let [top, bottom] = split_top(area, rows.min(usize::from(area.height / 2)));
+        let [left, right] =
+            Layout::horizontal([Constraint::Length(FORM_WIDTH), Constraint::Fill(1)]).areas(bottom);
+        match workspace.evaluator.running(Lane::Backtest) {
+            Some(job) => {
+                let title = "Backtest; Esc stops it and keeps what is done";
+                progress::draw(painter.canvas, top, title, Lane::Backtest, job);
+            }
+            None => self.draw_own(Area::League, painter, top),
+        }
+        self.draw_own(Area::Schedule, painter, left);
+        painter.views(&self.views(workspace), right, TILE);
+    }
+
+    fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
+        let result = workspace.results().backtest.current();
+        let with_curve = result.filter(|result| !backtest::gross_risks(result).is_empty());
+        vec![
+            Export::new("league", "The backtest's league table", move || {
+                Ok(result.map(|result| backtest::league(result, false)))
+            }),
+            Export::new("paths", "Every tested model's return, risk and loss by period", move || {
+                Ok(result.map(backtest::paths))
+            }),
+            Export::new("rebalances", "The selected model's weights through the backtest", move || {
+                result.map(|result| backtest::weights(result, self.track(workspace))).transpose()
+            }),
+            Export {
+                name: "forecasts".into(),
+                about: "The model's forecast for each period; runs the backtest".into(),
+                source: Source::Job(|workspace, path| workspace.evaluator.run_backtest(Some(path))),
+            },
+            Export::new("gross-curve", "The backtest's risk at each gross exposure", move || {
+                Ok(with_curve.map(backtest::gross_curve))
+            }),
+        ]
+    }
+
+    fn notes(&self, workspace: &Workspace) -> Vec<Note> {
+        workspace.results().backtest.last().map(|result| as_notes(&result.record.notes)).unwrap_or_default()
+    }
+
+    fn hints(&self, _: Area) -> &'static [Hint] {
+        const { &[Hint::new(&["←", "→"], "columns")] }
+    }
+
+    fn enter(&mut self, area: Area, workspace: &mut Workspace) -> Result<Request> {
+        match area {
+            Area::League => self.adopt(workspace),
+            Area::Schedule => Ok(Request::Nothing),
+        }
+    }
+
+    fn on_show(&mut self, workspace: &mut Workspace) {
+        if workspace.results().backtest.last().is_none()
+            && workspace.evaluator.running(Lane::Backtest).is_none()
+        {
+            workspace.evaluator.run_backtest(None);
+        }
+    }
 }

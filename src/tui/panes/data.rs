@@ -1,53 +1,81 @@
-//! Pane 1: the assets, how the files were read, and every repair.
+//! The assets, how the files were read, and every repair.
 
-use std::borrow::Cow;
+use ratatui::layout::{Constraint, Layout, Rect, Size};
+use ratatui::text::Span;
+use strum::VariantArray;
 
-use ratatui::layout::{Constraint, Layout, Rect};
-
-use super::{Contents, View, draw_region, draw_views, tiles, titled, view};
+use crate::error::{Result, refuse};
+use crate::files::load::Dataset;
 use crate::models::report::{Exhibit, dated};
+use crate::note::{Note, gravest_first};
 use crate::setting::Setting;
 use crate::study::settings::Stage;
 use crate::study::views::data;
-use crate::tui::app::App;
-use crate::tui::forms;
-use crate::tui::navigation::Region;
-use crate::tui::widgets::{Canvas, sparkline};
+use crate::tui::boxes::contents::{Contents, Listing, Panel, Subject};
+use crate::tui::boxes::export::Export;
+use crate::tui::boxes::navigation::Navigation;
+use crate::tui::boxes::painter::Painter;
+use crate::tui::keys::{Binding, bind};
+use crate::tui::pane::{Handler, Pane};
+use crate::tui::request::Request;
+use crate::tui::state::results::as_notes;
+use crate::tui::state::workspace::Workspace;
+use crate::tui::state::{editing, field};
+use crate::tui::widgets::bars::sparkline;
 
-pub fn assets(app: &App) -> Option<Contents<'_>> {
-    let mut table = data::assets(app.results.dataset.last()?);
+const FIRST_SETTINGS: [Setting; 6] =
+    [Setting::From, Setting::To, Setting::Kind, Setting::Units, Setting::Styles, Setting::Missing];
+const VOLATILITY_BASIS: &str = "vol/year is the average over these dates; the Forecast pane looks ahead";
+const FORM_WIDTH: u16 = 31;
+/// The border, the caption and the headings.
+const TABLE_FRAME: usize = 4;
+const TILE: Size = Size::new(44, 9);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
+pub enum Area {
+    Assets,
+    Reading,
+}
+
+/// The Data tab.
+#[derive(Default)]
+pub struct DataPane {
+    navigation: Navigation<Area>,
+}
+
+fn assets(dataset: &Dataset) -> Contents<'_> {
+    let mut table = data::assets(dataset);
     table.columns.retain(|column| column.name != "last price");
-    Some(Contents::table(table))
+    let subjects = dataset.reports.iter().map(|report| Subject::Asset(report.name.clone()));
+    Contents::Table(Listing::new(table, subjects).with_row_chart(Box::new(|row, width, theme| {
+        let (_, path) = dataset.path(&dataset.reports[row]).unwrap_or_default();
+        Span::styled(sparkline(&path, width), theme.accent())
+    })))
 }
 
-pub fn reading(app: &App) -> Contents<'_> {
-    let first = ["from", "to", "kind", "units", "styles", "missing"];
-    let others = Setting::all().into_iter().filter(|setting| {
-        setting.definition().stage <= Stage::Select
-            && !first.contains(&setting.name())
-            && !["data", "cov"].contains(&setting.name())
+fn reading(workspace: &Workspace) -> Contents<'_> {
+    let mut others = Setting::all();
+    others.retain(|setting| setting.definition().stage <= Stage::Select);
+    others.retain(|setting| {
+        !FIRST_SETTINGS.contains(setting) && !matches!(setting, Setting::Data | Setting::Cov)
     });
-    let mut rows =
-        forms::of_settings(app.study(), first.into_iter().chain(others.map(|setting| setting.name())));
-    if let Some(dataset) = app.results.dataset.last() {
-        for row in rows.iter_mut().filter(|row| row.is_default) {
-            match row.label.as_str() {
-                "kind" => row.value.clone_from(&dataset.kind),
-                "units" => row.value = dataset.units.name().into(),
-                "periods-per-year" => row.value = dataset.market.periods_per_year.to_string(),
-                _ => {}
-            }
-        }
+    let mut fields = field::of_settings(workspace.study(), FIRST_SETTINGS.into_iter().chain(others));
+    if let Some(dataset) = workspace.results().dataset.last() {
+        field::show_default(&mut fields, Setting::Kind, &dataset.kind);
+        field::show_default(&mut fields, Setting::Units, dataset.units.name());
+        field::show_default(&mut fields, Setting::PeriodsPerYear, dataset.market.periods_per_year);
     }
-    Contents::Form(rows)
+    Contents::Form(fields)
 }
 
-pub fn views(app: &App) -> Vec<View<'_>> {
-    let Some(dataset) = app.results.dataset.last() else { return Vec::new() };
-    let chart = move || {
-        let report = app.selected(Region::Assets).map(|row| &dataset.reports[row]);
-        let Some((report, (periods, path))) = report.and_then(|report| Some((report, dataset.path(report)?)))
-        else {
+impl DataPane {
+    /// The path of the asset under the cursor.
+    fn chart(&self, dataset: &Dataset, workspace: &Workspace) -> Contents<'_> {
+        let Some(row) = self.selected_row(Area::Assets, workspace) else {
+            return Contents::Notice("No asset is selected.".into());
+        };
+        let report = &dataset.reports[row];
+        let Some((periods, path)) = dataset.path(report) else {
             return Contents::Notice("This asset is left out.".into());
         };
         let caption = if dataset.market.returns.is_some() {
@@ -55,35 +83,94 @@ pub fn views(app: &App) -> Vec<View<'_>> {
         } else {
             "Realized volatility, % a year"
         };
-        Contents::Exhibit(Cow::Owned(Exhibit::lines(
-            "",
-            caption,
-            dated(periods),
-            vec![(report.name.clone(), path)],
-        )))
-    };
-    let mut views = vec![view("Chart", chart)];
-    if !dataset.notes.is_empty() {
-        views.insert(0, view("How it was read", || Contents::Notes(dataset.notes.clone())));
+        Contents::exhibit(Exhibit::lines("", caption, dated(periods), vec![(report.name.clone(), path)]))
     }
-    views
+
+    fn include(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        let Some(Subject::Asset(asset)) = self.selected(Area::Assets, workspace) else {
+            refuse!("there are no assets yet");
+        };
+        let chosen = workspace.study().values(Setting::Assets);
+        let is_unchosen = !chosen.is_empty() && !chosen.iter().any(|name| name.eq_ignore_ascii_case(&asset));
+        let setting = if is_unchosen { Setting::Assets } else { Setting::Exclude };
+        editing::toggle(workspace, setting, &asset, &asset)?;
+        Ok(Request::Nothing)
+    }
 }
 
-pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
-    let dataset = &app.results.dataset;
-    let wanted = dataset.last().map_or(5, |dataset| dataset.reports.len().min(999) as u16 + 3);
-    let [top, bottom] =
-        Layout::vertical([Constraint::Length(wanted.min(area.height / 2)), Constraint::Fill(1)]).areas(area);
-    let [left, right] = Layout::horizontal([Constraint::Length(31), Constraint::Fill(1)]).areas(bottom);
-    let title = titled(
-        &dataset.last().map_or("Assets".into(), |dataset| data::headline(dataset)),
-        dataset.is_outdated(app.study()),
-    );
-    for (row, room) in draw_region(app, canvas, top, Region::Assets, &title) {
-        let path =
-            dataset.last().and_then(|dataset| dataset.path(&dataset.reports[row])).unwrap_or_default().1;
-        canvas.put(room, sparkline(&path, usize::from(room.width.saturating_sub(1))), canvas.theme.accent());
+impl Pane for DataPane {
+    type Area = Area;
+
+    const TITLE: &str = "Data";
+    const PURPOSE: &str = "What was read, and which assets and dates are used";
+    const KEYS: &[Binding<Handler<Self>>] =
+        &[bind(&["Space"], Self::include, "in/out", "Include or exclude the asset")];
+
+    fn navigation(&self) -> &Navigation<Area> {
+        &self.navigation
     }
-    draw_region(app, canvas, left, Region::Reading, "Reading");
-    draw_views(app, canvas, &tiles(app, right, (44, 9)));
+
+    fn navigation_mut(&mut self) -> &mut Navigation<Area> {
+        &mut self.navigation
+    }
+
+    fn panel<'a>(&'a self, area: Area, workspace: &'a Workspace) -> Panel<'a> {
+        let dataset = &workspace.results().dataset;
+        match area {
+            Area::Assets => {
+                let title = dataset.last().map_or("Assets".into(), |dataset| data::headline(dataset));
+                let panel = Panel::showing("Assets", workspace, dataset, |dataset| assets(dataset));
+                panel.titled(title).captioned(VOLATILITY_BASIS)
+            }
+            Area::Reading => Panel::new("Reading", || reading(workspace)),
+        }
+    }
+
+    fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
+        let dataset = &workspace.results().dataset;
+        let mut views = Vec::new();
+        let notes = gravest_first(self.notes(workspace));
+        if !notes.is_empty() {
+            views.push(
+                Panel::new("How it was read", move || Contents::Notes(notes.clone())).dated_by(dataset),
+            );
+        }
+        views.push(Panel::showing("Chart", workspace, dataset, |dataset| self.chart(dataset, workspace)));
+        views
+    }
+
+    fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
+        let workspace = painter.workspace;
+        let rows = workspace.results().dataset.last().map_or(1, |dataset| dataset.reports.len());
+        let height = (rows + TABLE_FRAME).min(usize::from(area.height / 2)) as u16;
+        let [top, bottom] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
+        let [left, right] =
+            Layout::horizontal([Constraint::Length(FORM_WIDTH), Constraint::Fill(1)]).areas(bottom);
+        self.draw_own(Area::Assets, painter, top);
+        self.draw_own(Area::Reading, painter, left);
+        painter.views(&self.views(workspace), right, TILE);
+    }
+
+    fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
+        let market = workspace.results().dataset.current().map(|dataset| &dataset.market);
+        vec![
+            Export::new("returns", "The returns as they were understood", move || {
+                market.map(data::returns).transpose()
+            }),
+            Export::new("realized", "The daily realized measures", move || {
+                market.map(data::realized).transpose()
+            }),
+        ]
+    }
+
+    fn notes(&self, workspace: &Workspace) -> Vec<Note> {
+        workspace.results().dataset.last().map(|dataset| as_notes(&dataset.notes)).unwrap_or_default()
+    }
+
+    fn enter(&mut self, area: Area, workspace: &mut Workspace) -> Result<Request> {
+        match area {
+            Area::Assets => self.include(workspace),
+            Area::Reading => Ok(Request::Nothing),
+        }
+    }
 }

@@ -1,124 +1,161 @@
-//! Pane 3: the fit while it runs, and its estimates and pictures once it has.
+//! The fit while it runs, and its estimates and pictures once it has.
 
 use std::borrow::Cow;
 
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::{Constraint, Layout, Rect, Size};
 use ratatui::style::Style;
+use strum::VariantArray;
 
-use super::{Contents, View, draw_region, draw_views, fill, tiles, titled, view};
+use crate::error::Result;
+use crate::note::{Note, gravest_first};
+use crate::numeric::progress::Status;
 use crate::study::views::model;
 use crate::text::significant;
-use crate::tui::app::App;
-use crate::tui::jobs::{Lane, Running};
-use crate::tui::navigation::Region;
-use crate::tui::widgets::plot::Plot;
-use crate::tui::widgets::{Canvas, bar, columns, split_top, wrap};
+use crate::tui::boxes::contents::{Contents, Panel};
+use crate::tui::boxes::export::Export;
+use crate::tui::boxes::navigation::Navigation;
+use crate::tui::boxes::painter::Painter;
+use crate::tui::boxes::progress;
+use crate::tui::keys::{Binding, bind};
+use crate::tui::pane::{Handler, Pane};
+use crate::tui::request::Request;
+use crate::tui::state::evaluator::Lane;
+use crate::tui::state::results::{FitReport, as_notes};
+use crate::tui::state::worker::Job;
+use crate::tui::state::workspace::Workspace;
+use crate::tui::widgets::areas::{padded, split_top};
+use crate::tui::widgets::canvas::wrapped_height;
+use crate::tui::widgets::plot::{Curve, Plot};
 
-/// The stage, how far it is, and the time gone or left.
-pub fn progress_line(job: &Running) -> String {
-    let (status, seconds) = (job.progress.status(), job.started.elapsed().as_secs_f64());
-    match (status.done, status.total, status.losses.len()) {
-        (done @ 1.., total @ 1.., _) if status.stage == "backtest" => format!(
-            "backtest {}%, {:.0} s left",
-            100 * done / total,
-            seconds * total.saturating_sub(done) as f64 / done as f64
-        ),
-        (done, total @ 1.., _) => format!("{} {done}/{total}, {seconds:.1} s", status.stage),
-        (_, _, iteration @ 1..) => format!("{}, iteration {iteration}, {seconds:.1} s", status.stage),
-        (done @ 2.., ..) => format!("{} {done}, {seconds:.1} s", status.stage),
-        _ => format!("{} {seconds:.1} s", status.stage),
+const MOST_HEADLINE_ROWS: usize = 3;
+const TILE: Size = Size::new(60, 16);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
+pub enum Area {
+    Estimates,
+}
+
+/// The Fit tab.
+#[derive(Default)]
+pub struct FitPane {
+    navigation: Navigation<Area>,
+}
+
+/// The loss so far. A search has no single loss, so its curve is the best score so far.
+fn descent(status: Status) -> Panel<'static> {
+    let mut title = "Loss by iteration";
+    let mut values = status.losses;
+    if values.is_empty() {
+        title = "Best score by candidate";
+        let mut best = f64::INFINITY;
+        for candidate in &status.candidates {
+            best = best.min(candidate.score());
+            values.push(best);
+        }
     }
-}
-
-/// A box with the progress line and a gauge. Work of unknown length has a gauge that sweeps.
-pub fn draw_progress(job: &Running, title: &str, canvas: &mut Canvas, area: Rect) {
-    let (line, gauge) =
-        split_top(columns(canvas.boxed(area, title, false), 1, usize::from(area.width - 4)), 1);
-    canvas.put(line, progress_line(job), Style::new());
-    let (status, width) = (job.progress.status(), usize::from(gauge.width));
-    canvas.put(gauge, "─".repeat(width), canvas.theme.faint());
-    match status.total {
-        0 => canvas.put(
-            columns(
-                gauge,
-                job.started.elapsed().as_millis() as usize / 40 % width.saturating_sub(6).max(1),
-                6,
-            ),
-            bar(1.0, 6),
-            canvas.theme.accent(),
-        ),
-        total => canvas.put(gauge, bar(status.done as f64 / total as f64, width), canvas.theme.accent()),
-    }
-}
-
-pub fn parameters(app: &App) -> Option<Contents<'_>> {
-    Some(Contents::table(model::parameters(&app.results.report.last()?.estimates)))
-}
-
-pub fn views(app: &App) -> Vec<View<'_>> {
-    let Some(report) = app.results.report.last() else { return Vec::new() };
-    let mut views: Vec<View> = report
-        .exhibits
-        .iter()
-        .map(|exhibit| view(&exhibit.title, move || Contents::Exhibit(Cow::Borrowed(exhibit))))
-        .collect();
-    views.extend((!report.estimates.notes.is_empty()).then(|| {
-        view("Notes", || Contents::Notes(report.estimates.notes.iter().map(ToString::to_string).collect()))
-    }));
-    views
-}
-
-fn draw_running(app: &App, job: &Running, canvas: &mut Canvas, area: Rect) {
-    let (top, rest) = split_top(area, 4);
-    draw_progress(job, &format!("Fitting {}", app.model()), canvas, top);
-    let status = job.progress.status();
-    // A search has no single loss, so its curve is the best score so far.
-    let best_so_far = (1..=status.candidates.len()).map(|count| {
-        status.candidates[..count].iter().map(|candidate| candidate.score()).fold(f64::INFINITY, f64::min)
-    });
-    let (title, values) = if status.losses.is_empty() {
-        ("Best score by candidate", best_so_far.collect())
-    } else {
-        ("Loss by iteration", status.losses)
+    let caption = values.last().map(|&last| format!("now {}", significant(last))).unwrap_or_default();
+    let plot = move || {
+        let points = (1..).map(f64::from).zip(values.iter().copied()).collect();
+        Contents::Plot(Plot { curves: vec![Curve { name: String::new(), points }], ..Plot::default() })
     };
-    let caption = values.last().map_or(String::new(), |last| format!("now {}", significant(*last)));
-    let plot =
-        Plot { lines: vec![(String::new(), (1..).map(f64::from).zip(values).collect())], ..Plot::default() };
-    let inner = canvas.boxed(rest, title, false);
-    fill(app, canvas, inner, &Contents::Plot(plot, caption), None);
+    Panel::new(title, plot).captioned(caption)
 }
 
-pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
-    let report = &app.results.report;
-    if let Some(job) =
-        app.jobs.running(Lane::Main).filter(|_| app.results.outlook.current(app.study()).is_none())
-    {
-        return draw_running(app, job, canvas, area);
+fn draw_running(painter: &mut Painter<Area>, job: &Job, area: Rect) {
+    let [top, rest] = split_top(area, progress::HEIGHT);
+    let title = format!("Fitting {}", painter.workspace.plan().model);
+    progress::draw(painter.canvas, top, &title, Lane::Main, job);
+    painter.fixed(&descent(job.progress.status()), rest);
+}
+
+/// Room for the estimates, for their standard errors, and on a wide screen for their intervals.
+fn estimates_width(report: Option<&FitReport>, screen: u16) -> u16 {
+    let mut parameters = report.into_iter().flat_map(|report| &report.estimates.parameters);
+    let has_errors = parameters.any(|parameter| parameter.standard_error.is_some());
+    match screen {
+        _ if !has_errors => 42,
+        140.. => 74,
+        _ => 48,
     }
-    let outdated = report.is_outdated(app.study());
-    let lines = report.last().into_iter().flat_map(|report| {
-        std::iter::once(titled(&model::headline(&report.spec, &report.estimates), outdated))
-            .chain(report.estimates.notes.first().map(ToString::to_string))
-    });
-    let lines: Vec<String> =
-        lines.flat_map(|line| wrap(&line, usize::from(area.width - 2))).take(3).collect();
-    let (top, rest) = split_top(area, lines.len());
-    lines
-        .iter()
-        .zip(top.rows())
-        .for_each(|(line, row)| canvas.put(columns(row, 1, usize::MAX), line, Style::new()));
-    let with_errors = report
-        .last()
-        .is_some_and(|report| report.estimates.parameters.iter().any(|one| one.standard_error.is_some()));
-    let [left, right] = Layout::horizontal([
-        Constraint::Length(match (with_errors, area.width) {
-            (false, _) => 42,
-            (true, 140..) => 74,
-            (true, _) => 48,
-        }),
-        Constraint::Fill(1),
-    ])
-    .areas(rest);
-    draw_region(app, canvas, left, Region::Parameters, &titled("Estimates", outdated));
-    draw_views(app, canvas, &tiles(app, right, (60, 16)));
+}
+
+impl FitPane {
+    fn restart(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        if workspace.results().forecast.current().is_some() {
+            workspace.say("the fit is up to date");
+        } else {
+            workspace.evaluate();
+        }
+        Ok(Request::Nothing)
+    }
+}
+
+impl Pane for FitPane {
+    type Area = Area;
+
+    const TITLE: &str = "Fit";
+    const PURPOSE: &str = "What the model has learned from the data";
+    const KEYS: &[Binding<Handler<Self>>] =
+        &[bind(&["r"], Self::restart, "start", "Start the fit, after it was cancelled")];
+
+    fn navigation(&self) -> &Navigation<Area> {
+        &self.navigation
+    }
+
+    fn navigation_mut(&mut self) -> &mut Navigation<Area> {
+        &mut self.navigation
+    }
+
+    fn panel<'a>(&'a self, _: Area, workspace: &'a Workspace) -> Panel<'a> {
+        let report = &workspace.results().report;
+        Panel::showing("Estimates", workspace, report, |report| {
+            Contents::table(model::parameters(&report.estimates))
+        })
+    }
+
+    fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
+        let report = &workspace.results().report;
+        let exhibits = report.last().into_iter().flat_map(|report| &report.exhibits);
+        let mut views: Vec<Panel> =
+            exhibits.map(|exhibit| Panel::of_exhibit(Cow::Borrowed(exhibit))).collect();
+        let notes = gravest_first(self.notes(workspace));
+        if !notes.is_empty() {
+            views.push(Panel::new("Notes", move || Contents::Notes(notes.clone())));
+        }
+        views.into_iter().map(|view| view.dated_by(report)).collect()
+    }
+
+    fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
+        let workspace = painter.workspace;
+        let results = workspace.results();
+        if results.forecast.current().is_none()
+            && let Some(job) = workspace.evaluator.running(Lane::Main)
+        {
+            return draw_running(painter, job, area);
+        }
+        let report = results.report.last();
+        let mut headline =
+            report.map(|report| model::headline(&report.spec, &report.estimates)).unwrap_or_default();
+        if results.report.is_outdated() {
+            headline += " · outdated";
+        }
+        let [top, rest] =
+            split_top(area, wrapped_height(&headline, padded(area).width).min(MOST_HEADLINE_ROWS));
+        painter.canvas.paragraph(padded(top), &headline, Style::new());
+
+        let width = estimates_width(report, area.width);
+        let [left, right] = Layout::horizontal([Constraint::Length(width), Constraint::Fill(1)]).areas(rest);
+        self.draw_own(Area::Estimates, painter, left);
+        painter.views(&self.views(workspace), right, TILE);
+    }
+
+    fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
+        let table =
+            || Ok(workspace.results().report.current().map(|report| model::parameters(&report.estimates)));
+        vec![Export::new("estimates", "The model's parameters and standard errors", table)]
+    }
+
+    fn notes(&self, workspace: &Workspace) -> Vec<Note> {
+        workspace.results().report.last().map(|report| as_notes(&report.estimates.notes)).unwrap_or_default()
+    }
 }

@@ -1,142 +1,291 @@
-//! Pane 4: the forecast matrix, the volatilities against their past, and the matrix's structure.
+//! The forecast matrix, the volatilities against their past, and the matrix's structure.
 
-use std::borrow::Cow;
+use ratatui::layout::{Constraint, Layout, Rect, Size};
+use strum::VariantArray;
 
-use ratatui::layout::{Constraint, Layout, Rect};
-
-use super::{Contents, View, draw_region, draw_views, tiles, titled, view};
+use crate::error::Result;
+use crate::market::find_asset;
 use crate::models::report::{Exhibit, dated, numbered, yearly_percent};
-use crate::numeric::stats;
-use crate::study::views::forecast;
-use crate::tui::app::App;
-use crate::tui::evaluation::Picture;
-use crate::tui::forms;
-use crate::tui::navigation::Region;
+use crate::note::Note;
+use crate::numeric::{Matrix, stats};
+use crate::setting::Setting;
+use crate::study::pipeline::AssetForecast;
+use crate::study::views::forecast::{self, Anatomy};
+use crate::table::{Format, Table};
+use crate::tui::boxes::contents::{Contents, Listing, Panel, Subject};
+use crate::tui::boxes::export::Export;
+use crate::tui::boxes::navigation::Navigation;
+use crate::tui::boxes::painter::Painter;
+use crate::tui::dialogs::picker::Picker;
+use crate::tui::keys::{Binding, bind};
+use crate::tui::pane::{Handler, Pane};
+use crate::tui::request::Request;
+use crate::tui::setting_dialogs::model_item;
+use crate::tui::state::results::ForecastView;
+use crate::tui::state::workspace::Workspace;
+use crate::tui::state::{editing, field};
+use crate::tui::widgets::areas::split_top;
 use crate::tui::widgets::heat::Heat;
-use crate::tui::widgets::{Canvas, split_top};
 
-const ORDERS: [&str; 3] = ["as given", "by cluster", "by group"];
-const SCREE: usize = 20;
+const SETTINGS: [Setting; 2] = [Setting::Horizon, Setting::AsOf];
+const VOLATILITY_BASIS: &str = "vol/year is the forecast; the others, and the Data pane's, are of the past";
+const EIGENVALUES_SHOWN: usize = 20;
+/// The periods over which past volatility is averaged.
 const SMOOTHING: usize = 21;
+/// From a decimal variance to one in percent squared.
+const PERCENT_SQUARED: f64 = 1e4;
+const NARROWEST_SIDE: u16 = 30;
+const TILE: Size = Size::new(60, 12);
 
-/// How the matrix is shown.
-#[derive(Default)]
-pub struct Display {
-    pub covariances: bool,
-    pub numbers: bool,
-    order: usize,
-    /// The model whose forecast is subtracted.
-    pub rival: Option<String>,
+#[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
+pub enum Area {
+    Matrix,
+    Settings,
 }
 
-impl Display {
-    pub fn cycle_order(&mut self) {
-        self.order = (self.order + 1) % ORDERS.len();
-    }
-
-    fn order(&self, picture: &Picture) -> Vec<usize> {
-        let sorted = picture
-            .anatomy
-            .as_ref()
-            .and_then(|anatomy| [None, Some(&anatomy.by_cluster), Some(&anatomy.by_group)][self.order]);
-        sorted.cloned().unwrap_or_else(|| Vec::from_iter(0..picture.outlook.assets.len()))
-    }
+#[derive(Clone, Copy, Default)]
+enum Order {
+    #[default]
+    AsGiven,
+    ByCluster,
+    ByGroup,
 }
 
-pub fn matrix(app: &App) -> Option<Contents<'_>> {
-    let (picture, display) = (app.results.picture.last()?, &app.display);
-    let (Some(anatomy), Ok(covariance)) = (&picture.anatomy, picture.outlook.risk.covariance()) else {
-        return Some(Contents::Table(Cow::Borrowed(&picture.volatilities)));
-    };
-    let yearly = 1e4 * picture.outlook.periods_per_year;
-    let (values, scale, what) = match &picture.difference {
-        Some((rival, difference)) => {
-            (difference, yearly, format!("Covariance less that of {rival}, %² a year"))
+impl Order {
+    fn next(self) -> Self {
+        match self {
+            Self::AsGiven => Self::ByCluster,
+            Self::ByCluster => Self::ByGroup,
+            Self::ByGroup => Self::AsGiven,
         }
-        None if display.covariances => (covariance, yearly, "Covariance, %² a year".into()),
-        None => (&anatomy.correlation, 1.0, "Correlation".into()),
-    };
-    let order = display.order(picture);
-    let names: Vec<&str> = order.iter().map(|&asset| picture.outlook.assets[asset].as_str()).collect();
-    let heat = Heat {
-        rows: names.clone(),
-        columns: names,
-        value: Box::new(move |i, j| scale * values[(order[j], order[i])]),
-        numbers: display.numbers,
-    };
-    Some(Contents::Heat(heat, format!("{what}; assets {}", ORDERS[display.order])))
-}
-
-pub fn outlook(app: &App) -> Contents<'_> {
-    Contents::Form(forms::of_settings(app.study(), ["horizon", "as-of"]))
-}
-
-/// The asset on the cursor's row: its volatility through time, and the forecast.
-fn history(app: &App, picture: &Picture) -> Option<Exhibit> {
-    let (outlook, row) = (&picture.outlook, app.selected(Region::Matrix)?);
-    let (asset, yearly) =
-        (app.display.order(picture)[row], |variance: f64| yearly_percent(variance, outlook.periods_per_year));
-    let past = forecast::past_variances(outlook, asset);
-    let smoothed: Vec<f64> = past
-        .windows(SMOOTHING.min(past.len()).max(1))
-        .map(|window| yearly(stats::mean(window.iter().copied())))
-        .collect();
-    let dates = dated(outlook.fit.as_ref()?.past().latest(smoothed.len()).periods());
-    let level = vec![yearly(outlook.risk.variances()[asset]); smoothed.len()];
-    Some(Exhibit::lines(
-        "",
-        &format!("% a year, over {SMOOTHING} periods"),
-        dates,
-        vec![(outlook.assets[asset].clone(), smoothed), ("forecast".into(), level)],
-    ))
-}
-
-pub fn views(app: &App) -> Vec<View<'_>> {
-    let Some(picture) = app.results.picture.last() else { return Vec::new() };
-    let past = view("Against its past", move || {
-        history(app, picture)
-            .map_or_else(|| super::awaited(app), |exhibit| Contents::Exhibit(Cow::Owned(exhibit)))
-    });
-    let Some(anatomy) = &picture.anatomy else { return vec![past] };
-    let scree = || {
-        let shares: Vec<f64> = anatomy.spectrum.iter().take(SCREE).map(|share| 100.0 * share).collect();
-        Contents::Exhibit(Cow::Owned(Exhibit::lines(
-            "",
-            "% of the total variance",
-            numbered("", shares.len()),
-            vec![(String::new(), shares)],
-        )))
-    };
-    let mut views = vec![
-        view("Volatilities", || Contents::Table(Cow::Borrowed(&picture.volatilities))),
-        past,
-        view("Eigenvalues", scree),
-    ];
-    for (name, levels, values) in &anatomy.by_mode {
-        let heat = move || {
-            Contents::Exhibit(Cow::Owned(Exhibit::heat(
-                "",
-                "Correlation of the groups, each held in equal parts",
-                levels,
-                levels,
-                values.clone(),
-            )))
-        };
-        views.push(view(&format!("By {name}"), heat));
     }
-    views
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::AsGiven => "as given",
+            Self::ByCluster => "by cluster",
+            Self::ByGroup => "by group",
+        }
+    }
+
+    fn of(self, anatomy: &Anatomy) -> Vec<usize> {
+        match self {
+            Self::AsGiven => Vec::from_iter(0..anatomy.correlation.nrows()),
+            Self::ByCluster => anatomy.by_cluster.clone(),
+            Self::ByGroup => anatomy.by_group.clone(),
+        }
+    }
 }
 
-pub fn draw(app: &App, canvas: &mut Canvas, area: Rect) {
-    let [left, right] =
-        Layout::horizontal([Constraint::Fill(1), Constraint::Length((area.width * 3 / 8).max(30))])
-            .areas(area);
-    let (form, rest) = split_top(right, 4);
-    let picture = &app.results.picture;
-    let title = picture
-        .last()
-        .map_or("Forecast".into(), |picture| format!("Forecast: {}", forecast::headline(&picture.outlook)));
-    draw_region(app, canvas, left, Region::Matrix, &titled(&title, picture.is_outdated(app.study())));
-    draw_region(app, canvas, form, Region::AssetForecast, "AssetForecast");
-    draw_views(app, canvas, &tiles(app, rest, (60, 12)));
+/// The Forecast tab.
+#[derive(Default)]
+pub struct ForecastPane {
+    navigation: Navigation<Area>,
+    shows_covariances: bool,
+    prefers_numbers: bool,
+    order: Order,
+}
+
+/// The matrix on show.
+struct Shown<'a> {
+    values: &'a Matrix,
+    scale: f64,
+    /// What its export is called, and what its caption calls it.
+    name: &'static str,
+    description: String,
+}
+
+/// An asset's volatility through time, and the forecast.
+fn history(forecast: &AssetForecast, asset: usize) -> Option<Exhibit> {
+    let yearly = |variance: f64| yearly_percent(variance, forecast.periods_per_year);
+    let past = forecast::past_variances(forecast, asset);
+    let windows = past.windows(SMOOTHING.min(past.len()).max(1));
+    let smoothed: Vec<f64> = windows.map(|window| yearly(stats::mean(window.iter().copied()))).collect();
+    let dates = dated(forecast.fit.as_ref()?.past().latest(smoothed.len()).periods());
+    let level = vec![yearly(forecast.risk.variances()[asset]); smoothed.len()];
+    let series = vec![(forecast.assets[asset].clone(), smoothed), ("forecast".into(), level)];
+    Some(Exhibit::lines("", &format!("% a year, over {SMOOTHING} periods"), dates, series))
+}
+
+fn eigenvalues(anatomy: &Anatomy) -> Exhibit {
+    let shares: Vec<f64> =
+        anatomy.spectrum.iter().take(EIGENVALUES_SHOWN).map(|share| 100.0 * share).collect();
+    Exhibit::lines("", "% of the total variance", numbered("", shares.len()), vec![("share".into(), shares)])
+}
+
+impl ForecastPane {
+    /// `None` with variances alone.
+    fn shown<'a>(&self, view: &'a ForecastView) -> Option<Shown<'a>> {
+        let scale = PERCENT_SQUARED * view.forecast.periods_per_year;
+        if let Some(difference) = &view.difference {
+            let description = format!("Covariance less that of {}, %² a year", difference.rival);
+            return Some(Shown { values: &difference.covariances, scale, name: "difference", description });
+        }
+        if self.shows_covariances {
+            let values = view.forecast.risk.covariance().ok()?;
+            return Some(Shown {
+                values,
+                scale,
+                name: "covariance",
+                description: "Covariance, %² a year".into(),
+            });
+        }
+        let values = &view.anatomy.as_ref()?.correlation;
+        Some(Shown { values, scale: 1.0, name: "correlation", description: "Correlation".into() })
+    }
+
+    fn matrix<'a>(&self, view: &'a ForecastView) -> Contents<'a> {
+        let assets = &view.forecast.assets;
+        let (Some(Shown { values, scale, .. }), Some(anatomy)) = (self.shown(view), &view.anatomy) else {
+            let subjects = assets.iter().cloned().map(Subject::Asset);
+            return Contents::Table(Listing::new(view.volatilities.clone(), subjects));
+        };
+        let order = self.order.of(anatomy);
+        let names: Vec<String> = order.iter().map(|&asset| assets[asset].clone()).collect();
+        Contents::Matrix(Heat {
+            rows: names.clone(),
+            columns: names,
+            // The matrix is symmetric and stored by columns, so this reads along memory.
+            value: Box::new(move |row, column| scale * values[(order[column], order[row])]),
+            prefers_numbers: self.prefers_numbers,
+        })
+    }
+
+    fn matrix_panel<'a>(&'a self, workspace: &'a Workspace) -> Panel<'a> {
+        let result = &workspace.results().forecast_view;
+        let shown = result.last().and_then(|view| self.shown(view));
+        let name = shown.as_ref().map_or("covariance", |shown| shown.name);
+        let title = match result.last() {
+            Some(view) => format!("Forecast: {}", forecast::headline(&view.forecast)),
+            None => "Forecast".into(),
+        };
+        let caption = match shown {
+            Some(shown) => format!("{}; assets {}", shown.description, self.order.name()),
+            None => VOLATILITY_BASIS.into(),
+        };
+        Panel::showing(name, workspace, result, |view| self.matrix(view)).titled(title).captioned(caption)
+    }
+
+    fn against_its_past<'a>(&self, view: &ForecastView, workspace: &'a Workspace) -> Contents<'a> {
+        if let Some(Subject::Asset(name)) = self.selected(Area::Matrix, workspace)
+            && let Ok(asset) = find_asset(&view.forecast.assets, &name)
+            && let Some(exhibit) = history(&view.forecast, asset)
+        {
+            return Contents::exhibit(exhibit);
+        }
+        Contents::awaited(workspace)
+    }
+
+    fn toggle_numbers(&mut self, _: &mut Workspace) -> Result<Request> {
+        self.prefers_numbers = !self.prefers_numbers;
+        Ok(Request::Nothing)
+    }
+
+    fn toggle_covariances(&mut self, _: &mut Workspace) -> Result<Request> {
+        self.shows_covariances = !self.shows_covariances;
+        Ok(Request::Nothing)
+    }
+
+    fn reorder(&mut self, _: &mut Workspace) -> Result<Request> {
+        self.order = self.order.next();
+        Ok(Request::Nothing)
+    }
+
+    fn toggle_difference(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        if workspace.evaluator.has_rival() {
+            workspace.evaluator.compare_with(None);
+            return Ok(Request::Nothing);
+        }
+        let items = editing::usable_models(workspace).map(|entry| {
+            let request = Request::change(|workspace| {
+                workspace.evaluator.compare_with(Some(entry.name.into()));
+                Ok(())
+            });
+            model_item(entry, "", request)
+        });
+        Ok(Request::show(Picker::new("Show the difference to the forecast of", items.collect())))
+    }
+}
+
+impl Pane for ForecastPane {
+    type Area = Area;
+
+    const TITLE: &str = "Forecast";
+    const PURPOSE: &str = "The forecast risk of each asset, and how they move together";
+    const KEYS: &[Binding<Handler<Self>>] = &[
+        bind(&["+", "-"], Self::toggle_numbers, "numbers", "Zoom the matrix to numbers, or back"),
+        bind(&["c"], Self::toggle_covariances, "cov/corr", "Show covariances or correlations"),
+        bind(&["s"], Self::reorder, "order", "Order the assets as given, by cluster or by group"),
+        bind(&["d"], Self::toggle_difference, "diff", "Show the difference to another model's forecast"),
+    ];
+
+    fn navigation(&self) -> &Navigation<Area> {
+        &self.navigation
+    }
+
+    fn navigation_mut(&mut self) -> &mut Navigation<Area> {
+        &mut self.navigation
+    }
+
+    fn panel<'a>(&'a self, area: Area, workspace: &'a Workspace) -> Panel<'a> {
+        match area {
+            Area::Matrix => self.matrix_panel(workspace),
+            Area::Settings => {
+                Panel::new("Outlook", || Contents::Form(field::of_settings(workspace.study(), SETTINGS)))
+            }
+        }
+    }
+
+    fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
+        let result = &workspace.results().forecast_view;
+        let Some(view) = result.last() else { return Vec::new() };
+        let mut views = vec![Panel::new("Against its past", || self.against_its_past(view, workspace))];
+        if let Some(anatomy) = &view.anatomy {
+            let volatilities = Panel::new("Volatilities", || Contents::borrowed_table(&view.volatilities));
+            views.insert(0, volatilities.captioned(VOLATILITY_BASIS));
+            views.push(Panel::new("Eigenvalues", || Contents::exhibit(eigenvalues(anatomy))));
+            for (name, levels, values) in &anatomy.by_mode {
+                let caption = "Correlation of the groups, each held in equal parts";
+                let heat =
+                    move || Contents::exhibit(Exhibit::heat("", caption, levels, levels, values.clone()));
+                views.push(Panel::new(&format!("By {name}"), heat));
+            }
+        }
+        views.into_iter().map(|view| view.dated_by(result)).collect()
+    }
+
+    fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
+        let side = (area.width * 3 / 8).max(NARROWEST_SIDE);
+        let [left, right] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(side)]).areas(area);
+        let [form, rest] = split_top(right, SETTINGS.len() + 2);
+        self.draw_own(Area::Matrix, painter, left);
+        self.draw_own(Area::Settings, painter, form);
+        painter.views(&self.views(painter.workspace), rest, TILE);
+    }
+
+    fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
+        let results = workspace.results();
+        let view = results.forecast_view.current();
+        let square = |view: &ForecastView, values: &Matrix| {
+            let assets = &view.forecast.assets;
+            Table::default().text("asset", assets).grid(assets, Format::Significant, |i, j| values[(i, j)])
+        };
+        vec![
+            Export::new("covariance", "The forecast matrix, decimal and per period", || {
+                Ok(results.forecast.current().map(|forecast| forecast::matrix(forecast)))
+            }),
+            Export::new("correlation", "The forecast correlations", move || {
+                Ok(view.and_then(|view| Some(square(view, &view.anatomy.as_ref()?.correlation))))
+            }),
+            Export::new(
+                "difference",
+                "The forecast matrix less another model's, decimal and per period",
+                move || Ok(view.and_then(|view| Some(square(view, &view.difference.as_ref()?.covariances)))),
+            ),
+        ]
+    }
+
+    fn notes(&self, workspace: &Workspace) -> Vec<Note> {
+        workspace.results().forecast.last().map(|forecast| forecast.notes.clone()).unwrap_or_default()
+    }
 }

@@ -2,83 +2,168 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::Style;
+use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Canvas, columns, page_start, split_top};
+use super::areas::{columns, from_column, page_start, right_end, split_top};
+use super::canvas::{Canvas, Click, Focus};
+use super::names::{shortened, widest};
+use super::theme::Theme;
 use crate::table::{Column, Table};
-use crate::tui::navigation::{Cursor, Hit, Region};
 
-pub struct Listing<'a> {
+/// Text is cut to no fewer columns than this.
+const NARROWEST_TEXT: usize = 12;
+/// Names give way to the other columns down to this width, even where that does not make all of them fit.
+const COMFORTABLE_NAME: usize = 24;
+/// The room that bars need before columns may be spaced more widely.
+const BAR_ROOM: usize = 12;
+
+/// Draws a bar or a sparkline for a row, in so many columns.
+pub type RowChart<'a> = Box<dyn Fn(usize, usize, Theme) -> Span<'static> + 'a>;
+
+/// A table, and which part of it to show.
+pub struct TableWidget<'a> {
     pub table: &'a Table,
     /// The rows that pass the filter.
     pub rows: &'a [usize],
-    pub region: Region,
-    pub cursor: Cursor,
-    pub focused: bool,
+    /// Counted among `rows`.
+    pub cursor: usize,
+    /// How many columns after the first are scrolled out of sight.
+    pub scrolled: usize,
+    pub focus: Focus,
+    /// Whether the cursor shows while the focus is elsewhere, since another box follows it.
+    pub keeps_cursor: bool,
+    /// Fills the room to the right of each row.
+    pub row_chart: Option<&'a RowChart<'a>>,
 }
 
-/// Returns each row drawn, with the room left over to its right.
-pub fn draw(listing: &Listing, canvas: &mut Canvas, area: Rect) -> Vec<(usize, Rect)> {
-    let Listing { table, rows, region, cursor, focused } = *listing;
-    let (heading, body) =
-        split_top(area, usize::from(table.columns.iter().any(|column| !column.name.is_empty())));
-    let first = page_start(cursor.row, body.height);
-    let shown = &rows[first.min(rows.len())..rows.len().min(first + usize::from(body.height))];
-    canvas.hits.push((body, Hit::Rows(region, first)));
-    let style = |place: usize| {
-        if focused && first + place == cursor.row { canvas.theme.accent().bold() } else { Style::new() }
-    };
-    let styles: Vec<Style> = (0..shown.len()).map(style).collect();
+/// A column, with its cells on the page written out.
+struct Written<'a> {
+    column: &'a Column,
+    cells: Vec<String>,
+    width: usize,
+}
 
-    let texts = |(place, column): (usize, &'_ Column)| {
-        let cells: Vec<String> = shown.iter().map(|&row| column.shown(row)).collect();
-        (place, cells.iter().chain([&column.name]).map(|cell| cell.width()).max().unwrap_or(0), cells)
+/// The columns that a table needs to be shown whole.
+pub fn natural_width(table: &Table) -> usize {
+    let width =
+        |column: &Column| widest((0..table.height()).map(|row| column.shown(row))).max(column.name.width());
+    table.columns.iter().map(|column| width(column) + 1).sum::<usize>() + 1
+}
+
+/// The width of the first column. It gives way to all the others if it can, and else to the next.
+fn name_width(written: &[Written], room: usize) -> usize {
+    let wanted = written[0].width;
+    let left_by = |others: &[Written]| room.saturating_sub(others.iter().map(|other| other.width + 1).sum());
+    let others = &written[1..];
+    let width = if left_by(others) >= NARROWEST_TEXT {
+        left_by(others)
+    } else {
+        left_by(&others[..others.len().min(1)]).clamp(NARROWEST_TEXT, COMFORTABLE_NAME)
     };
-    let (mut x, total) = (1, usize::from(area.width));
-    let unscrolled =
-        table.columns.iter().enumerate().filter(|(place, _)| *place == 0 || *place > cursor.column);
-    let written: Vec<(usize, usize, Vec<String>)> = unscrolled.take(total).map(texts).collect();
-    // In a narrow box the weights need the spare room for their bars.
-    let fits_spaced = written.iter().map(|(_, wanted, _)| wanted + 2).sum::<usize>() <= total + 1;
-    let roomy = total > 60 || (fits_spaced && region != Region::Weights);
-    for (place, wanted, cells) in written {
-        let column = &table.columns[place];
-        let room = total.saturating_sub(x);
-        // A number is never cut: it is shown whole, or left for scrolling.
-        if wanted > room && (column.is_numeric() || room < 12) && place > 0 {
-            canvas.put_right(heading, "›", canvas.theme.accent());
-            x = total;
-            break;
+    let has_numbers = others.iter().any(|other| other.column.is_numeric());
+    // Beside prose, which can be cut, names keep up to half the room.
+    wanted.min(if has_numbers { width } else { width.max(room / 2) }).min(room)
+}
+
+impl TableWidget<'_> {
+    /// The columns in sight, for the rows of `page`, fitted to `room` as far as the first can give way.
+    fn written(&self, page: &[usize], room: usize) -> Vec<Written<'_>> {
+        let scrolling = self.table.columns.iter().skip(1 + self.scrolled).take(room);
+        let mut written = Vec::new();
+        for column in self.table.columns.first().into_iter().chain(scrolling) {
+            let cells: Vec<String> = page.iter().map(|&row| column.shown(row)).collect();
+            let width = widest(&cells).max(column.name.width());
+            written.push(Written { column, cells, width });
         }
-        let width = wanted.min(if place == 0 && table.columns.len() > 1 {
-            (total / 2).max(total.saturating_sub(12).min(24))
-        } else {
-            room
-        });
-        let texts = std::iter::once((heading, &column.name, canvas.theme.faint()))
-            .chain(body.rows().zip(&cells).zip(&styles).map(|((row, cell), style)| (row, cell, *style)));
-        for (row, text, style) in texts {
-            if column.is_numeric() {
-                canvas.put_right(columns(row, x, width), text, style)
-            } else {
-                canvas.put(columns(row, x, width), text, style)
+        if written.is_empty() {
+            return written;
+        }
+        let width = name_width(&written, room);
+        let names = &mut written[0];
+        if width < names.width {
+            let all: Vec<String> = (0..self.table.height()).map(|row| names.column.shown(row)).collect();
+            let short = shortened(&all, width);
+            names.cells = page.iter().map(|&row| short[row].clone()).collect();
+            names.width = width;
+        }
+        written
+    }
+
+    /// Draws the page on which the cursor stands.
+    pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
+        let has_headings = self.table.columns.iter().any(|column| !column.name.is_empty());
+        let [heading, body] = split_top(area, usize::from(has_headings));
+        let first = page_start(self.cursor, body.height);
+        let page = &self.rows[first..self.rows.len().min(first + usize::from(body.height))];
+        let used = self.draw_columns(canvas, heading, body, first, page);
+
+        for ((place, &row), line) in (first..).zip(page).zip(body.rows()) {
+            canvas.on_click(line, Click::Row(place));
+            match self.focus {
+                Focus::Here if place == self.cursor => canvas.put(line, "▸", canvas.theme.accent()),
+                Focus::Elsewhere if place == self.cursor && self.keeps_cursor => {
+                    canvas.put(line, "·", canvas.theme.accent());
+                }
+                Focus::Here | Focus::Elsewhere => {}
+            }
+            if let Some(row_chart) = self.row_chart {
+                let room = from_column(line, used);
+                let chart = row_chart(row, usize::from(room.width.saturating_sub(1)), canvas.theme);
+                canvas.put(room, chart.content, chart.style);
             }
         }
-        x += if width == 0 { 0 } else { width + 1 + usize::from(roomy) };
+        if self.scrolled > 0 {
+            canvas.put(heading, "‹", canvas.theme.accent());
+            canvas.on_click(columns(heading, 0, 1), Click::Column(self.scrolled - 1));
+        }
+        if self.rows.len() > page.len() {
+            canvas.row_count(area, self.cursor, self.rows.len());
+        }
     }
-    if let Some(row) = body
-        .rows()
-        .nth(cursor.row - first)
-        .filter(|_| !shown.is_empty() && (focused || !matches!(region, Region::View(_))))
-    {
-        canvas.put(row, if focused { "▸" } else { "·" }, canvas.theme.accent());
+
+    /// Returns the width that the columns took.
+    fn draw_columns(
+        &self,
+        canvas: &mut Canvas,
+        heading: Rect,
+        body: Rect,
+        first: usize,
+        page: &[usize],
+    ) -> usize {
+        let total = usize::from(body.width);
+        let written = self.written(page, total.saturating_sub(1));
+        let reserved = if self.row_chart.is_some() { BAR_ROOM } else { 0 };
+        let spaced_width: usize = written.iter().map(|column| column.width + 2).sum();
+        let gap = if spaced_width + reserved <= total + 1 { 2 } else { 1 };
+
+        let mut x = 1;
+        for (number, Written { column, cells, width }) in written.iter().enumerate() {
+            let room = total.saturating_sub(x);
+            // A number is never cut: it is shown whole, or left for scrolling.
+            if number > 0 && *width > room && (column.is_numeric() || room < NARROWEST_TEXT) {
+                canvas.put_right(heading, "›", canvas.theme.accent());
+                canvas.on_click(right_end(heading, 1), Click::Column(self.scrolled + 1));
+                return total;
+            }
+            let put = |canvas: &mut Canvas, line: Rect, text: &str, style: Style| {
+                if column.is_numeric() {
+                    canvas.put_right(columns(line, x, *width), text, style);
+                } else {
+                    canvas.put(columns(line, x, *width), text, style);
+                }
+            };
+            let faint = canvas.theme.faint();
+            put(canvas, heading, &column.name, faint);
+            for ((place, cell), line) in (first..).zip(cells).zip(body.rows()) {
+                let is_selected = self.focus == Focus::Here && place == self.cursor;
+                let style = if is_selected { canvas.theme.selected() } else { Style::new() };
+                put(canvas, line, cell, style);
+            }
+            if *width > 0 {
+                x += width + gap;
+            }
+        }
+        x
     }
-    if rows.len() > shown.len() {
-        canvas.put_right(
-            Rect { y: area.bottom(), height: 1, ..area },
-            &format!(" {} of {} ", cursor.row + 1, rows.len()),
-            canvas.theme.faint(),
-        );
-    }
-    shown.iter().zip(body.rows()).map(|(&row, area)| (row, columns(area, x, usize::MAX))).collect()
 }

@@ -1,0 +1,166 @@
+//! The prompts and lists by which settings are changed.
+
+use super::boxes::contents::Subject;
+use super::dialogs::picker::{Item, TypedOrder};
+use super::dialogs::prompt::Prompt;
+use super::request::Request;
+use super::state::field::{Field, Target};
+use super::state::workspace::Workspace;
+use super::state::{editing, paths, typing};
+use crate::error::Result;
+use crate::models::registry::Entry;
+use crate::setting::{LimitKind, Setting};
+use crate::study::Study;
+use crate::study::settings::Form;
+
+/// Other words that users look for a setting by.
+const SYNONYMS: &[(Setting, &str)] = &[
+    (Setting::Styles, "sectors industries countries classification"),
+    (Setting::From, "start since"),
+    (Setting::To, "end until"),
+    (Setting::Exclude, "remove drop ignore"),
+    (Setting::PeriodsPerYear, "annualise annualize weekly monthly"),
+    (Setting::Horizon, "week month quarter year holding period"),
+    (Setting::Mean, "alpha forecast"),
+    (Setting::Objective, "goal optimise optimize cvar shortfall tail tangency erc"),
+    (Setting::RiskFree, "interest rate bills"),
+    (Setting::Short, "long-only selling"),
+    (Setting::Limit(LimitKind::MaxWeight), "concentration position limit"),
+    (Setting::Limit(LimitKind::GroupCap), "sectors industry country limit"),
+    (Setting::Limit(LimitKind::GroupFloor), "sectors industry country minimum"),
+    (Setting::Limit(LimitKind::Lock), "keep freeze"),
+    (Setting::Limit(LimitKind::Gross), "leverage"),
+    (Setting::Limit(LimitKind::Budget), "net invested"),
+    (Setting::MaxHoldings, "cardinality names"),
+    (Setting::View, "black-litterman opinion"),
+    (Setting::Holdings, "positions broker current"),
+    (Setting::Cost, "fees commission spread"),
+    (Setting::Amount, "capital deposit"),
+    (Setting::StressVol, "shock crash"),
+    (Setting::StressCorr, "shock crash"),
+    (Setting::Replay, "stress crisis crash historical"),
+    (Setting::Window, "lookback"),
+    (Setting::Rebalance, "weekly monthly quarterly yearly"),
+];
+
+/// The values to pick from, for a setting whose values are not paths.
+fn choices(workspace: &Workspace, setting: Setting) -> Vec<String> {
+    match setting.definition().form {
+        Form::Switch => vec!["off".into(), "on".into()],
+        Form::Choice(_) if setting == Setting::Model => model_names(workspace),
+        Form::Choice(choices) => choices().into_iter().map(String::from).collect(),
+        Form::Models => model_names(workspace),
+        Form::Named { groups } => {
+            let Some(forecast) = workspace.results().forecast.last() else { return Vec::new() };
+            let mut names = Vec::new();
+            if groups {
+                names.extend(forecast.styles.characteristics.iter().flat_map(|one| &one.levels));
+            }
+            if !groups || setting == Setting::View {
+                names.extend(&forecast.assets);
+            }
+            names.into_iter().map(|name| format!("{name}=")).collect()
+        }
+        Form::Assets => {
+            let reports = workspace.results().dataset.last().into_iter().flat_map(|dataset| &dataset.reports);
+            reports.map(|report| report.name.clone()).collect()
+        }
+        Form::Dial { .. } | Form::Text | Form::Path | Form::Paths => Vec::new(),
+    }
+}
+
+fn model_names(workspace: &Workspace) -> Vec<String> {
+    editing::usable_models(workspace).map(|entry| entry.name.into()).collect()
+}
+
+/// A prompt for a setting's value, with its help, its suggestions and its echo.
+pub fn setting_prompt(
+    workspace: &Workspace,
+    setting: Setting,
+    title: &str,
+    answer: impl Fn(&str) -> Request + 'static,
+) -> Prompt<Request> {
+    let definition = setting.definition();
+    let explanation = format!("{} ({})", definition.help, definition.placeholder);
+    let prompt = Prompt::new(title, &explanation, answer);
+    if matches!(definition.form, Form::Path | Form::Paths) {
+        return prompt.suggesting(paths::completions);
+    }
+    let choices = choices(workspace, setting);
+    prompt.suggesting(move |_| choices.clone()).echoing(move |typed| typing::understood(setting, typed))
+}
+
+/// Gives a row some typed text, and puts the cursor on the row that comes of it.
+fn assignment(field: Field, typed: &str) -> Request {
+    let typed = typed.to_string();
+    Request::run(move |workspace| {
+        editing::assign(workspace, &field, &typed)?;
+        let Some(setting) = field.setting() else { return Ok(Request::Nothing) };
+        Ok(Request::Select(Subject::of_field(&Field::of(setting, Some(&typed)))))
+    })
+}
+
+/// Asks for a row's value, starting from `text`.
+pub fn edit_from(workspace: &Workspace, field: Field, text: &str) -> Request {
+    let Field { label, help, target, .. } = field.clone();
+    let answer = move |typed: &str| assignment(field.clone(), typed);
+    let prompt = match target {
+        Target::Setting { setting, .. } => setting_prompt(workspace, setting, &label, answer),
+        Target::ModelOption(option) => {
+            let values = |_: &str| option.values.iter().map(ToString::to_string).collect();
+            Prompt::new(&label, help, answer).suggesting(values)
+        }
+        Target::Button => return Request::Nothing,
+    };
+    Request::show(prompt.with_text(text))
+}
+
+/// Asks for a row's value, starting from the one that it has.
+pub fn edit(workspace: &Workspace, field: Field) -> Request {
+    let text = field.typed();
+    edit_from(workspace, field, &text)
+}
+
+/// Flips a switch, and asks for any other setting.
+fn take_up(workspace: &mut Workspace, setting: Setting) -> Result<Request> {
+    let field = Field::to_set(workspace.study(), setting);
+    if matches!(setting.definition().form, Form::Switch)
+        && let Some(flipped) = setting.nudged(workspace.study().value(setting), 1)
+    {
+        workspace.say(format!("{} is {flipped}", setting.name()));
+        return Ok(assignment(field, &flipped));
+    }
+    Ok(edit(workspace, field))
+}
+
+/// A setting as a row of a list. It is also found by its synonyms and its choices.
+pub fn setting_item(setting: Setting) -> Item<Request> {
+    let definition = setting.definition();
+    let mut words: Vec<&str> =
+        SYNONYMS.iter().filter(|(own, _)| *own == setting).map(|(_, words)| *words).collect();
+    if let Form::Choice(choices) = definition.form {
+        words.extend(choices());
+    }
+    let request = Request::run(move |workspace| take_up(workspace, setting));
+    Item::new(setting.name(), definition.help, request).with_synonyms(words.join(" "))
+}
+
+/// Reads text such as "max-weight 5%" as the order to set that.
+pub fn typed_order(text: &str) -> Option<TypedOrder<Request>> {
+    let (name, typed) = text.trim().trim_start_matches('-').split_once(' ')?;
+    let setting = Setting::named(name)?;
+    let typed = typed.trim().to_string();
+    let value = typing::understood(setting, &typed);
+    Some(TypedOrder {
+        echo: format!("set {name} to {value}"),
+        is_valid: typing::clears(setting, &typed) || Study::new().set(setting, &value).is_ok(),
+        answer: Request::run(move |workspace| {
+            Ok(assignment(Field::to_set(workspace.study(), setting), &typed))
+        }),
+    })
+}
+
+/// A model as a row of a list, with `mark` after its name.
+pub fn model_item(entry: &Entry, mark: &str, request: Request) -> Item<Request> {
+    Item::new(&format!("{}{mark}", entry.name), entry.summary, request)
+}

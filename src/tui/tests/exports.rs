@@ -1,0 +1,65 @@
+//! Writing results to files.
+
+use std::fs;
+
+use super::rig::{Rig, assert_shows};
+
+/// Exports with `e` after some keys, and returns the file.
+fn exported(rig: &mut Rig, keys: &str, name: &str) -> String {
+    assert_shows(&rig.press(&format!("{keys} e")), &format!("Export {name} "));
+    let path = rig.path(&format!("{name}.csv"));
+    assert_shows(&rig.answer("", &path), "wrote");
+    fs::read_to_string(path).unwrap()
+}
+
+#[test]
+fn an_export_asks_before_it_overwrites() {
+    let mut rig = Rig::currencies();
+    let path = rig.file("weights.csv", "precious");
+    assert_shows(&rig.answer("e", &path), "Overwrite");
+    rig.press("n");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "precious");
+    rig.answer("e", &path);
+    assert_shows(&rig.press("y"), "wrote");
+    assert!(fs::read_to_string(&path).unwrap().starts_with("asset,weight,"));
+}
+
+#[test]
+fn e_exports_what_the_user_last_turned_to() {
+    let mut rig = Rig::currencies();
+    assert_shows(&exported(&mut rig, "v", "trades"), "asset,held,target,trade");
+    assert_shows(&exported(&mut rig, "w", "weights"), "asset,weight,");
+    assert_shows(&exported(&mut rig, "V", "frontier"), "mean,variance,");
+    assert_shows(&exported(&mut rig, "4", "correlation"), "USD,1");
+    assert_eq!(exported(&mut rig, "c", "covariance").lines().count(), 13);
+}
+
+#[test]
+fn a_chart_is_exported_as_numbers() {
+    let file = exported(&mut Rig::currencies(), "4 v v", "eigenvalues");
+    let shares = file.lines().skip(1).map(|line| line.split(',').nth(1).unwrap().parse::<f64>().unwrap());
+    approx::assert_abs_diff_eq!(shares.sum::<f64>(), 100.0, epsilon = 1e-9);
+}
+
+#[test]
+fn everything_on_the_list_of_exports_can_be_written() {
+    let mut rig = Rig::styles();
+    for order in ["max-weight 10", "stress-vol 2", "gross-curve on", "compare ewma"] {
+        rig.answer(":", order);
+    }
+    rig.press("p Enter 2 4 d e w m a Enter 6");
+    let desk = rig.driver.app.desk();
+    let names: Vec<String> =
+        desk.tabs.iter().flat_map(|tab| tab.exports(&desk.workspace)).map(|export| export.name).collect();
+    for expected in
+        ["assets", "search-map", "volatilities", "stress", "groups", "figures", "limits", "wealth"]
+    {
+        assert!(names.iter().any(|name| name == expected), "{expected} is not among {names:?}");
+    }
+    for (number, name) in names.iter().enumerate() {
+        let path = rig.path(&format!("{number}.csv"));
+        rig.answer("E", name);
+        assert_shows(&rig.answer("", &path), "wrote");
+        assert!(fs::read_to_string(path).unwrap().lines().count() > 1, "{name}");
+    }
+}

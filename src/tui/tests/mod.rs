@@ -1,0 +1,11 @@
+//! The workstation as a user meets it: by keys, clicks and what the screen shows.
+
+mod exports;
+mod getting_in;
+mod looks;
+mod mouse;
+mod panes;
+mod prompts;
+mod rig;
+mod robustness;
+mod what_if;
