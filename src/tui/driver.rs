@@ -13,6 +13,8 @@ use super::event::Event;
 use super::keys;
 use super::opening::Opening;
 use super::widgets::theme::Theme;
+#[cfg(feature = "bench")]
+use crate::api;
 use crate::files::session::Store;
 use crate::study::Study;
 use crate::study::session::Session;
@@ -26,8 +28,13 @@ pub struct Driver {
 
 impl Driver {
     /// Opens a study, with its sessions in the given folder, and waits for its results.
-    /// Without data, the start screen browses the folder above that one.
-    pub fn open(study: Study, sessions: &Path, (width, height): (u16, u16)) -> Self {
+    #[cfg(feature = "bench")]
+    pub fn open(study: api::Study, sessions: &Path, size: (u16, u16)) -> Self {
+        Self::start(study.choices, sessions, size)
+    }
+
+    /// The same for the crate's own study. Without data, the start screen browses the folder above `sessions`.
+    pub(super) fn start(study: Study, sessions: &Path, (width, height): (u16, u16)) -> Self {
         let (sender, events) = channel();
         let session = Session { study, pins: Vec::new() };
         let opening =

@@ -1,4 +1,4 @@
-//! The panes. Each is one file, which owns its state, its keys and its drawing.
+//! The panes. Each owns its state, its keys and its drawing.
 
 mod backtest;
 pub mod data;
@@ -6,7 +6,6 @@ mod fit;
 mod forecast;
 mod model;
 pub mod portfolio;
-mod portfolio_views;
 pub mod start;
 
 use super::tab::{Tab, tab};

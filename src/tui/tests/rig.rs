@@ -70,7 +70,7 @@ impl Rig {
         for &(setting, value) in settings {
             study = study.set(setting, value).unwrap();
         }
-        Self { driver: Driver::open(study, &folder.join("sessions"), (80, 24)), root }
+        Self { driver: Driver::start(study, &folder.join("sessions"), (80, 24)), root }
     }
 
     pub fn styles() -> Self {
@@ -84,7 +84,7 @@ impl Rig {
     /// Quits, and starts again without data.
     pub fn restart(&mut self) -> String {
         self.workspace().close().unwrap();
-        self.driver = Driver::open(Study::new(), &self.folder().join("sessions"), (80, 24));
+        self.driver = Driver::start(Study::new(), &self.folder().join("sessions"), (80, 24));
         self.screen()
     }
 

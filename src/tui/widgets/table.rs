@@ -48,7 +48,7 @@ struct Written<'a> {
 pub fn natural_width(table: &Table) -> usize {
     let width =
         |column: &Column| widest((0..table.height()).map(|row| column.shown(row))).max(column.name.width());
-    table.columns.iter().map(|column| width(column) + 1).sum::<usize>() + 1
+    table.columns.iter().map(|column| width(column) + 1).sum()
 }
 
 /// The width of the first column. It gives way to all the others if it can, and else to the next.

@@ -77,7 +77,9 @@ pub fn of_points(points: &[String], width: usize) -> Vec<Tick> {
     }
     let last = points.len().saturating_sub(1);
     let gaps = (width / (widest(points) + 2 * GAP)).saturating_sub(1).max(1);
-    let indices = (0..points.len()).step_by(last.div_ceil(gaps).max(1));
+    let step = last.div_ceil(gaps).max(1);
+    // The last point takes the place of a label that would stand close to it.
+    let indices = (0..last.saturating_sub(step / 2)).step_by(step).chain(points.len().checked_sub(1));
     indices.map(|point| Tick { value: point as f64, label: points[point].clone() }).collect()
 }
 
@@ -103,6 +105,12 @@ mod tests {
     #[test]
     fn a_short_axis_still_has_two_labels() {
         assert_eq!(labels(round_numbers(99.6, 108.6, 9.0, "")), ["100", "105"]);
+    }
+
+    #[test]
+    fn other_points_are_labelled_evenly_and_at_both_ends() {
+        let lags: Vec<String> = (1..=22).map(|lag| format!("lag {lag}")).collect();
+        assert_eq!(labels(of_points(&lags, 31)), ["lag 1", "lag 12", "lag 22"]);
     }
 
     #[test]

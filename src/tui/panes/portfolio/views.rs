@@ -4,6 +4,7 @@ use ratatui::text::Span;
 
 use crate::message::Face;
 use crate::numeric::stats;
+use crate::portfolio::Status;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::study::Study;
 use crate::study::solution::Solution;
@@ -60,7 +61,7 @@ fn weight_bar(share: f64, width: usize, theme: Theme) -> Span<'static> {
 }
 
 /// The weights that are exported, under shorter headings, with the bound that each sits on and a bar.
-pub fn weights<'a>(solution: &'a Solution, results: &Results) -> Contents<'a> {
+fn weights<'a>(solution: &'a Solution, results: &Results) -> Contents<'a> {
     let mut table = portfolio::weights(solution).text("", portfolio::pressed(solution));
     if let Some((_, pinned)) = results.pinned().next_back() {
         let after_weight =
@@ -81,7 +82,7 @@ pub fn weights<'a>(solution: &'a Solution, results: &Results) -> Contents<'a> {
 }
 
 /// What stands in for weights that are not there: why there can be none, or those that were last saved.
-pub fn no_weights(workspace: &Workspace) -> Contents<'_> {
+fn no_weights(workspace: &Workspace) -> Contents<'_> {
     if let Some(Err(error)) = workspace.results().forecast.last().map(|forecast| forecast.risk.covariance()) {
         return Contents::Notice(error.message().text(Face::Screen).into());
     }
@@ -96,7 +97,7 @@ pub fn no_weights(workspace: &Workspace) -> Contents<'_> {
 }
 
 /// The figures of the portfolio, beside those of the latest pinned one.
-pub fn summary(solution: &Solution, results: &Results) -> Table {
+fn summary(solution: &Solution, results: &Results) -> Table {
     match results.pinned().next_back() {
         Some(pinned) => portfolio::comparison(&[(PROPOSED, solution), pinned]),
         None => portfolio::comparison(&[(PROPOSED, solution)]),
@@ -164,6 +165,37 @@ fn frontier<'a>(solution: &'a Solution, workspace: &'a Workspace) -> Panel<'a> {
         Err(error) => Contents::Notice(format!("No frontier: {}.", error.message().text(Face::Screen))),
     });
     panel.captioned("Return against volatility, both yearly")
+}
+
+/// The box of the weights.
+pub fn weights_panel(workspace: &Workspace) -> Panel<'_> {
+    let results = workspace.results();
+    let Some(solution) = results.solution.last() else {
+        return Panel::new("Weights", || no_weights(workspace));
+    };
+    let panel = Panel::new("Weights", || weights(solution, results));
+    if results.solution.is_outdated() && workspace.evaluator.failure.is_some() {
+        return panel.titled("Weights · the last good ones");
+    }
+    let title = if solution.allocation.status == Status::Approximate {
+        "Weights · approximate"
+    } else if solution.is_stressed() {
+        "Weights · re-optimised for the stress"
+    } else {
+        "Weights"
+    };
+    panel.titled(title).dated_by(&results.solution)
+}
+
+/// The box of the portfolio's figures.
+pub fn summary_panel(workspace: &Workspace) -> Panel<'_> {
+    let results = workspace.results();
+    let is_stressed = results.solution.last().is_some_and(|solution| solution.is_stressed());
+    let title =
+        if is_stressed && results.pinned().next().is_none() { "Under the stress" } else { "Portfolio" };
+    Panel::showing(title, workspace, &results.solution, |solution| {
+        Contents::table(summary(solution, results))
+    })
 }
 
 /// The limits that bind, and what each costs.

@@ -1,17 +1,16 @@
-//! The what-if desk: the limits, the weights that follow from them, and what surrounds those.
+//! The Portfolio pane's form, keys and layout.
 
 use std::sync::Arc;
 
 use ratatui::layout::{Constraint, Layout, Rect, Size};
 use strum::VariantArray;
 
-use super::portfolio_views::{self, STRESS};
+use super::pins;
+use super::views::{self, STRESS};
 use crate::error::{Result, refuse};
 use crate::note::Note;
-use crate::portfolio::Status;
 use crate::portfolio::mandate::Objective;
 use crate::setting::{LimitKind, Setting};
-use crate::study::session::{Pin, Session};
 use crate::study::settings::Stage;
 use crate::study::subject;
 use crate::study::views::portfolio;
@@ -20,8 +19,7 @@ use crate::tui::boxes::contents::{Contents, Panel, Subject};
 use crate::tui::boxes::export::Export;
 use crate::tui::boxes::navigation::{FocusArea, Navigation};
 use crate::tui::boxes::painter::Painter;
-use crate::tui::dialogs::picker::{Item, Picker};
-use crate::tui::dialogs::prompt::Prompt;
+use crate::tui::dialogs::picker::Picker;
 use crate::tui::keys::{Binding, bind};
 use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
@@ -97,72 +95,11 @@ fn what_if(workspace: &Workspace) -> Vec<Field> {
     fields
 }
 
-fn weights_panel(workspace: &Workspace) -> Panel<'_> {
-    let results = workspace.results();
-    let Some(solution) = results.solution.last() else {
-        return Panel::new("Weights", || portfolio_views::no_weights(workspace));
-    };
-    let panel = Panel::new("Weights", || portfolio_views::weights(solution, results));
-    if results.solution.is_outdated() && workspace.evaluator.failure.is_some() {
-        return panel.titled("Weights · the last good ones");
-    }
-    let title = if solution.allocation.status == Status::Approximate {
-        "Weights · approximate"
-    } else if solution.is_stressed() {
-        "Weights · re-optimised for the stress"
-    } else {
-        "Weights"
-    };
-    panel.titled(title).dated_by(&results.solution)
-}
-
-fn summary_panel(workspace: &Workspace) -> Panel<'_> {
-    let results = workspace.results();
-    let is_stressed = results.solution.last().is_some_and(|solution| solution.is_stressed());
-    let title =
-        if is_stressed && results.pinned().next().is_none() { "Under the stress" } else { "Portfolio" };
-    Panel::showing(title, workspace, &results.solution, |solution| {
-        Contents::table(portfolio_views::summary(solution, results))
-    })
-}
-
-/// A list of the pinned scenarios. `choose` is what picking one does.
-fn pick_pin(workspace: &Workspace, title: &str, choose: fn(&mut Workspace, Pin)) -> Result<Request> {
-    let pins = &workspace.session().pins;
-    if pins.is_empty() {
-        refuse!("no scenario is pinned yet; p pins this one");
-    }
-    let mut items = Vec::new();
-    for pin in pins {
-        let chosen = pin.clone();
-        let request = Request::change(move |workspace| {
-            choose(workspace, chosen);
-            Ok(())
-        });
-        items.push(Item::new(&pin.name, &pin.study.summary(), request));
-    }
-    Ok(Request::show(Picker::new(title, items)))
-}
-
-fn pin_as(name: &str) -> Request {
-    let name = name.to_string();
-    Request::change(move |workspace| {
-        if name.is_empty() {
-            refuse!("a scenario needs a name");
-        }
-        workspace.change(workspace.session().clone().pinned(&name));
-        Ok(())
-    })
-}
-
 /// The value of `lock` that keeps an asset where it is.
 fn lock_in_place(workspace: &Workspace, asset: &str) -> String {
     let lock = workspace.study().values(LOCK).iter().find(|lock| subject(lock).eq_ignore_ascii_case(asset));
-    let weight = workspace
-        .results()
-        .solution
-        .last()
-        .map_or(0.0, |solution| portfolio_views::weight_of(solution, asset));
+    let weight =
+        workspace.results().solution.last().map_or(0.0, |solution| views::weight_of(solution, asset));
     lock.cloned().unwrap_or_else(|| format!("{asset}={}", percent(weight)))
 }
 
@@ -196,32 +133,6 @@ impl PortfolioPane {
         Ok(Request::show(picker.taking_orders(setting_dialogs::typed_order)))
     }
 
-    fn pin(&mut self, workspace: &mut Workspace) -> Result<Request> {
-        let pins = &workspace.session().pins;
-        let mut names = (pins.len() + 1..).map(|number| format!("pin{number}"));
-        let name = names.find(|name| pins.iter().all(|pin| pin.name != *name)).unwrap_or_default();
-        let prompt = Prompt::new(
-            "Pin this scenario",
-            "A name for the settings as they stand, to compare with",
-            pin_as,
-        );
-        Ok(Request::show(prompt.with_text(&name)))
-    }
-
-    fn restore(&mut self, workspace: &mut Workspace) -> Result<Request> {
-        pick_pin(workspace, "Go back to a pinned scenario", |workspace, pin| {
-            workspace.change_study(pin.study);
-        })
-    }
-
-    fn unpin(&mut self, workspace: &mut Workspace) -> Result<Request> {
-        pick_pin(workspace, "Remove a pinned scenario", |workspace, pin| {
-            let Session { study, mut pins } = workspace.session().clone();
-            pins.retain(|other| *other != pin);
-            workspace.change(Session { study, pins });
-        })
-    }
-
     fn lock(&mut self, workspace: &mut Workspace) -> Result<Request> {
         let asset = self.take_asset(workspace)?;
         editing::toggle(workspace, LOCK, &asset, &lock_in_place(workspace, &asset))?;
@@ -247,7 +158,7 @@ impl PortfolioPane {
         let [form, limits, figures] = Layout::vertical(heights).areas(area);
         self.draw_own(Area::WhatIf, painter, form);
         if has_limits {
-            painter.fixed(&portfolio_views::limits(workspace).titled("Limits that bind"), limits);
+            painter.fixed(&views::limits(workspace).titled("Limits that bind"), limits);
         }
         painter.fixed(summary, figures);
         if let Some(solution) = solution.current() {
@@ -263,11 +174,12 @@ impl Pane for PortfolioPane {
 
     const TITLE: &str = "Portfolio";
     const PURPOSE: &str = "Change a limit or a weight, and see the portfolio follow";
+    #[rustfmt::skip]
     const KEYS: &[Binding<Handler<Self>>] = &[
         bind(&["a"], Self::add, "add", "Add a limit, a view, a stress or holdings"),
-        bind(&["p"], Self::pin, "pin", "Pin this scenario, to compare with"),
-        bind(&["P"], Self::restore, "", "Go back to a pinned scenario"),
-        bind(&["D"], Self::unpin, "", "Remove a pinned scenario"),
+        bind(&["p"], |_, workspace| Ok(pins::pin(workspace)), "pin", "Pin this scenario, to compare with"),
+        bind(&["P"], |_, workspace| pins::restore(workspace), "", "Go back to a pinned scenario"),
+        bind(&["D"], |_, workspace| pins::unpin(workspace), "", "Remove a pinned scenario"),
         bind(&["L"], Self::lock, "", "Lock the selected asset's weight, or free it"),
         bind(&["i"], Self::state_view, "", "State your view of the selected asset's return"),
     ];
@@ -283,17 +195,17 @@ impl Pane for PortfolioPane {
     fn panel<'a>(&'a self, area: Area, workspace: &'a Workspace) -> Panel<'a> {
         match area {
             Area::WhatIf => Panel::new("What if", || Contents::Form(what_if(workspace))),
-            Area::Weights => weights_panel(workspace),
+            Area::Weights => views::weights_panel(workspace),
         }
     }
 
     fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
-        portfolio_views::views(workspace)
+        views::views(workspace)
     }
 
     fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
         let workspace = painter.workspace;
-        let summary = summary_panel(workspace);
+        let summary = views::summary_panel(workspace);
         let mut side = (area.width * 7 / 20).clamp(NARROWEST_SIDE, TILE.width);
         if let Contents::Table(listing) = summary.contents() {
             side = side.max(natural_width(&listing.table) as u16 + BORDER).min(area.width / 2);
