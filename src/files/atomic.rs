@@ -1,61 +1,62 @@
 //! Files that appear whole or not at all.
 
-use std::io::Write;
+use std::fs::{File, OpenOptions};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
-use super::io_failure;
-use crate::error::Result;
+use super::paths::io_failure;
+use crate::error::{Error, Result};
 
 /// A file being written beside its destination. Dropped before `commit`, it leaves no trace.
 pub struct Pending {
-    pub file: std::fs::File,
+    pub file: File,
     /// `None` for a device or a pipe, which is written to directly and must never be replaced.
-    temporary: Option<tempfile::TempPath>,
+    temporary: Option<TempPath>,
     path: PathBuf,
 }
 
 impl Pending {
+    /// Starts a file that will take the place, and the permissions, of any at `path`.
     pub fn create(path: &Path) -> Result<Self> {
         let failed = |error| io_failure("write", path, &error);
         let existing = path.metadata().ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return Ok(Self {
-                file: std::fs::OpenOptions::new().write(true).open(path).map_err(failed)?,
-                temporary: None,
-                path: path.into(),
-            });
+            let file = OpenOptions::new().write(true).open(path).map_err(failed)?;
+            return Ok(Self { file, temporary: None, path: path.into() });
         }
         // A link stays a link, and its target is what changes.
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let temporary: NamedTempFile = tempfile::Builder::new()
-            .prefix(".tensorfolio-")
-            .make_in(folder, |path| std::fs::File::create_new(path))
-            .map_err(failed)?;
-        existing
-            .map_or(Ok(()), |existing| temporary.as_file().set_permissions(existing.permissions()))
-            .map_err(failed)?;
-        let (file, temporary) = temporary.into_parts();
+        let temporary =
+            tempfile::Builder::new().prefix(".tensorfolio-").make_in(folder, |path| File::create_new(path));
+        let (file, temporary) = temporary.map_err(failed)?.into_parts();
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions()).map_err(failed)?;
+        }
         Ok(Self { file, temporary: Some(temporary), path })
     }
 
-    pub fn failure(&self, error: &std::io::Error) -> crate::error::Error {
+    /// The error for a failure to write this file.
+    pub fn failure(&self, error: &io::Error) -> Error {
         io_failure("write", &self.path, error)
     }
 
+    /// Puts the file in its place.
     pub fn commit(self) -> Result<()> {
         let Some(temporary) = self.temporary else { return Ok(()) };
         temporary.persist(&self.path).map_err(|error| io_failure("write", &self.path, &error.error))
     }
 }
 
-/// For what cannot be computed again: it is on the disk before it takes the old file's place.
+/// Writes what cannot be computed again: it is on the disk before it takes the old file's place.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let pending = Pending::create(path)?;
-    let synced = |()| if pending.temporary.is_some() { pending.file.sync_all() } else { Ok(()) };
-    (&pending.file).write_all(bytes).and_then(synced).map_err(|error| pending.failure(&error))?;
+    let mut pending = Pending::create(path)?;
+    pending.file.write_all(bytes).map_err(|error| pending.failure(&error))?;
+    if pending.temporary.is_some() {
+        pending.file.sync_all().map_err(|error| pending.failure(&error))?;
+    }
     pending.commit()
 }
 

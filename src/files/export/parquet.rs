@@ -1,10 +1,11 @@
 //! Tables as Parquet, one row group a batch. Columns go straight to Arrow, which suits tables of thousands of them.
 
+use std::error::Error;
 use std::fs::File;
-use std::io::{BufWriter, Result, Write};
+use std::io::{self, BufWriter, Result, Write};
 use std::sync::Arc;
 
-use polars::prelude::PolarsError;
+use chrono::NaiveDate;
 use polars_arrow::array::{ArrayRef, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
 use polars_arrow::record_batch::RecordBatchT;
@@ -15,6 +16,14 @@ use polars_parquet::write::{
 use crate::market::Period;
 use crate::table::{Table, Values};
 
+/// Days since 1970, or the number of the row.
+fn period_number(period: &Period) -> i32 {
+    match period {
+        Period::Day(date) => (*date - NaiveDate::default()).num_days() as i32,
+        Period::Row(row) => *row as i32,
+    }
+}
+
 fn to_arrow(values: Values) -> ArrayRef {
     match values {
         Values::Text(texts) | Values::Aligned(texts) => Utf8ViewArray::from_slice_values(texts).boxed(),
@@ -22,28 +31,26 @@ fn to_arrow(values: Values) -> ArrayRef {
             PrimitiveArray::from_vec(numbers).boxed()
         }
         Values::Numbers(numbers, _) => {
-            PrimitiveArray::from_iter(numbers.into_iter().map(|number| number.is_finite().then_some(number)))
-                .boxed()
+            let finite = numbers.into_iter().map(|number| number.is_finite().then_some(number));
+            PrimitiveArray::from_iter(finite).boxed()
         }
         Values::Periods(periods) => {
-            let number = |period: &Period| match period {
-                Period::Day(date) => (*date - chrono::NaiveDate::default()).num_days() as i32,
-                Period::Row(row) => *row as i32,
-            };
-            let dated = periods.iter().all(|period| period.date().is_some());
-            let kind = if dated { ArrowDataType::Date32 } else { ArrowDataType::Int32 };
-            PrimitiveArray::from_vec(periods.iter().map(number).collect()).to(kind).boxed()
+            let is_dated = periods.iter().all(|period| period.date().is_some());
+            let kind = if is_dated { ArrowDataType::Date32 } else { ArrowDataType::Int32 };
+            PrimitiveArray::from_vec(periods.iter().map(period_number).collect()).to(kind).boxed()
         }
     }
 }
 
-fn as_io(error: PolarsError) -> std::io::Error {
-    match error {
-        PolarsError::IO { error, .. } => error.kind().into(),
-        other => std::io::Error::other(other.to_string()),
+/// The library's error, as the failure of the file underneath if it was one.
+fn as_io(error: impl Error) -> io::Error {
+    match error.source().and_then(|source| source.downcast_ref::<io::Error>()) {
+        Some(failure) => failure.kind().into(),
+        None => io::Error::other(error.to_string()),
     }
 }
 
+/// A Parquet file that is being written.
 #[derive(Default)]
 pub struct Parquet {
     /// Made with the first batch, which settles the columns.
@@ -51,16 +58,16 @@ pub struct Parquet {
 }
 
 impl Parquet {
+    /// Adds a table as a row group.
     pub fn append(&mut self, file: &File, table: Table) -> Result<()> {
-        let (height, mut schema, mut arrays) = (table.height(), ArrowSchema::default(), Vec::new());
+        let height = table.height();
+        let mut schema = ArrowSchema::default();
+        let mut arrays = Vec::new();
         for column in table.columns {
             let array = to_arrow(column.values);
             let field = Field::new(column.name.as_str().into(), array.dtype().clone(), true);
             if schema.insert(field.name.clone(), field).is_some() {
-                return Err(std::io::Error::other(format!(
-                    "two columns are called {}, so use CSV",
-                    column.name
-                )));
+                return Err(io::Error::other(format!("two columns are called {}, so use CSV", column.name)));
             }
             arrays.push(array);
         }
@@ -84,6 +91,7 @@ impl Parquet {
         writer.write(height as u64, row_group_iter(batch, encodings, fields, options)).map_err(as_io)
     }
 
+    /// Writes the footer.
     pub fn finish(self) -> Result<()> {
         let Some(mut writer) = self.writer else { return Ok(()) };
         writer.end(None).map_err(as_io)?;

@@ -1,148 +1,193 @@
 //! From the prices and measures that were observed to the returns and variances of a market.
 
-use super::{Observed, Selection};
+use super::observed::{Observed, Ranges};
+use super::selection::Selection;
 use crate::error::{Result, refuse};
 use crate::market::{Market, Panel, Period, calendar};
 use crate::numeric::{stats, symmetric};
 use crate::realized::Measure;
 use crate::realized::measures::Bar;
+use crate::setting::Setting;
 
-/// The returns on some rows, each with those of the rows left out before it, as prices would have given them.
-fn compounded(returns: &Panel, rows: &[usize], assets: &[usize]) -> Panel {
-    let mut kept = returns.select(rows, assets);
-    for (t, pair) in (1..).zip(rows.windows(2)) {
-        for skipped in pair[0] + 1..pair[1] {
-            for (earned, &asset) in kept.row_mut(t).iter_mut().zip(assets) {
-                let more = Some(returns.row(skipped)[asset]).filter(|more| !more.is_nan()).unwrap_or(0.0);
-                *earned += more * (1.0 + *earned);
+/// The rows and assets of what was observed that make up a market.
+struct Cut<'a> {
+    /// The row of the price from which the first return starts, if there is one.
+    row_before: Option<usize>,
+    rows: &'a [usize],
+    assets: &'a [usize],
+}
+
+impl Cut<'_> {
+    /// A panel from `value(t, asset)`, where `t` counts the cut's rows and `asset` is among the observed ones.
+    fn panel(&self, value: impl Fn(usize, usize) -> f64) -> Panel {
+        Panel::from_fn(self.rows.len(), self.assets.len(), |t, k| value(t, self.assets[k]))
+    }
+
+    fn select(&self, panel: &Option<Panel>) -> Option<Panel> {
+        panel.as_ref().map(|panel| panel.select(self.rows, self.assets))
+    }
+
+    /// A price over the one on the row before.
+    fn growth(&self, prices: &Panel, t: usize, asset: usize) -> f64 {
+        let previous = if t == 0 { self.row_before } else { Some(self.rows[t - 1]) };
+        previous.map_or(f64::NAN, |previous| prices.row(self.rows[t])[asset] / prices.row(previous)[asset])
+    }
+
+    /// The returns of its rows, each with those of the rows left out before it, as prices would have given them.
+    fn compounded(&self, returns: &Panel) -> Panel {
+        let mut kept = returns.select(self.rows, self.assets);
+        for (t, pair) in (1..).zip(self.rows.windows(2)) {
+            for skipped in pair[0] + 1..pair[1] {
+                for (earned, &asset) in kept.row_mut(t).iter_mut().zip(self.assets) {
+                    let more = returns.row(skipped)[asset];
+                    if !more.is_nan() {
+                        *earned += more * (1.0 + *earned);
+                    }
+                }
             }
         }
+        kept
     }
-    kept
 }
 
 impl Observed {
     /// Whether a return takes in the dates left out before it. One that was given does so only over days, where
     /// the gap is a holiday, and not if it goes with that day's realized measures.
     pub(super) fn spans_gaps(&self) -> bool {
+        let has_measures = self.variances.is_some() || self.covariances.is_some();
         self.returns.is_none()
-            || (self.variance(0, 0).is_none()
-                && calendar::periods_per_year(&self.periods) >= calendar::TRADING_DAYS)
+            || (!has_measures && calendar::periods_per_year(&self.periods) >= calendar::TRADING_DAYS)
     }
 
-    fn variance(&self, row: usize, asset: usize) -> Option<f64> {
-        let diagonal = || {
-            self.covariances
-                .as_ref()
-                .map(|panel| panel.row(row)[symmetric::packed_index(self.assets.len(), asset, asset)])
-        };
-        self.variances.as_ref().map(|panel| panel.row(row)[asset]).or_else(diagonal)
+    /// Whether the only input is intraday prices, whose first day has a return from its open.
+    fn is_intraday(&self) -> bool {
+        self.samples_per_day.is_some() && self.kinds.len() == 1
+    }
+
+    /// The prices that returns are taken from, unless returns were given.
+    fn price_levels(&self) -> Option<&Panel> {
+        if self.returns.is_some() { None } else { self.adjusted.as_ref().or(self.closes.as_ref()) }
+    }
+
+    /// The close over the open.
+    fn session_growth(&self, row: usize, asset: usize) -> f64 {
+        match (&self.closes, &self.opens) {
+            (Some(closes), Some(opens)) => closes.row(row)[asset] / opens.row(row)[asset],
+            _ => f64::NAN,
+        }
     }
 
     /// The variance that each daily bar implies, unless most bars have no range.
-    fn range_variances(&self, rows: &[usize], assets: &[usize]) -> Result<Option<Panel>> {
-        let (Some((highs, lows)), Some(closes)) = (&self.ranges, &self.closes) else { return Ok(None) };
+    fn range_variances(&self, cut: &Cut) -> Result<Option<Panel>> {
+        let (Some(Ranges { highs, lows }), Some(closes)) = (&self.ranges, &self.closes) else {
+            return Ok(None);
+        };
         let measure = self.measure.unwrap_or(Measure::Range);
         if !matches!(measure, Measure::Range | Measure::Parkinson) {
-            refuse!("daily bars give only --measure range or parkinson; the others need intraday prices");
+            refuse!(
+                "daily bars give only {} or parkinson; the others need intraday prices",
+                Setting::Measure.set_to("range")
+            );
         }
-        let mut panel = Panel::from_fn(rows.len(), assets.len(), |t, k| {
-            let at = |panel: &Panel| {
-                Some(panel.row(rows[t])[assets[k]]).filter(|price| *price > 0.0).unwrap_or(f64::NAN)
-            };
-            let (open, close) = (self.opens.as_ref().map_or(f64::NAN, at), at(closes));
-            let (low, high) = stats::extent([open, close, at(highs), at(lows)]);
+        let variances = cut.panel(|t, asset| {
+            let price = |panel: &Panel| Some(panel.row(cut.rows[t])[asset]).filter(|price| *price > 0.0);
+            let Some(close) = price(closes) else { return f64::NAN };
             // A bar without its high or low measures nothing, which a variance of zero stands for.
-            if close.is_nan() {
-                close
-            } else if at(highs) >= at(lows) {
-                measure.of_bar(Bar { low_to_high: (high / low).ln(), open_to_close: (close / open).ln() })
-            } else {
-                0.0
+            let (Some(high), Some(low)) = (price(highs), price(lows)) else { return 0.0 };
+            if high < low {
+                return 0.0;
             }
+            let open = self.opens.as_ref().and_then(price).unwrap_or(f64::NAN);
+            let (low, high) = stats::extent([open, close, high, low]);
+            measure.of_bar(Bar { low_to_high: (high / low).ln(), open_to_close: (close / open).ln() })
         });
-        let measured = stats::mean(
-            panel.values_mut().iter().filter(|value| !value.is_nan()).map(|value| f64::from(*value > 0.0)),
-        );
-        Ok((measured > 0.5).then_some(panel))
+        let known = variances.rows(0..variances.height()).iter().filter(|variance| !variance.is_nan());
+        let share_measured = stats::mean(known.map(|variance| f64::from(*variance > 0.0)));
+        Ok((share_measured > 0.5).then_some(variances))
+    }
+
+    /// The realized variances: as given, or from the covariances, or from daily bars.
+    fn realized_variances(&self, cut: &Cut) -> Result<Option<Panel>> {
+        if self.variances.is_some() {
+            return Ok(cut.select(&self.variances));
+        }
+        let Some(covariances) = &self.covariances else { return self.range_variances(cut) };
+        Ok(Some(cut.panel(|t, asset| covariances.row(cut.rows[t])[self.pair_column(asset, asset)])))
+    }
+
+    /// The returns from close to close.
+    fn whole_returns(&self, cut: &Cut) -> Option<Panel> {
+        if let Some(returns) = &self.returns {
+            return if self.spans_gaps() { Some(cut.compounded(returns)) } else { cut.select(&self.returns) };
+        }
+        let prices = self.price_levels()?;
+        let is_intraday = self.is_intraday();
+        Some(cut.panel(|t, asset| {
+            let growth = cut.growth(prices, t, asset);
+            // An asset's first intraday day has no close before it, and runs from its open.
+            let has_no_start = is_intraday && growth.is_nan();
+            if has_no_start { self.session_growth(cut.rows[t], asset) - 1.0 } else { growth - 1.0 }
+        }))
+    }
+
+    /// The returns from open to close, or from close to close where there is no open.
+    fn session_returns(&self, cut: &Cut, prices: &Panel) -> Panel {
+        cut.panel(|t, asset| {
+            let session = self.session_growth(cut.rows[t], asset);
+            let growth =
+                if session.is_finite() && session > 0.0 { session } else { cut.growth(prices, t, asset) };
+            growth - 1.0
+        })
+    }
+
+    /// The log returns from the last close to the open.
+    fn overnight_returns(&self, cut: &Cut, prices: &Panel) -> Panel {
+        cut.panel(|t, asset| {
+            let gap = (cut.growth(prices, t, asset) / self.session_growth(cut.rows[t], asset)).ln();
+            if gap.is_finite() { gap } else { f64::NAN }
+        })
     }
 
     /// The market on the given rows. Returns from prices span from one of those rows to the next.
     pub(super) fn market(&self, rows: &[usize], assets: &[usize], selection: &Selection) -> Result<Market> {
-        let intraday = self.samples_per_day.is_some() && self.kinds == ["intraday"];
-        let levels = self.adjusted.as_ref().or(self.closes.as_ref()).filter(|_| self.returns.is_none());
-        let (before, rows) = if levels.is_some() && !intraday {
-            (rows.first().copied(), rows.get(1..).unwrap_or_default())
-        } else {
-            (None, rows)
+        let cut = match rows {
+            [first, rest @ ..] if self.price_levels().is_some() && !self.is_intraday() => {
+                Cut { row_before: Some(*first), rows: rest, assets }
+            }
+            _ => Cut { row_before: None, rows, assets },
         };
-        let table = |value: &dyn Fn(usize, usize) -> f64| {
-            Panel::from_fn(rows.len(), assets.len(), |t, k| value(t, assets[k]))
-        };
-        let growth = |levels: &Panel, t: usize, asset: usize| {
-            t.checked_sub(1)
-                .map(|t| rows[t])
-                .or(before)
-                .map_or(f64::NAN, |last| levels.row(rows[t])[asset] / levels.row(last)[asset])
-        };
-        let session = |t: usize, asset: usize| {
-            self.closes
-                .as_ref()
-                .zip(self.opens.as_ref())
-                .map_or(f64::NAN, |(closes, opens)| closes.row(rows[t])[asset] / opens.row(rows[t])[asset])
-        };
-        let whole_day = selection.overnight != Some(false);
-        let given =
-            self.variance(0, 0).map(|_| table(&|t, asset| self.variance(rows[t], asset).unwrap_or(f64::NAN)));
-        let variances = if given.is_some() { given } else { self.range_variances(rows, assets)? };
-        let from_prices = |levels: &Panel| {
-            table(&|t, asset| {
-                let whole = growth(levels, t, asset);
-                // An asset's first intraday day has no close before it, and runs from its open.
-                let from_open = (!whole_day && variances.is_some()) || (intraday && whole.is_nan());
-                let day = from_open.then(|| session(t, asset)).filter(|day| day.is_finite() && *day > 0.0);
-                day.unwrap_or(whole) - 1.0
-            })
-        };
-        let nights = levels.filter(|_| whole_day && self.opens.is_some() && variances.is_some());
-        let night = |levels: &Panel| {
-            table(&|t, asset| {
-                Some((growth(levels, t, asset) / session(t, asset)).ln())
-                    .filter(|gap| gap.is_finite())
-                    .unwrap_or(f64::NAN)
-            })
-        };
-        let packed: Vec<usize> = self
-            .covariances
-            .iter()
-            .flat_map(|_| symmetric::pairs(assets.len()))
-            .map(|(i, j)| symmetric::packed_index(self.assets.len(), assets[i], assets[j]))
-            .collect();
-        let periods: Vec<Period> = rows.iter().map(|&row| self.periods[row]).collect();
+        let variances = self.realized_variances(&cut)?;
+        let mut overnight = None;
+        let mut session_returns = None;
+        // The night matters apart from the day only beside realized measures, which leave it out.
+        if let Some(prices) = self.price_levels()
+            && variances.is_some()
+        {
+            if selection.overnight == Some(false) {
+                session_returns = Some(self.session_returns(&cut, prices));
+            } else if self.opens.is_some() {
+                overnight = Some(self.overnight_returns(&cut, prices));
+            }
+        }
+        let covariances = self.covariances.as_ref().map(|panel| {
+            let pairs = symmetric::pairs(assets.len()).map(|(i, j)| self.pair_column(assets[i], assets[j]));
+            panel.select(cut.rows, &Vec::from_iter(pairs))
+        });
+        let periods: Vec<Period> = cut.rows.iter().map(|&row| self.periods[row]).collect();
         Ok(Market {
             assets: assets.iter().map(|&asset| self.assets[asset].clone()).collect(),
             periods_per_year: selection
                 .periods_per_year
                 .unwrap_or_else(|| calendar::periods_per_year(&periods)),
-            returns: self
-                .returns
-                .as_ref()
-                .map(|panel| {
-                    if self.spans_gaps() {
-                        compounded(panel, rows, assets)
-                    } else {
-                        panel.select(rows, assets)
-                    }
-                })
-                .or_else(|| levels.map(from_prices)),
-            covariances: self.covariances.as_ref().map(|panel| panel.select(rows, &packed)),
-            jumps: self.jumps.as_ref().map(|panel| panel.select(rows, assets)),
-            overnight: nights.map(night),
-            prices: self.closes.as_ref().map(|panel| panel.select(rows, assets)),
+            periods,
+            returns: session_returns.or_else(|| self.whole_returns(&cut)),
+            variances,
+            covariances,
+            jumps: cut.select(&self.jumps),
+            overnight,
+            prices: cut.select(&self.closes),
             samples_per_day: self.samples_per_day,
             styles: self.styles.select(assets),
-            variances,
-            periods,
         })
     }
 }

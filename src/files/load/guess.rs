@@ -1,131 +1,185 @@
 //! The kind and the units of a table, where the user has not stated them.
 
-use super::daily::Ledger;
-use super::{Kind, Units};
+use super::ledger::Ledger;
+use super::sources::{Kind, Units};
 use crate::error::{Result, refuse};
-use crate::files::read::headings::Field;
+use crate::files::layouts::layout::{Contents, Field};
+use crate::files::layouts::wide::diagonal_asset;
+use crate::note::{Note, assumption, warning};
 use crate::numeric::stats;
+use crate::setting::Setting;
 
+/// An even sample of this many assets tells as much as all of them.
+const SAMPLED_ASSETS: usize = 60;
+/// With fewer periods, a series may drift or hover by chance.
+const TELLING_PERIODS: usize = 60;
+/// Returns have a larger share of negative values than this.
+const SHARE_NEGATIVE: f64 = 0.1;
+/// A running total's steps have less than this share of its variance; noise has twice its own.
+const DRIFTING: f64 = 0.2;
+/// Variances move by more than this from one period to the next, in logarithms, and prices by less.
+const LEAPING: f64 = 0.2;
+/// The lag at which prices have wandered off, and variances have come back.
+const LONG_LAG: usize = 16;
 /// Read as decimal, a typical asset with a yearly volatility above this is taken to be in percent.
-const WILDEST: f64 = 2.5;
+const WILDEST_VOLATILITY: f64 = 2.5;
+/// Returns are in percent if a larger share of them than this is below -1.
+const SHARE_BEYOND_RUIN: f64 = 0.002;
 
-/// An even sample of this many columns tells as much as all of them.
-const SAMPLED: usize = 60;
-
-fn columns(ledger: &Ledger) -> impl Iterator<Item = Vec<f64>> + '_ {
-    let present = |asset: usize| {
+/// The values of some of the `assets`, each without its gaps.
+fn sample(ledger: &Ledger, assets: &[usize]) -> Vec<Vec<f64>> {
+    let present = |&asset: &usize| {
         ledger.series(asset, Field::Value).iter().copied().filter(|value| !value.is_nan()).collect()
     };
-    (0..ledger.assets.names.len()).step_by(ledger.assets.names.len().div_ceil(SAMPLED).max(1)).map(present)
+    assets.iter().step_by(assets.len().div_ceil(SAMPLED_ASSETS).max(1)).map(present).collect()
+}
+
+fn typical_value(sample: &[Vec<f64>]) -> f64 {
+    stats::median(sample.iter().flatten().copied())
 }
 
 /// The variance of the steps over that of the values: 2 for noise, and near 0 for a running total.
-fn restlessness(values: Vec<f64>) -> f64 {
+fn restlessness(values: &[f64]) -> f64 {
     let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    (stats::deviation(&steps) / stats::deviation(&values)).powi(2)
+    (stats::deviation(&steps) / stats::deviation(values)).powi(2)
+}
+
+/// The typical asset's median move over `lag` periods, in logarithms.
+fn typical_move(sample: &[Vec<f64>], lag: usize) -> f64 {
+    let median_move = |values: &Vec<f64>| {
+        stats::median(values.iter().zip(values.iter().skip(lag)).map(|(from, to)| (to / from).ln().abs()))
+    };
+    stats::median(sample.iter().map(median_move))
 }
 
 /// Returns change sign; prices creep; variances are positive but leap.
-fn evident_kind(ledger: &Ledger) -> Result<Kind> {
-    if ledger.assets.names.iter().all(|name| name.contains(':'))
-        && ledger.assets.names.iter().any(|name| name.split_once(':').is_some_and(|(a, b)| a == b))
+fn evident_kind(ledger: &Ledger, sample: &[Vec<f64>]) -> Result<Kind> {
+    let names = &ledger.assets.names;
+    if names.iter().all(|name| name.contains(':')) && names.iter().any(|name| diagonal_asset(name).is_some())
     {
         return Ok(Kind::Covariances);
     }
-    let negative = stats::mean(columns(ledger).flatten().map(|value| f64::from(value < 0.0)));
-    if negative > 0.1 || ledger.percent_signs {
-        if negative > 0.1
-            && ledger.periods.len() > 60
-            && stats::median(columns(ledger).map(restlessness)) < 0.2
-        {
-            refuse!(
-                "the values drift from row to row, as cumulative returns do; add 1 to make them prices, or state --returns"
-            );
-        }
+    let is_long = ledger.periods.len() > TELLING_PERIODS;
+    let change_sign =
+        stats::mean(sample.iter().flatten().map(|value| f64::from(*value < 0.0))) > SHARE_NEGATIVE;
+    if change_sign && is_long && stats::median(sample.iter().map(|values| restlessness(values))) < DRIFTING {
+        refuse!(
+            "the values drift from row to row, as cumulative returns do; add 1 to make them prices, or state {}",
+            Setting::Returns
+        );
+    }
+    if change_sign || ledger.notations.has_percent_signs {
         return Ok(Kind::Returns);
     }
-    let step = |values: &[f64], lag: usize| {
-        stats::median(values.iter().zip(values.iter().skip(lag)).map(|(a, b)| (b / a).ln().abs()))
-    };
-    let [next, far] = [1, 16].map(|lag| stats::median(columns(ledger).map(|values| step(&values, lag))));
+    let next_move = typical_move(sample, 1);
+    let long_move = typical_move(sample, LONG_LAG);
     // Prices at long intervals leap too, but they wander off where variances come back.
-    let comes_back =
-        if far.is_nan() { stats::median(columns(ledger).flatten()) < 5.0 } else { far < 3.0 * next };
-    if next > 0.2 && comes_back {
+    let come_back =
+        if long_move.is_nan() { typical_value(sample) < 5.0 } else { long_move < 3.0 * next_move };
+    if next_move > LEAPING && come_back {
         return Ok(Kind::Variances);
     }
-    let near_one = (stats::median(columns(ledger).flatten()) - 1.0).abs() < 0.03;
-    if near_one && ledger.periods.len() > 60 && far < 1.3 * next {
+    let are_near_one = (typical_value(sample) - 1.0).abs() < 0.03;
+    if are_near_one && is_long && long_move < 1.3 * next_move {
         refuse!(
-            "the values hover about 1 without drifting, as gross returns do; subtract 1 from them, or state --prices"
+            "the values hover about 1 without drifting, as gross returns do; subtract 1 from them, or state {}",
+            Setting::Prices
         );
     }
     Ok(Kind::Prices)
 }
 
-/// `priced` tells that the headings name prices.
-pub fn kind(ledger: &Ledger, stated: Option<Kind>, priced: bool) -> Result<Kind> {
-    let evident = if priced { Ok(Kind::Prices) } else { evident_kind(ledger) };
+/// The kind of a table: the `stated` one unless the numbers belie it, or else the one that they show.
+pub fn kind(ledger: &Ledger, stated: Option<Kind>, contents: Contents) -> Result<Kind> {
+    let sample = sample(ledger, &Vec::from_iter(0..ledger.assets.len()));
+    let is_headed_as_prices = contents == Contents::Prices;
+    let evident = if is_headed_as_prices { Ok(Kind::Prices) } else { evident_kind(ledger, &sample) };
     let Some(stated) = stated else { return evident };
-    match (stated, evident.unwrap_or(stated)) {
-        (Kind::Returns, Kind::Prices) if priced || stats::median(columns(ledger).flatten()) > 1.0 => {
-            refuse!(
-                "these were given as returns, but are all positive and move little, as prices do; give them with --prices"
-            )
-        }
-        (Kind::Prices | Kind::Variances, Kind::Returns) => refuse!(
-            "these were given as {}, but many are negative or in percent, as returns are; give them with --returns",
-            stated.name()
-        ),
-        (Kind::Covariances, evident) if evident != Kind::Covariances => {
-            refuse!("realized covariances need columns named A:A, B:A, …, B:B; for variances alone use --rv")
-        }
-        (stated, Kind::Covariances) if stated != Kind::Covariances => {
-            refuse!("columns named A:A, B:A, … are realized covariances; give them with --rcov")
-        }
-        _ => Ok(stated),
+    let evident = evident.unwrap_or(stated);
+    if stated == Kind::Returns
+        && evident == Kind::Prices
+        && (is_headed_as_prices || typical_value(&sample) > 1.0)
+    {
+        refuse!(
+            "these were given as returns, but are all positive and move little, as prices do; give them with {}",
+            Setting::Prices
+        );
     }
+    if matches!(stated, Kind::Prices | Kind::Variances) && evident == Kind::Returns {
+        refuse!(
+            "these were given as {}, but many are negative or in percent, as returns are; give them with {}",
+            stated.name(),
+            Setting::Returns
+        );
+    }
+    if stated == Kind::Covariances && evident != Kind::Covariances {
+        refuse!(
+            "realized covariances need columns named A:A, B:A, …, B:B; for variances alone use {}",
+            Setting::Rv
+        );
+    }
+    if stated != Kind::Covariances && evident == Kind::Covariances {
+        refuse!("columns named A:A, B:A, … are realized covariances; give them with {}", Setting::Rcov);
+    }
+    Ok(stated)
 }
 
-/// The units of returns or variances, and a note on how they were guessed. `columns` are those of the assets themselves.
+/// The units of returns or variances, with a note unless they are beyond doubt. `columns` are those of the
+/// assets themselves, and not of their pairs.
 pub fn units(
     ledger: &Ledger,
     kind: Kind,
     columns: &[usize],
     periods_per_year: f64,
     stated: Option<Units>,
-) -> (Units, Option<String>) {
-    let columns: Vec<usize> =
-        columns.iter().copied().step_by(columns.len().div_ceil(SAMPLED).max(1)).collect();
-    let series =
-        |&column: &usize| ledger.series(column, Field::Value).iter().copied().filter(|value| !value.is_nan());
-    let variance = |column: &usize| {
-        stats::mean(series(column).map(|value| if kind == Kind::Returns { value * value } else { value }))
+    notes: &mut Vec<Note>,
+) -> Units {
+    let sample = sample(ledger, columns);
+    let power = if kind == Kind::Returns { 2 } else { 1 };
+    let variances = sample.iter().map(|values| stats::mean(values.iter().map(|value| value.powi(power))));
+    let volatility = (stats::median(variances) * periods_per_year).sqrt();
+    let share_beyond_ruin = stats::mean(sample.iter().flatten().map(|value| f64::from(*value < -1.0)));
+    let are_too_large =
+        volatility > WILDEST_VOLATILITY || (kind == Kind::Returns && share_beyond_ruin > SHARE_BEYOND_RUIN);
+
+    // Each number that shows as a percentage says its own units.
+    let evident = if ledger.notations.has_percent_signs {
+        Some(Units::Percent)
+    } else if ledger.notations.has_percent_formats && !are_too_large {
+        Some(Units::Decimal)
+    } else {
+        None
     };
-    let yearly = (stats::median(columns.iter().map(variance)) * periods_per_year).sqrt();
-    let beyond_ruin = kind == Kind::Returns
-        && stats::mean(columns.iter().flat_map(series).map(|value| f64::from(value < -1.0))) > 0.002;
-    let guess = if ledger.percent_signs || ledger.in_percent || beyond_ruin || yearly > WILDEST {
+    let guess = evident.unwrap_or(if ledger.is_headed_percent || are_too_large {
         Units::Percent
     } else {
         Units::Decimal
-    };
-    let typical = |units: Units| format!("{:.1}%", 100.0 * yearly * units.scale());
-    let note = match stated {
-        Some(_) if ledger.percent_signs => return (guess, None),
-        Some(stated) if stated == guess => None,
-        Some(stated) => Some(format!(
-            "{} are read as {} as stated, which makes the typical volatility {} a year; check --units",
-            kind.name(),
-            stated.name(),
-            typical(stated)
-        )),
-        None => Some(format!(
-            "{} are taken to be {}, which makes the typical volatility {} a year; --units sets it",
-            kind.name(),
-            if guess == Units::Percent { "in percent" } else { "decimal" },
-            typical(guess)
-        )),
-    };
-    (stated.unwrap_or(guess), note)
+    });
+    let typical = |units: Units| format!("{:.1}%", 100.0 * volatility * units.scale());
+    let kind = kind.name();
+    match stated {
+        Some(stated) if stated == guess => stated,
+        Some(_) if evident.is_some() => {
+            notes.push(warning!("{} is not used, since the {kind} show as percentages", Setting::Units));
+            guess
+        }
+        Some(stated) => {
+            notes.push(warning!(
+                "{kind} are read as {} as stated, which makes the typical volatility {} a year; check {}",
+                stated.name(),
+                typical(stated),
+                Setting::Units
+            ));
+            stated
+        }
+        None => {
+            notes.push(assumption!(
+                "{kind} are taken to be {}, which makes the typical volatility {} a year; {} sets it",
+                if guess == Units::Percent { "in percent" } else { "decimal" },
+                typical(guess),
+                Setting::Units
+            ));
+            guess
+        }
+    }
 }

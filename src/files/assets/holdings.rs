@@ -1,0 +1,138 @@
+//! The file of current holdings, as a book in which every row with money is accounted for.
+
+use std::path::Path;
+
+use super::book::{Holdings, UnmodelledPosition};
+use super::positions::{Position, Subject, positions};
+use super::statement::Statement;
+use super::symbols::Symbols;
+use super::table::{AssetTable, read_tables};
+use super::totals::remove_totals;
+use super::valuation::{by_weights, filler, goes_by_weights, in_money};
+use crate::error::{Result, refuse};
+use crate::files::cells::words::word;
+use crate::files::hints::Hints;
+use crate::files::paths::shown;
+use crate::message::{Message, message};
+use crate::note::{Note, assumption, information, warning};
+use crate::setting::Setting;
+use crate::text::{counted, listed, percent, trimmed};
+
+/// Reads holdings as values, shares or weights. `prices` are the market's last, NaN where there are none.
+pub fn read_holdings(path: &Path, assets: &[String], prices: Vec<f64>, hints: &Hints) -> Result<Holdings> {
+    let symbols = Symbols::new(assets, &hints.aliases)?;
+    let mut notes = Vec::new();
+    let tables = read_tables(path, hints, &mut notes)?;
+    let mut holdings =
+        of_tables(tables, &symbols, prices, hints, notes).map_err(|error| error.at(shown(path)))?;
+    holdings.notes = holdings.notes.into_iter().map(|note| note.at("holdings")).collect();
+    Ok(holdings)
+}
+
+fn of_tables(
+    tables: Vec<AssetTable>,
+    symbols: &Symbols,
+    prices: Vec<f64>,
+    hints: &Hints,
+    mut notes: Vec<Note>,
+) -> Result<Holdings> {
+    let statement = Statement::of(tables, symbols, &mut notes)?;
+    let mut rows = Vec::new();
+    for table in &statement.positions {
+        rows.extend(positions(table, symbols, hints, &mut notes)?);
+    }
+    let checked = remove_totals(rows, &mut notes);
+    let mut rows = checked.positions;
+    let mut is_confirmed = checked.is_confirmed;
+    note_cash_rows(&rows, &mut notes);
+
+    let mut holdings = if goes_by_weights(&rows, &prices, &mut notes) {
+        by_weights(rows, prices)?
+    } else {
+        let first = &statement.positions[0];
+        let decimal = first.decimal(&Vec::from_iter(0..first.headings.len()), hints);
+        if !rows.iter().any(|row| row.subject == Subject::Cash)
+            && let Ok(decimal) = decimal
+            && let Some(cash) = statement.reported_cash(decimal)?
+        {
+            notes.push(assumption!("the cash of {} is from {}", trimmed(cash.amount, 2), cash.source));
+            rows.push(filler(Subject::Cash, Some(cash.amount), None));
+            is_confirmed = false;
+        }
+        in_money(rows, symbols.assets(), prices)?
+    };
+    if holdings.unmodelled_share() > 1.0 - 1e-9 {
+        refuse!(
+            "none of its positions ({}) is among the assets in use ({}); add their data, or match them with {}",
+            listed(holdings.unmodelled.iter().map(|position| &position.name)),
+            listed(symbols.assets()),
+            Setting::Alias.set_to("FROM=TO")
+        );
+    }
+    notes.extend(unmodelled_notes(&holdings, symbols));
+    if let Some(total) = holdings.total() {
+        let check = if is_confirmed { ", as the file's own total says" } else { "" };
+        let cash = trimmed(holdings.cash * total, 2);
+        notes.push(information!(
+            "they are worth {} in all{check}, of which {cash} is cash",
+            trimmed(total, 2)
+        ));
+    }
+    holdings.notes = notes;
+    Ok(holdings)
+}
+
+fn note_cash_rows(rows: &[Position], notes: &mut Vec<Note>) {
+    let is_guessed = |row: &&Position| row.subject == Subject::Cash && word(&row.label) != "cash";
+    let mut labels: Vec<&str> = rows.iter().filter(is_guessed).map(|row| row.label.as_str()).collect();
+    labels.sort_unstable();
+    labels.dedup();
+    if !labels.is_empty() {
+        notes.push(assumption!("counted as cash: {}", listed(labels)));
+    }
+}
+
+/// Suggests aliases for the first few positions that look like an asset which nothing is held in.
+fn suggestion(holdings: &Holdings, symbols: &Symbols) -> Message {
+    const TRIED: usize = 20;
+    let unheld = || (0..holdings.book.weights.len()).filter(|&asset| holdings.book.weights[asset] == 0.0);
+    for position in holdings.unmodelled.iter().take(TRIED) {
+        if let Some(asset) = symbols.nearest(&position.name, unheld()) {
+            let alias = Setting::Alias.set_to(format!("{}={asset}", position.name));
+            return message!("if {} is {asset}, say so with {}", position.name, alias);
+        }
+    }
+    message!("add their data, or match them with {}", Setting::Alias)
+}
+
+fn unmodelled_notes(holdings: &Holdings, symbols: &Symbols) -> Vec<Note> {
+    let mut notes = Vec::new();
+    if holdings.unmodelled.is_empty() {
+        return notes;
+    }
+    let mut largest_first: Vec<&UnmodelledPosition> = holdings.unmodelled.iter().collect();
+    largest_first.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
+    notes.push(warning!(
+        "{} of the book has no market data in use, and is held as it is and left out of the risk: {}; {}",
+        percent(holdings.unmodelled_share()),
+        listed(largest_first.iter().map(|position| format!(
+            "{} ({})",
+            position.name,
+            percent(position.weight)
+        ))),
+        suggestion(holdings, symbols)
+    ));
+    let unvalued: Vec<&str> = largest_first
+        .iter()
+        .filter(|position| position.value.is_none())
+        .map(|position| position.name.as_str())
+        .collect();
+    if holdings.total().is_some() && !unvalued.is_empty() {
+        notes.push(warning!(
+            "the total leaves out {} with neither a price nor a value: {}; add a price column",
+            counted(unvalued.len(), "position"),
+            listed(&unvalued)
+        ));
+    }
+    notes
+}

@@ -1,0 +1,23 @@
+//! Tables with one row an asset: holdings, styles, expected returns and covariance matrices.
+
+mod book;
+mod holdings;
+mod matrix;
+mod means;
+mod positions;
+mod statement;
+mod styles;
+mod symbols;
+mod table;
+#[cfg(test)]
+mod tests;
+mod totals;
+mod valuation;
+mod vocabulary;
+
+pub use book::Holdings;
+pub use holdings::read_holdings;
+pub use matrix::{NamedMatrix, read_matrix};
+pub use means::read_means;
+pub use statement::{is_positions_file, lists_positions};
+pub use styles::read_styles;

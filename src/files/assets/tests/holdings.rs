@@ -1,0 +1,203 @@
+//! Holdings as users write them, and as brokers and funds export them.
+
+use approx::assert_abs_diff_eq;
+
+use crate::error::Result;
+use crate::files::assets::{Holdings, is_positions_file, read_holdings};
+use crate::files::hints::Hints;
+use crate::files::testing::{assert_holds, folder_with, lines, prices, workbook};
+use crate::note::Severity;
+
+fn read_for(assets: &[&str], bytes: impl AsRef<[u8]>, hints: &Hints) -> Result<Holdings> {
+    let folder = folder_with(&[("own.csv", bytes.as_ref())]);
+    let assets: Vec<String> = assets.iter().map(ToString::to_string).collect();
+    let mut prices = vec![f64::NAN; assets.len()];
+    prices[0] = 10.0;
+    read_holdings(&folder.path().join("own.csv"), &assets, prices, hints)
+}
+
+/// Holdings in A, whose last price is 10, and B, which has none.
+fn read(bytes: impl AsRef<[u8]>) -> Result<Holdings> {
+    read_for(&["A", "B"], bytes, &Hints::default())
+}
+
+fn warnings(holdings: &Holdings) -> String {
+    lines(&Vec::from_iter(holdings.notes.iter().filter(|note| note.severity == Severity::Warning).cloned()))
+}
+
+#[test]
+fn holdings_come_as_weights_values_or_shares() {
+    assert_eq!(read("asset,weight\nB,25%\n").unwrap().book.weights, [0.0, 0.25]);
+    assert_eq!(read("asset,value\nA,\"$1,500.00\"\ncash,500\n").unwrap().book.weights, [0.75, 0.0]);
+    assert_eq!(read("A,300\nB,100\n").unwrap().book.weights, [0.75, 0.25]);
+    let counted = read("asset,shares,price\nA,30,\nB,7,100\n").unwrap().book;
+    assert_eq!(counted.weights, [0.3, 0.7]);
+    assert_eq!(counted.amount, Some(1000.0));
+    assert_eq!(counted.shares, Some(vec![30.0, 7.0]));
+}
+
+#[test]
+fn every_statement_gives_the_same_book() {
+    for text in [
+        // Two accounts, a money-market fund and money on its way.
+        "Account,Symbol,Description,Quantity,Last Price,Current Value,Percent Of Account,Type\n\
+         1,SPAXX**,HELD IN MONEY MARKET,,,$150.00,23%,Cash\n1,A,ALPHA,25,$10.00,$250.00,77%,Cash\n\
+         2,A,ALPHA,25,$10.00,$250.00,42%,Margin\n2,B,BETA,3,$100.00,$300.00,50%,Cash\n2,Pending Activity,,,,$50.00,,\n\n\
+         \"Brokerage is provided by someone, somewhere.\"\n",
+        // A title and a total for each account.
+        "Positions as of today\n\nFirst\nSymbol,Qty (Quantity),Price,Mkt Val (Market Value)\nA,50,10,500\n\
+         Cash & Cash Investments,--,--,200\nAccount Total,--,--,700\n\nSecond\n\
+         Symbol,Qty (Quantity),Price,Mkt Val (Market Value)\nB,3,100,300\nAccount Total,--,--,300\n",
+        // Sections, with the cash in a report of its own and a position in another currency.
+        "BOS,CRTT,Cash Report\nClientAccountID,CurrencyPrimary,StartingCash,Deposits,EndingCash\n\
+         U1,BASE_SUMMARY,0,0,200\nU1,EUR,0,0,160\nEOS,CRTT,2\nBOS,POST,Positions\n\
+         ClientAccountID,CurrencyPrimary,FXRateToBase,Symbol,Quantity,MarkPrice,PositionValue,LevelOfDetail\n\
+         U1,USD,1,A,50,10,500,SUMMARY\nU1,USD,1,A,50,10,500,LOT\nU1,EUR,1.25,B,3,80,240,SUMMARY\nEOS,POST,3\n",
+        // Trades below the positions.
+        "Investment Name,Symbol,Shares,Share Price,Total Value,\nAlpha,A,50,10,500,\nBeta,B,3,100,300,\n\
+         Federal Money Market,VMFXX,200,1,200,\n\n\nTrade Date,Symbol,Shares,Share Price,Net Amount,\n06/01/2023,A,5,9,-45,\n",
+        // Dutch, with values in two currencies.
+        "Product,Symbool/ISIN,Aantal,Slotkoers,Lokale waarde,,Waarde in EUR\nCASH & CASH FUND (EUR),,,,EUR,\"200,00\",\"200,00\"\n\
+         ALPHA,A,50,\"11,00\",USD,\"550,00\",\"500,00\"\nBETA,B,3,\"100,00\",EUR,\"300,00\",\"300,00\"\n",
+        // German, with a subtotal that has no label.
+        "Depotübersicht\nBezeichnung;WKN;Stück/Nom.;Kurs;Kurswert (EUR)\nAlpha;A;50;10,00;500,00\nBeta;B;3;100,00;300,00\n\
+         ;;;;800,00\nVerrechnungskonto;;;;200,00\nGesamt;;;;1.000,00\n",
+        // A fund's constituents, below its facts.
+        "A fund\nHoldings as of,\"Jul 17, 2023\"\nShares Outstanding,\"1,000.00\"\nCash,-\n\n\
+         Ticker,Name,Asset Class,Market Value,Weight (%),Shares,Price\nA,ALPHA,Equity,500.00,50.00,50.00,10.00\n\
+         B,BETA,Equity,300.00,30.00,3.00,100.00\nUSD,USD CASH,Cash,200.00,20.00,200.00,100.00\n",
+        // Lots, and a bond that is priced per 100 of its face.
+        "symbol,quantity,price,asset class\nA,20,10,Stock\nB,400,75,Bond\nA,30,10,Stock\ncash,200,,\n",
+    ] {
+        let holdings = read(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(holdings.book.weights, [0.5, 0.3], "{text}");
+        assert_eq!(holdings.total(), Some(1000.0), "{text}");
+        assert_abs_diff_eq!(holdings.cash, 0.2, epsilon = 1e-12);
+        assert_eq!(warnings(&holdings), "", "{text}");
+    }
+}
+
+#[test]
+fn the_files_value_beats_quantity_times_price() {
+    let book = read("Symbol,Quantity,Price,Market Value\nA,20,10,200\nB,1000,80,800\n").unwrap().book;
+    assert_eq!(book.weights, [0.2, 0.8]);
+    assert_eq!(book.prices, [10.0, 0.8]);
+}
+
+#[test]
+fn a_position_with_no_market_data_is_held_as_it_is() {
+    let holdings =
+        read("Name,Symbol,Value\nAlpha,A,600\nA bill,,150\nCash Cows ETF,COWZ,50\n,cash,200\n").unwrap();
+    assert_eq!(Vec::from_iter(holdings.unmodelled.iter().map(|position| &position.name)), ["A bill", "COWZ"]);
+    assert_eq!(holdings.unmodelled[0].value, Some(150.0));
+    assert_holds(warnings(&holdings), "20% of the book has no market data");
+    assert_eq!(holdings.book.weights, [0.6, 0.0]);
+    assert_abs_diff_eq!(holdings.tradable_book().weights[0], 0.75, epsilon = 1e-12);
+    assert_eq!(holdings.tradable_book().amount, Some(800.0));
+}
+
+#[test]
+fn a_company_called_total_is_no_total() {
+    let holdings = read("name,value\nA,600\nTotal SA,400\nTotal,1000\n").unwrap();
+    assert_eq!(holdings.unmodelled_share(), 0.4);
+    assert_holds(lines(&holdings.notes), "worth 1000 in all, as the file's own total says");
+}
+
+#[test]
+fn a_total_that_the_rows_do_not_reach_is_warned_of() {
+    let holdings = read("asset,value\nA,600\nB,300\nTotal,1000\n").unwrap();
+    assert_holds(warnings(&holdings), "is 1000, but its rows add up to 900");
+}
+
+#[test]
+fn a_funds_weights_in_percent_leave_a_part_that_is_not_cash() {
+    let sheet = "Name,Ticker,Weight,Shares Held\nAlpha,A,60,5000\nBeta,B,39,700\n\nSmall print.";
+    let holdings = read(workbook(&[("holdings", sheet)])).unwrap();
+    assert_abs_diff_eq!(holdings.book.weights[..], [0.6, 0.39], epsilon = 1e-12);
+    assert_abs_diff_eq!(holdings.unmodelled_share(), 0.01, epsilon = 1e-12);
+}
+
+#[test]
+fn a_list_of_orders_is_read_by_its_weights() {
+    let book = read("asset,weight,shares,price,value\nA,0.7,5,10,50\nB,0.3,-1,40,-40\n").unwrap().book;
+    assert_eq!(book.weights, [0.7, 0.3]);
+    assert_eq!(book.amount, None);
+}
+
+#[test]
+fn money_that_cannot_be_read_is_refused_by_its_cell() {
+    for (bytes, part) in [
+        ("asset,shares\nA,#N/A\ncash,5".into(), "line 2, column 2 (shares): “#N/A” gives no amount for A"),
+        ("asset,shares\nA,\ncash,5".into(), "no amount for A"),
+        ("asset,value\nA,5\nX,1O0".into(), "line 3, column 2 (value)"),
+        ("asset,value\n#N/A,500\nA,5".into(), "line 2, column 1 (asset)"),
+        ("asset,value\nA,1,000\nB,5".into(), "line 2 has more fields"),
+        ("asset,shares\nB,7".into(), "no price for the shares of B"),
+        ("asset,weight\nA,60\nB,25".into(), "add up to 8500%"),
+        ("asset,value\nX,5".into(), "--alias"),
+        ("asset,colour\nA,red".into(), "weight, shares or value"),
+        (
+            workbook(&[("S", "asset,shares\nA,200\ncash,=1+2")]),
+            "cell B3 (shares): its formula was never calculated",
+        ),
+    ] {
+        let bytes: Vec<u8> = bytes;
+        assert_holds(read(bytes).unwrap_err(), part);
+    }
+}
+
+#[test]
+fn symbols_are_matched_across_spellings() {
+    for symbol in ["BRK.B", "brk/b", "BRKB", "BRK B", "BRK/B US Equity", "BRK-B**", "NYSE:BRK.B", "BRK-B.US"]
+    {
+        let holdings =
+            read_for(&["BRK-B", "BRK-A"], format!("asset,weight\n{symbol},1\n"), &Hints::default()).unwrap();
+        assert_eq!(holdings.book.weights, [1.0, 0.0], "{symbol}");
+        assert_holds(lines(&holdings.notes), &format!("{symbol} as BRK-B"));
+    }
+}
+
+#[test]
+fn symbols_that_could_be_another_asset_are_not_matched() {
+    for (asset, symbol) in [("BRK", "BRK.A"), ("SAN.MC", "SAN.PA"), ("BPL", "BP.L"), ("MRK", "MRK.DE")] {
+        let holdings =
+            read_for(&[asset], format!("asset,value\n{asset},1\n{symbol},1\n"), &Hints::default()).unwrap();
+        assert_eq!(holdings.book.weights, [0.5], "{symbol}");
+    }
+}
+
+#[test]
+fn a_symbol_may_start_with_a_hash() {
+    let holdings =
+        read_for(&["#A"], "# my holdings\nasset,shares\n#A,30\ncash,100\n", &Hints::default()).unwrap();
+    assert_eq!(holdings.book.weights, [0.75]);
+}
+
+#[test]
+fn the_nearest_symbol_is_suggested_and_an_alias_settles_it() {
+    let text = "asset,value\nA,1\nGOOG,1\nSAVINGS,2\n";
+    assert_holds(
+        warnings(&read_for(&["A", "GOOGL"], text, &Hints::default()).unwrap()),
+        "--alias GOOG=GOOGL",
+    );
+    let mut hints = Hints::default();
+    hints.add_alias("goog=GOOGL").unwrap();
+    hints.add_alias("SAVINGS=cash").unwrap();
+    let holdings = read_for(&["A", "GOOGL"], text, &hints).unwrap();
+    assert_eq!(holdings.book.weights, [0.25, 0.25]);
+    assert_eq!(holdings.cash, 0.5);
+}
+
+#[test]
+fn positions_are_told_from_market_data() {
+    for (text, expected) in [
+        ("asset,weight\nA,0.5\nB,0.5\n".to_string(), true),
+        ("date,ticker,shares,market value\n2024-01-02,A,5,50\n2024-01-02,B,1,20\n".into(), true),
+        ("date,ticker,value\n2024-01-02,A,50\n2024-01-02,B,20\n".into(), false),
+        ("time,symbol,price,quantity\n2024-01-02 10:00,A,50,3\n2024-01-02 10:00,B,20,4\n".into(), false),
+        (prices(), false),
+    ] {
+        let folder = folder_with(&[("own.csv", text.as_bytes())]);
+        assert_eq!(is_positions_file(&folder.path().join("own.csv"), &Hints::default()), expected, "{text}");
+    }
+}

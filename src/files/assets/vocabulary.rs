@@ -1,0 +1,248 @@
+//! The words of brokers' statements and funds' lists of constituents.
+//!
+//! The lists are written as `words::word` spells a heading: in lower case, without blanks or accents.
+
+use crate::files::cells::headings::spellings;
+use crate::files::cells::words::{is_among, is_currency, word, words};
+
+/// What a column of a table of assets holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A ticker or a code.
+    Symbol,
+    Name,
+    Quantity,
+    Price,
+    Value,
+    Weight,
+    /// The kind of security: a share, a bond, cash.
+    Class,
+    Currency,
+    /// What one unit of the position's currency is worth in the account's.
+    RateToBase,
+    /// How many units of the underlying one contract is for.
+    Multiplier,
+    /// Long or short.
+    Side,
+    /// The day for which the position is stated.
+    AsOf,
+    /// The cash of an account, in a report of its own.
+    CashBalance,
+    /// Something that only a list of trades has.
+    Transaction,
+    /// Known as a heading, and not needed.
+    Other,
+}
+
+/// Within a role, the column whose heading comes first is the one that is read.
+const HEADINGS: [(Role, &str); 15] = [
+    (
+        Role::Symbol,
+        "asset ticker symbol tickersymbol symbolticker holdingticker issuerticker stockticker securityticker \
+         stocksymbol symbolcusip symbolisin symboolisin symboleisin simboloisin symbool symbole simbolo \
+         emittententicker kuerzel kurzel kortnamn mnemo epic tidm ric bloombergticker code stockcode 证券代码 \
+         股票代码 代码 銘柄コード コード 종목코드 isin isincode codeisin codigoisin codiceisin wknisin isinwkn cusip sedol \
+         wkn identifier securityid instrument financialinstrument codigo ativo",
+    ),
+    (
+        Role::Name,
+        "name securityname holdingname investmentname description securitydescription security holding \
+         holdings company companyname issuer fund fundname investment stock product produkt produit producto \
+         prodotto produto bezeichnung wertpapier wertpapierbezeichnung nom libelle designation nombre nome \
+         descripcion descricao descrizione titolo naam omschrijving namn navn nimi 证券名称 名称 銘柄 銘柄名 종목명",
+    ),
+    (
+        Role::Quantity,
+        "shares quantity qty units sharesheld unitsheld quantityheld noofshares numberofshares sharequantity \
+         sharespar sharesparvalue sharesorprincipalamount stuck stueck stuckzahl anzahl menge bestand \
+         stucknominal stucknom quantite qte cantidad titulos participaciones quantidade qtd quantita aantal \
+         stuks antal antall maara nominal nominale parvalue facevalue position pos holding \
+         持仓数量 股票余额 证券数量 数量 保有数量 保有株数 보유수량 수량",
+    ),
+    (
+        Role::Price,
+        "price lastprice currentprice marketprice markprice shareprice closeprice closingprice unitprice \
+         pricepershare close last mark nav kurs aktuellerkurs letzterkurs schlusskurs preis cours derniercours \
+         prix precio ultimoprecio cotizacion preco cotacao prezzo ultimoprezzo ultimo koers slotkoers \
+         senastekurs senast kurssi 最新价 现价 市价 現在値 현재가",
+    ),
+    (
+        Role::Value,
+        "positionvalueinbase basemarketvalue marketvaluebase valueinbase marketvalue mktval mktvalue marketval \
+         currentvalue currentmarketvalue positionvalue totalvalue holdingvalue endingvalue endingmarketvalue \
+         fairvalue value valuation mv marktwert kurswert aktuellerwert depotwert gesamtwert wert \
+         valeurdemarche valeurboursiere valorisation valeur valordemercado valoratual valoractual \
+         valoredimercato controvalore valore marktwaarde waarde marknadsvarde varde markedsværdi værdi \
+         markedsverdi verdi markkinaarvo arvo 市值 最新市值 参考市值 評価額 時価評価額 평가금액 valor amount montant \
+         importe betrag bedrag total localvalue lokalewaarde",
+    ),
+    (
+        Role::Weight,
+        "weight weights weighting wt wgt portfolioweight indexweight fundweight weightpercent percentweight \
+         allocation ofnetassets percentofnetassets netassets ofassets ofnav percentofnav offund offunds \
+         percentoffund offundmarketvalue ofportfolio percentofportfolio portfolio ofaccount ofacct \
+         percentofaccount ofmarketvalue oftotal holdingpercent percent percentage gewicht gewichtung anteil \
+         depotanteil poids ponderation peso ponderacion ponderazione weging vikt andel vægt vekt paino \
+         权重 占净值比例 構成比 構成比率 비중",
+    ),
+    (
+        Role::Class,
+        "assetclass assetcategory assettype securitytype instrumenttype investmenttype holdingtype \
+         anlageklasse gattung classedactifs classedactif clasedeactivo beleggingscategorie",
+    ),
+    (Role::Currency, "currency currencyprimary ccy wahrung waehrung devise divisa moneda moeda valuta"),
+    (Role::RateToBase, "fxratetobase ratetobase"),
+    (Role::Multiplier, "multiplier mult contractsize"),
+    (Role::Side, "side longshort"),
+    (Role::AsOf, "date asof asofdate reportdate datum stichtag fecha"),
+    (Role::CashBalance, "endingcash cashbalance closingcash"),
+    (
+        Role::Transaction,
+        "tradedate settlementdate transactiontype transactiondate transtype buysell proceeds tradeprice \
+         commission commfee buchungstag transaktionstyp",
+    ),
+    (
+        Role::Other,
+        "account accountnumber accountname clientaccountid type sector industry country location exchange \
+         costbasis costprice notionalvalue fxrate marketcurrency localcurrency accrualdate mean sektor branche",
+    ),
+];
+
+/// A heading's role, and how it ranks among the headings of that role: the lowest is the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ranked {
+    pub role: Role,
+    pub rank: usize,
+}
+
+/// The roles that a heading could have. "Holding" stands over names in one file and quantities in another.
+pub fn roles(heading: &str) -> Vec<Ranked> {
+    for spelling in spellings(heading) {
+        let mut found = Vec::new();
+        for (role, list) in HEADINGS {
+            if let Some(rank) = list.split_ascii_whitespace().position(|known| known == spelling) {
+                // "Market value %" is a weight.
+                let role = if role == Role::Value && heading.contains('%') { Role::Weight } else { role };
+                found.push(Ranked { role, rank });
+            }
+        }
+        if !found.is_empty() {
+            return found;
+        }
+    }
+    Vec::new()
+}
+
+/// Whether a heading says which currency its sums are in, or that they are in the account's own.
+pub fn names_currency(heading: &str) -> bool {
+    let has_sign = heading.contains(['$', '€', '£', '¥']);
+    has_sign || word(heading).contains("base") || words(heading).iter().any(|word| is_currency(word))
+}
+
+/// What one unit of a column of sums is, by its heading: 1,000 for "Value (000s)".
+pub fn unit_of_sums(heading: &str) -> f64 {
+    let says = |list: &str| words(heading).iter().any(|word| is_among(word, list));
+    if says("million millions mn mm mio") {
+        1e6
+    } else if says("thousand thousands 000 000s 1000 x1000 tsd teur") {
+        1e3
+    } else {
+        1.0
+    }
+}
+
+const CASH_WORDS: &str = "cash sweep pending fdic bargeld barbestand barmittel liquiditat guthaben kontostand \
+    verrechnungskonto geldmarkt kasse liquidites liquidite especes tresorerie efectivo liquidez tesoreria caixa \
+    dinheiro contanti liquidita contant kas geldrekening kontanter kassa likvida kateinen 现金 現金 預り金 현금 예수금";
+const CASH_PHRASES: [&str; 5] = ["moneymarket", "moneymkt", "coreposition", "bankdeposit", "settlementfund"];
+
+/// Whether some text speaks of cash, a money-market fund or money on its way.
+pub fn mentions_cash(text: &str) -> bool {
+    let whole = word(text);
+    words(text).iter().any(|word| is_among(word, CASH_WORDS))
+        || CASH_PHRASES.iter().any(|phrase| whole.contains(phrase))
+}
+
+/// Whether some text is plainly the name of cash, as "Cash & equivalents" is and "Free Cash Flow ETF" is not.
+pub fn names_cash(text: &str) -> bool {
+    let mut words = words(text);
+    words.retain(|word| !is_currency(word) && !is_among(word, "net total free available us"));
+    let is_flow = words.iter().any(|word| is_among(word, "flow flows cows inc corp ltd plc"));
+    let is_at_an_end =
+        [words.first(), words.last()].into_iter().flatten().any(|word| is_among(word, CASH_WORDS));
+    !is_flow && (is_at_an_end || CASH_PHRASES.iter().any(|phrase| word(text).contains(phrase)))
+}
+
+/// Whether a symbol is that of a currency, or is formed as those of American money-market funds are.
+pub fn is_cash_symbol(symbol: &str) -> bool {
+    let bare = symbol.trim_end_matches('*');
+    let is_fund =
+        bare.len() == 5 && bare.ends_with("XX") && bare.bytes().all(|byte| byte.is_ascii_uppercase());
+    is_fund || is_currency(&word(symbol))
+}
+
+const TOTAL_WORDS: &str = "total totals subtotal sum summe gesamt gesamtsumme gesamtwert zwischensumme depotwert \
+    totaal totale totaux totalt summa yhteensa 合计 总计 合計 합계";
+const WORDS_BESIDE_TOTAL: &str = "grand sub account accounts portfolio value market net assets holdings positions \
+    investments securities general depot of all in the";
+
+/// How plainly a label says that its row is a total.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TotalLabel {
+    No,
+    /// "Total equities" is one, and "Total SA" is not.
+    Perhaps,
+    Surely,
+}
+
+impl TotalLabel {
+    pub fn of(label: &str) -> Self {
+        let words = words(label);
+        let is_total = |word: &String| is_among(word, TOTAL_WORDS);
+        if ![words.first(), words.last()].into_iter().flatten().any(is_total) {
+            Self::No
+        } else if words
+            .iter()
+            .all(|word| is_total(word) || is_currency(word) || is_among(word, WORDS_BESIDE_TOTAL))
+        {
+            Self::Surely
+        } else {
+            Self::Perhaps
+        }
+    }
+}
+
+/// Whether a class of security is priced per 100 of its face value.
+pub fn is_bond_class(class: &str) -> bool {
+    const BONDS: &str = "bond bonds bill bills fixedincome treasury treasuries anleihe anleihen obligation \
+        obligations obligatie obligaties bono bonos obbligazioni";
+    is_among(&word(class), BONDS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lists_are_spelled_as_headings_are_looked_up() {
+        let lists = HEADINGS.iter().map(|(_, list)| *list).chain([CASH_WORDS, TOTAL_WORDS]);
+        for known in lists.flat_map(str::split_ascii_whitespace) {
+            assert_eq!(word(known), known);
+        }
+    }
+
+    #[test]
+    fn abbreviations_units_and_currencies_do_not_hide_a_role() {
+        for (heading, role) in [
+            ("Qty (Quantity)", Role::Quantity),
+            ("Mkt Val (Market Value)", Role::Value),
+            ("Waarde in EUR", Role::Value),
+            ("Gewichtung (%)", Role::Weight),
+            ("% of Net Assets", Role::Weight),
+            ("Stück", Role::Quantity),
+        ] {
+            assert_eq!(roles(heading)[0].role, role, "{heading}");
+        }
+        assert_eq!(roles("Price Chng $ (Price Change $)"), []);
+    }
+}

@@ -1,0 +1,140 @@
+//! A row for each asset and date, as databases give them.
+
+use std::collections::HashMap;
+
+use super::fields::{self, Headed};
+use super::head::Head;
+use super::layout::{Column, Field, Layout};
+use super::shape;
+use crate::error::{Result, refuse};
+use crate::files::cells::cell::Cell;
+use crate::files::cells::headings::{self, Role};
+use crate::note::{Note, assumption};
+use crate::setting::Setting;
+
+/// Reads a table in which one column names each row's asset.
+pub fn a_row_for_each_asset_and_date(head: &Head) -> Result<Option<Layout>> {
+    let mut notes = Vec::new();
+    let Some(labels) = label_column(head, &mut notes)? else { return Ok(None) };
+    let is_values = |place: &usize| *place != labels && !is_headed_as_assets(head, *place);
+    let places: Vec<usize> = head.numbers.iter().copied().filter(is_values).collect();
+    let of_place = |&place: &usize| Headed {
+        place,
+        asset: head.request.name.into(),
+        field: head.columns.heading(place),
+    };
+    let headed: Vec<Headed> = places.iter().map(of_place).collect();
+
+    let names_values = |one: &Headed| {
+        headings::meaning(&one.field)
+            .is_some_and(|meaning| meaning.is_close() || meaning.role == Role::Return)
+    };
+    let choice = if head.chosen().is_some() || headed.iter().any(names_values) {
+        Some(fields::choose(head, &headed, Some(labels))?)
+    } else {
+        shape::leading_bars(head, &places)
+    };
+    if let Some(choice) = choice {
+        notes.extend(choice.note(head, &places));
+        return Ok(Some(Layout {
+            blocks: head.labelled_block(labels, choice.columns),
+            contents: choice.contents,
+            notes,
+        }));
+    }
+    match places[..] {
+        [] => Ok(None),
+        [place] => {
+            let column = Column { place, asset: head.columns.heading(place), field: Field::Value };
+            Ok(Some(Layout { blocks: head.labelled_block(labels, vec![column]), notes, ..Layout::default() }))
+        }
+        _ => refuse!(
+            "several columns could hold the values: {}; choose one with {}",
+            head.columns.listed(&places),
+            Setting::Column
+        ),
+    }
+}
+
+/// Whether a column of whole numbers is one of codes, as PERMNO is: a code recurs, or a date does.
+fn is_codes(head: &Head, place: usize) -> bool {
+    let is_code = |cell: &Cell| cell.name().bytes().all(|byte| byte.is_ascii_digit());
+    let do_dates_repeat = head.dating.column().is_some_and(|dates| head.columns.repeats(dates));
+    head.columns.cells(place).next().is_some()
+        && head.columns.cells(place).all(is_code)
+        && (head.columns.repeats(place) || do_dates_repeat)
+}
+
+fn heading_rank(head: &Head, place: usize) -> Option<usize> {
+    head.columns.headings_of(place).filter_map(headings::asset_rank).min()
+}
+
+fn is_headed_as_assets(head: &Head, place: usize) -> bool {
+    heading_rank(head, place).is_some() && (head.columns.is_words(place) || is_codes(head, place))
+}
+
+/// Whether a column names the same assets as a column of permanent `codes`. A ticker may be missing, change, or
+/// be shared by two classes of shares.
+fn agrees_with(head: &Head, place: usize, codes: usize) -> bool {
+    let mut name_of_code = HashMap::new();
+    let mut code_of_name = HashMap::new();
+    for row in &head.columns.rows {
+        let name = row.cell(place).text();
+        let code = row.cell(codes).text();
+        let is_same_name = *name_of_code.entry(code.clone()).or_insert(name.clone()) == name;
+        let is_same_code = *code_of_name.entry(name.clone()).or_insert(code.clone()) == code;
+        if name.is_empty() || !is_same_name || !is_same_code {
+            return false;
+        }
+    }
+    true
+}
+
+/// The column that names each row's asset, if there is one.
+fn label_column(head: &Head, notes: &mut Vec<Note>) -> Result<Option<usize>> {
+    let columns = &head.columns;
+    let mut places: Vec<usize> = head.words.iter().chain(&head.numbers).copied().collect();
+    places.sort_unstable();
+    if let Some(typed) = &head.request.hints.asset_column {
+        let found = places.iter().copied().find(|&place| columns.is_called(place, typed));
+        return found.map(Some).ok_or_else(|| head.no_such_column(typed, &places));
+    }
+    let Some(dates) = head.dating.column() else { return Ok(None) };
+    // A long table is narrow, or has its names among its first columns.
+    const SEARCHED_COLUMNS: usize = 200;
+    let is_near_edge = |k: usize| k < SEARCHED_COLUMNS || k + SEARCHED_COLUMNS >= places.len();
+    let searched = places.iter().enumerate().filter(|(k, _)| is_near_edge(*k)).map(|(_, &place)| place);
+
+    let mut headed: Vec<usize> = searched.filter(|&place| is_headed_as_assets(head, place)).collect();
+    headed.sort_by_key(|&place| heading_rank(head, place));
+    if let Some(&likeliest) = headed.first() {
+        let codes = headed
+            .iter()
+            .copied()
+            .find(|&place| place != likeliest && is_codes(head, place) && columns.repeats(place));
+        let Some(codes) = codes.filter(|&codes| !agrees_with(head, likeliest, codes)) else {
+            return Ok(Some(likeliest));
+        };
+        notes.push(label_note(head, codes));
+        return Ok(Some(codes));
+    }
+
+    let tells_rows_apart = |place: usize| columns.repeats(dates) && columns.varies(place);
+    let is_labels =
+        |&place: &usize| places.len() == 2 || columns.headings.is_empty() || tells_rows_apart(place);
+    let guess = head.words.iter().copied().find(is_labels);
+    if let Some(place) = guess
+        && places.len() > 2
+    {
+        notes.push(label_note(head, place));
+    }
+    Ok(guess)
+}
+
+fn label_note(head: &Head, place: usize) -> Note {
+    assumption!(
+        "the assets are named by {}; {} chooses another",
+        head.columns.heading(place),
+        Setting::AssetColumn
+    )
+}

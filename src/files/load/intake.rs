@@ -1,0 +1,206 @@
+//! Takes the chunks of one table, as intraday prices or into a ledger.
+
+use std::collections::HashMap;
+
+use chrono::DateTime;
+
+use super::intraday::Intraday;
+use super::ledger::Ledger;
+use super::sources::{Kind, Sources};
+use crate::error::{Result, refuse};
+use crate::files::cells::stamp::Stamp;
+use crate::files::layouts::layout::{Contents, Field};
+use crate::files::series::chunk::Chunk;
+use crate::files::series::plan::Plan;
+use crate::market::Period;
+use crate::note::{Note, assumption, information, warning};
+use crate::numeric::stats;
+use crate::setting::Setting;
+use crate::text::counted;
+
+/// Whether a table is intraday is told from so many rows, or from the rows with so many values.
+const TELLING_ROWS: usize = 50_000;
+const TELLING_VALUES: usize = 200_000;
+
+/// The codes that Fama and French's files, and others after them, write for a missing return.
+const MISSING_CODES: [f64; 3] = [-99.99, -999.0, -9999.0];
+/// Those that CRSP writes among decimal returns.
+const CRSP_CODES: [f64; 6] = [-44.0, -55.0, -66.0, -77.0, -88.0, -99.0];
+
+/// Where a table's chunks go.
+enum Route {
+    /// Held back until there are enough to tell.
+    Undecided(Vec<Chunk>),
+    Intraday,
+    Ledger,
+}
+
+/// One table that is being read.
+pub struct Intake<'a> {
+    plan: &'a Plan,
+    sources: &'a Sources,
+    stated: Option<Kind>,
+    /// Shared by all tables, and made by the first that needs it.
+    intraday: &'a mut Option<Intraday>,
+    ledger: Ledger,
+    route: Route,
+}
+
+/// Whether an asset's dates commonly come with several times. One that is merely repeated makes no tape.
+fn is_intraday(chunks: &[Chunk]) -> bool {
+    let mut stamps = chunks.iter().flat_map(|chunk| &chunk.stamps);
+    if stamps.all(|stamp| stamp.time.nanoseconds == 0) {
+        return false;
+    }
+    let mut first_times = HashMap::new();
+    let mut later_times = 0;
+    for chunk in chunks {
+        for (row, stamp) in chunk.stamps.iter().enumerate().take(TELLING_ROWS) {
+            let asset = chunk.asset_of_row.get(row).map(|&asset| &chunk.assets[asset]);
+            // Blocks are assets of their own, unless the rows name them.
+            let block = asset.is_none().then_some(chunk.block);
+            let first = first_times.entry((stamp.date, asset, block)).or_insert(stamp.time.nanoseconds);
+            later_times += usize::from(*first != stamp.time.nanoseconds);
+        }
+    }
+    later_times > 0 && 4 * later_times >= first_times.len()
+}
+
+impl<'a> Intake<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        sources: &'a Sources,
+        stated: Option<Kind>,
+        intraday: &'a mut Option<Intraday>,
+    ) -> Self {
+        let mut ledger = Ledger::default();
+        ledger.is_headed_percent = plan.is_headed_percent;
+        Self { plan, sources, stated, intraday, ledger, route: Route::Undecided(Vec::new()) }
+    }
+
+    pub fn take(&mut self, chunk: Chunk) -> Result<()> {
+        let block = &self.plan.layout.blocks[chunk.block];
+        match &mut self.route {
+            Route::Undecided(held) => {
+                held.push(chunk);
+                // Counting once for each batch is enough.
+                if held.last().is_some_and(|last| last.block == 0) && has_enough(held) {
+                    self.decide()?;
+                }
+                Ok(())
+            }
+            Route::Intraday => {
+                let intraday = self.intraday.get_or_insert_with(|| Intraday::new(self.sources));
+                intraday.take(block, &chunk, self.plan.storage)
+            }
+            Route::Ledger => {
+                let rows_before = self.ledger.periods.len();
+                let period = |k: usize| match chunk.stamps.get(k) {
+                    Some(stamp) => period_of(stamp, self.sources),
+                    None => Period::Row((rows_before + k + 1) as u32),
+                };
+                let rows =
+                    self.ledger.take(block, &chunk, (0..chunk.height()).map(period), self.plan.storage)?;
+                if block.labels.is_none() && self.plan.layout.blocks.len() == 1 {
+                    self.ledger.watch_order(&chunk, &rows);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn decide(&mut self) -> Result<()> {
+        let Route::Undecided(held) = &mut self.route else { return Ok(()) };
+        let held = std::mem::take(held);
+        self.route = Route::Ledger;
+        if is_intraday(&held) {
+            if self.stated.is_some_and(|kind| kind != Kind::Prices) {
+                refuse!(
+                    "it has several times a day, and intraday data is read as prices only; give it with {}",
+                    Setting::Prices
+                );
+            }
+            self.route = Route::Intraday;
+        }
+        for chunk in held {
+            self.take(chunk)?;
+        }
+        Ok(())
+    }
+
+    /// The table's ledger, without the codes for missing values; `None` if it went to the intraday prices.
+    pub fn finish(mut self, notes: &mut Vec<Note>) -> Result<Option<Ledger>> {
+        self.decide()?;
+        if matches!(self.route, Route::Intraday) {
+            return Ok(None);
+        }
+        let mut ledger = self.ledger;
+        let coded = clear_codes(&mut ledger, &MISSING_CODES);
+        if coded > 0 {
+            notes.push(assumption!("{} of -99.99 or -999 read as missing", counted(coded, "value")));
+        }
+        if self.plan.layout.contents == Contents::Returns && are_decimal(&ledger) {
+            let coded = clear_codes(&mut ledger, &CRSP_CODES);
+            if coded > 0 {
+                notes.push(assumption!(
+                    "{} of -66, -99 or the like read as missing",
+                    counted(coded, "return")
+                ));
+            }
+        }
+        let zero_bars = ledger.clear_zero_bars();
+        if zero_bars > 0 {
+            notes.push(assumption!("{} with every price zero read as no trading", counted(zero_bars, "bar")));
+        }
+        if let Some(repeat) = ledger.first_repeat {
+            let asset = &ledger.assets.names[repeat.asset];
+            notes.push(information!(
+                "rows that repeat an earlier one were left out, first {asset} on {}",
+                repeat.period
+            ));
+        }
+        if let Some(line) = ledger.first_line_out_of_order {
+            notes.push(warning!(
+                "the dates are out of order from {} and were sorted; check that day and month are not mixed up",
+                self.plan.storage.row_name(line)
+            ));
+        }
+        Ok(Some(ledger))
+    }
+}
+
+fn has_enough(held: &[Chunk]) -> bool {
+    let rows: usize = held.iter().map(Chunk::height).sum();
+    let values: usize = held.iter().map(|chunk| chunk.values.len()).sum();
+    rows >= TELLING_ROWS || (values >= TELLING_VALUES && rows > 1)
+}
+
+/// The day of a stamp: in the stated zone if it has an offset, and otherwise as it is written.
+fn period_of(stamp: &Stamp, sources: &Sources) -> Period {
+    if let Some(zone) = sources.timezone
+        && stamp.time.offset.is_some()
+        && let Some(instant) = stamp.instant()
+    {
+        return Period::Day(DateTime::from_timestamp_nanos(instant).with_timezone(&zone).date_naive());
+    }
+    Period::Day(stamp.date)
+}
+
+/// Whether returns are too small to be in percent, where a loss of 66 could be true.
+fn are_decimal(ledger: &Ledger) -> bool {
+    const LARGEST_USUAL_RETURN: f64 = 0.25;
+    let returns = (0..ledger.assets.len()).flat_map(|asset| ledger.series(asset, Field::Value));
+    stats::median(returns.take(TELLING_VALUES).map(|value| value.abs())) < LARGEST_USUAL_RETURN
+}
+
+/// Turns these negative `codes` into missing values, and returns how many there were.
+fn clear_codes(ledger: &mut Ledger, codes: &[f64]) -> usize {
+    let mut count = 0;
+    for value in ledger.values_mut() {
+        if *value < -1.0 && codes.contains(value) {
+            *value = f64::NAN;
+            count += 1;
+        }
+    }
+    count
+}

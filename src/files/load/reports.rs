@@ -1,0 +1,166 @@
+//! How each asset fared on the way to the market, and notes on those that did not get there.
+
+use std::ops::Range;
+
+use super::observed::Observed;
+use crate::market::coverage::{Calendar, Omission, Rectangle};
+use crate::market::{Market, Period};
+use crate::note::{Note, information, warning};
+use crate::setting::Setting;
+use crate::text::{counted, listed};
+
+/// Why an asset is not in the market.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Absence {
+    Excluded,
+    TooManyGaps,
+    Omitted(Omission),
+}
+
+impl Absence {
+    /// As the user and the JSON name it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Excluded => "excluded",
+            Self::TooManyGaps => "too many gaps",
+            Self::Omitted(Omission::Constant) => "never moves",
+            Self::Omitted(Omission::EndsEarly) => "ends early",
+            Self::Omitted(Omission::StartsLate) => "history too short",
+        }
+    }
+
+    /// Names the assets that are absent for this reason, if any are.
+    pub fn note(self, reports: &[AssetReport]) -> Option<Note> {
+        let reason = self.name();
+        let absent = reports.iter().filter(|report| report.omitted == Some(reason));
+        let names = listed(absent.map(|report| &report.name));
+        if names.is_empty() {
+            None
+        } else if self == Self::Omitted(Omission::Constant) {
+            Some(warning!("left out ({reason}): {names}"))
+        } else {
+            Some(warning!("left out ({reason}): {names}; {} keeps them", Setting::Missing.set_to("shorten")))
+        }
+    }
+}
+
+/// How one asset of the files fared.
+#[derive(Clone, Debug)]
+pub struct AssetReport {
+    pub name: String,
+    /// Its first and last period with data, among the dates chosen.
+    pub life: Option<(Period, Period)>,
+    /// The share of those dates on which it has data.
+    pub coverage: f64,
+    /// Why it is not in the market, if it is not.
+    pub omitted: Option<&'static str>,
+    pub last_price: f64,
+    /// Per period, over all its own history.
+    pub variance: f64,
+    /// Its place in the ragged market.
+    pub(super) place: Option<usize>,
+}
+
+impl AssetReport {
+    /// The report on an asset that is excluded. `presence` tells of the observed rows from `first_row` on.
+    pub(super) fn new(observed: &Observed, asset: usize, first_row: usize, presence: &[bool]) -> Self {
+        let first = presence.iter().position(|&is_present| is_present).map(|t| first_row + t);
+        let last = presence.iter().rposition(|&is_present| is_present).map(|t| first_row + t);
+        let last_price = observed.closes.as_ref().zip(last).map(|(closes, last)| closes.row(last)[asset]);
+        Self {
+            name: observed.assets[asset].clone(),
+            life: first.zip(last).map(|(first, last)| (observed.periods[first], observed.periods[last])),
+            coverage: presence.iter().filter(|&&is_present| is_present).count() as f64
+                / presence.len() as f64,
+            omitted: Some(Absence::Excluded.name()),
+            last_price: last_price.unwrap_or(f64::NAN),
+            variance: f64::NAN,
+            place: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Moments {
+    count: f64,
+    sum: f64,
+    squares: f64,
+}
+
+/// Each asset's variance per period, over all its own history: of its returns, or else its mean realized one.
+pub fn own_variances(market: &Market) -> Vec<f64> {
+    let mut moments = vec![Moments::default(); market.assets.len()];
+    if let Some(panel) = market.returns.as_ref().or(market.variances.as_ref()) {
+        for row in 0..panel.height() {
+            for (own, value) in moments.iter_mut().zip(panel.row(row)) {
+                if !value.is_nan() {
+                    own.count += 1.0;
+                    own.sum += value;
+                    own.squares += value * value;
+                }
+            }
+        }
+    }
+    let variance = |&Moments { count, sum, squares }: &Moments| match market.returns {
+        Some(_) => (squares - sum * sum / count).max(0.0) / (count - 1.0),
+        None => sum / count,
+    };
+    moments.iter().map(variance).collect()
+}
+
+/// Names the `periods` that the calendar leaves out, and the `gappy` assets that lack them. `effect` ends the
+/// sentence.
+pub fn holiday_note(
+    calendar: &Calendar,
+    gappy: &[&String],
+    periods: &[Period],
+    effect: &str,
+) -> Option<Note> {
+    let is_lost = |row: &usize| calendar.rows.binary_search(row).is_err();
+    let lost: Vec<String> = (0..periods.len()).filter(is_lost).map(|row| periods[row].to_string()).collect();
+    if lost.is_empty() {
+        return None;
+    }
+    let who = match gappy {
+        [] => "most assets have".into(),
+        [only] => format!("{only} has"),
+        several => format!("{} have", listed(several)),
+    };
+    let dates = counted(lost.len(), "date");
+    Some(information!(
+        "{dates} left out for every asset, since {who} no data there: {}{effect}",
+        listed(lost)
+    ))
+}
+
+/// Notes on how the `rectangle` was cut from the `ragged` market.
+pub fn rectangle_notes(reports: &[AssetReport], rectangle: &Rectangle, ragged: &Market) -> Vec<Note> {
+    let omissions = [Omission::EndsEarly, Omission::StartsLate, Omission::Constant];
+    let mut notes: Vec<Note> =
+        omissions.into_iter().filter_map(|omission| Absence::Omitted(omission).note(reports)).collect();
+    let rows = &rectangle.rows;
+    let periods = &ragged.periods;
+    let kept = rectangle.assets();
+    let culprits = |is_limiting: &dyn Fn(&Range<usize>) -> bool| {
+        listed(kept.iter().filter(|&&k| is_limiting(&rectangle.runs[k])).map(|&k| &ragged.assets[k]))
+    };
+    if rows.start > 0 {
+        notes.push(warning!(
+            "the history starts on {}, not {}, to keep {}; {} keeps the dates instead",
+            periods[rows.start],
+            periods[0],
+            culprits(&|run| run.start == rows.start),
+            Setting::Missing.set_to("drop")
+        ));
+    }
+    if rows.end < periods.len() {
+        notes.push(warning!(
+            "the history ends on {}, not {}, to keep {}; {} keeps the dates instead",
+            periods[rows.end - 1],
+            periods[periods.len() - 1],
+            culprits(&|run| run.end == rows.end),
+            Setting::Missing.set_to("drop")
+        ));
+    }
+    notes
+}

@@ -1,0 +1,189 @@
+//! Warnings of market data that may be dirty. It is all kept as it is.
+
+use chrono::Weekday;
+use rayon::prelude::*;
+
+use crate::market::{Market, Panel, Period, calendar};
+use crate::message::{Message, message};
+use crate::note::{Note, warning};
+use crate::numeric::linalg::Cholesky;
+use crate::numeric::{Matrix, stats, symmetric};
+use crate::setting::Setting;
+use crate::text::{listed, percent};
+
+/// A price that stands still for so many periods is stale.
+const STALE_PERIODS: usize = 5;
+/// No smaller return is suspect, nor one that is less than so many times the asset's usual one.
+const LEAST_LEAP: f64 = 0.4;
+const LEAST_MULTIPLE: f64 = 15.0;
+/// A price that rises or falls by more than this factor in one period may be a slip.
+const EXTREME_FACTOR: f64 = 2.5;
+const SPLITS: [f64; 10] = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0];
+/// No holiday lasts longer, in days.
+const LONGEST_HOLIDAY: f64 = 15.0;
+/// Rounding can take an eigenvalue of a correlation matrix this far below zero.
+const ROUNDING: f64 = 1e-3;
+
+/// A warning that lists its cases, if there are any.
+fn listing(what: Message, cases: Vec<&String>) -> Option<Note> {
+    (!cases.is_empty()).then(|| warning!("{}: {}", what, listed(&cases)))
+}
+
+/// What is suspect in one asset's returns, each case in words.
+#[derive(Default)]
+struct Findings {
+    stale: Option<String>,
+    splits: Vec<String>,
+    extremes: Vec<String>,
+    ruin: Option<String>,
+}
+
+fn is_near_split(log_size: f64) -> bool {
+    SPLITS.iter().any(|split| (log_size - split.ln()).abs() < 0.04 * split.ln().min(1.5))
+}
+
+impl Findings {
+    fn of(name: &str, periods: &[Period], returns: &[f64]) -> Self {
+        let mut findings = Self::default();
+        let mut start = 0;
+        let mut longest = STALE_PERIODS;
+        for run in returns.chunk_by(|a, b| a == b) {
+            // A series that never moves is left out, and has its own note.
+            if run[0] == 0.0 && (longest..returns.len()).contains(&run.len()) {
+                longest = run.len();
+                findings.stale = Some(format!("{name} ({longest} periods from {})", periods[start]));
+            }
+            start += run.len();
+        }
+
+        let mut usual = None;
+        for (earned, period) in returns.iter().zip(periods).filter(|(earned, _)| earned.abs() > LEAST_LEAP) {
+            if *earned < -1.0 && findings.ruin.is_none() {
+                findings.ruin = Some(format!("{name} on {period}"));
+            }
+            let log_size = (1.0 + earned).ln().abs();
+            let cases = if is_near_split(log_size) {
+                &mut findings.splits
+            } else if log_size > EXTREME_FACTOR.ln() {
+                &mut findings.extremes
+            } else {
+                continue;
+            };
+            let usual =
+                *usual.get_or_insert_with(|| stats::median(returns.iter().map(|earned| earned.abs())));
+            if earned.abs() > LEAST_MULTIPLE * usual {
+                cases.push(format!("{name} on {period} ({})", percent(*earned)));
+            }
+        }
+        findings
+    }
+}
+
+fn of_returns(market: &Market, returns: &Panel) -> [Option<Note>; 4] {
+    let inspect = |asset: usize| {
+        Findings::of(&market.assets[asset], &market.periods, &Vec::from_iter(returns.column(asset)))
+    };
+    let all: Vec<Findings> = (0..market.assets.len()).into_par_iter().map(inspect).collect();
+    [
+        listing(
+            message!(
+                "stale prices, which make an asset look safer than it is (see {} and {})",
+                Setting::Exclude,
+                Setting::From
+            ),
+            all.iter().flat_map(|findings| &findings.stale).collect(),
+        ),
+        listing(
+            message!("jumps the size of a split, kept as they are (use adjusted prices if they are one)"),
+            all.iter().flat_map(|findings| &findings.splits).collect(),
+        ),
+        listing(
+            message!("extreme moves, kept as they are (look for a slip in the digits or the currency unit)"),
+            all.iter().flat_map(|findings| &findings.extremes).collect(),
+        ),
+        listing(
+            message!("losses of over 100% (check {})", Setting::Units),
+            all.iter().flat_map(|findings| &findings.ruin).collect(),
+        ),
+    ]
+}
+
+fn zero_variances(market: &Market, variances: &Panel) -> Option<Note> {
+    let first_zero = |(asset, name): (usize, &String)| {
+        let row = variances.column(asset).position(|variance| variance == 0.0)?;
+        Some(format!("{name} (first on {})", market.periods[row]))
+    };
+    let cases: Vec<String> = market.assets.iter().enumerate().filter_map(first_zero).collect();
+    let what =
+        message!("variances of zero, which HAR models and the losses skip, and other models take for calm");
+    listing(what, cases.iter().collect())
+}
+
+/// A five-day week that takes in a day of the weekend is more often a slip than a market's habit.
+fn shifted_week(periods: &[Period]) -> Option<Note> {
+    const TELLING_PERIODS: usize = 20;
+    let idle = calendar::idle_weekdays(periods);
+    let has_weekend = [Weekday::Sat, Weekday::Sun].iter().any(|day| !idle.contains(day));
+    if !has_weekend || !(1..=2).contains(&idle.len()) || periods.len() <= TELLING_PERIODS {
+        return None;
+    }
+    Some(warning!(
+        "dates fall on weekends but not on {}, so they may be shifted: times in UTC need {}, \
+         and day numbers are counted as spreadsheets count them",
+        listed(idle.iter().map(ToString::to_string)),
+        Setting::Timezone
+    ))
+}
+
+/// Warnings of a shifted week, stale prices, splits, slips and variances of zero.
+pub fn of_market(market: &Market) -> Vec<Note> {
+    let mut notes = Vec::from_iter(shifted_week(&market.periods));
+    if let Some(returns) = &market.returns {
+        notes.extend(of_returns(market, returns).into_iter().flatten());
+    }
+    if let Some(variances) = &market.variances {
+        notes.extend(zero_variances(market, variances));
+    }
+    notes
+}
+
+/// A warning of steps between dates that are far longer than a holiday, and than the usual step.
+pub fn long_steps(periods: &[Period]) -> Option<Note> {
+    let days = |pair: &[Period]| Some((pair[1].date()? - pair[0].date()?).num_days() as f64);
+    let usual = stats::median(periods.windows(2).filter_map(days));
+    let longest = (2.5 * usual).max(LONGEST_HOLIDAY);
+    let long = periods.windows(2).filter(|pair| days(pair).is_some_and(|days| days > longest));
+    let cases: Vec<String> = long.map(|pair| format!("{} to {}", pair[0], pair[1])).collect();
+    let what =
+        message!("long steps between dates, whose returns count as one period each (see {})", Setting::From);
+    listing(what, cases.iter().collect())
+}
+
+/// The first asset at which a day's matrix stops being semidefinite, beyond rounding.
+fn indefinite_at(size: usize, packed: &[f64]) -> Option<usize> {
+    let covariance = Matrix::from_fn(size, size, |i, j| {
+        let value = packed[symmetric::packed_index(size, i, j)];
+        if value.is_nan() { 0.0 } else { value }
+    });
+    let mut correlation = symmetric::correlation(&covariance);
+    symmetric::add_to_diagonal(&mut correlation, ROUNDING);
+    let is_definite = |count: usize| Cholesky::new(correlation.submatrix(0, 0, count, count)).is_some();
+    if is_definite(size) {
+        return None;
+    }
+    Some(Vec::from_iter(1..=size).partition_point(|&count| is_definite(count)))
+}
+
+/// A warning of realized matrices that are not positive semidefinite.
+pub fn indefinite_matrices(market: &Market) -> Option<Note> {
+    let covariances = market.covariances.as_ref()?;
+    let case = |row: usize| {
+        let asset = indefinite_at(market.assets.len(), covariances.row(row))?;
+        Some(format!("{} (at {})", market.periods[row], market.assets[asset]))
+    };
+    let cases: Vec<String> = (0..market.periods.len()).into_par_iter().filter_map(case).collect();
+    listing(
+        message!("realized matrices that are not positive semidefinite, used as they are"),
+        cases.iter().collect(),
+    )
+}

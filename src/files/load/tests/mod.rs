@@ -1,0 +1,7 @@
+//! From the bytes of files to a dataset.
+
+mod dialects;
+mod faults;
+mod formats;
+mod layouts;
+mod markets;
