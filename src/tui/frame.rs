@@ -107,7 +107,14 @@ fn banners(desk: &Desk, notes: &[Note], theme: Theme, height: u16) -> Vec<Banner
         }),
     };
     let has_room = pressing.is_none() || height >= TALL;
-    banners.extend(pressing);
+    match pressing {
+        Some(banner) => banners.push(banner),
+        // The row stays, so that the boxes do not jump when a message comes.
+        None if height >= TALL => {
+            banners.push(Banner { text: String::new(), style: Style::new(), most_rows: 1, command: None });
+        }
+        None => {}
+    }
     if has_room {
         let text = desk.tab().guidance(workspace).into();
         banners.push(Banner { text, style: theme.faint(), most_rows: NOTE_ROWS, command: None });

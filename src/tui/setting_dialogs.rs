@@ -81,7 +81,7 @@ pub fn setting_prompt(
     answer: impl Fn(&str) -> Request + 'static,
 ) -> Prompt<Request> {
     let definition = setting.definition();
-    let explanation = format!("{} ({})", definition.help, definition.placeholder);
+    let explanation = format!("{} ({})", definition.help, typing::placeholder(setting));
     let prompt = Prompt::new(title, &explanation, answer);
     if matches!(definition.form, Form::Path | Form::Paths) {
         return prompt.suggesting(paths::completions);

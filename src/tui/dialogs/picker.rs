@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
-use super::dialog::{Dialog, Reply, draw_frame, rows_moved};
+use super::dialog::{Dialog, Reply, draw_frame, inner_width, rows_moved};
 use super::text_field::TextField;
 use crate::tui::widgets::areas::{from_column, page_start, split_top, stepped};
 use crate::tui::widgets::canvas::{Canvas, Click, Hint};
@@ -12,6 +12,9 @@ use crate::tui::widgets::names::{shortened, widest};
 
 const MOST_ROWS: usize = 18;
 const LONGEST_NAME: usize = 24;
+/// The columns before and after a name.
+const MARGINS: usize = 4;
+const DETAIL_ROWS: usize = 2;
 const HINTS: [Hint; 3] =
     [Hint::new(&["↑", "↓"], "pick"), Hint::new(&["Enter"], "choose"), Hint::new(&["Esc"], "cancel")];
 
@@ -103,7 +106,7 @@ impl<Answer> Picker<Answer> {
         }
         let names: Vec<&String> = matches.iter().map(|item| &item.name).collect();
         let names = shortened(&names, LONGEST_NAME);
-        let indent = widest(&names) + 4;
+        let indent = widest(&names) + MARGINS;
         for (row, line) in (page_start(self.cursor, area.height)..matches.len()).zip(area.rows()) {
             let mut style = Style::new();
             if row == self.cursor {
@@ -152,12 +155,25 @@ impl<Answer> Dialog<Answer> for Picker<Answer> {
     }
 
     fn draw(&mut self, canvas: &mut Canvas, pane: Rect) -> Option<Position> {
-        let inner = draw_frame(canvas, pane, &self.title, &HINTS, self.items.len().clamp(1, MOST_ROWS) + 1);
-        let [line, list] = split_top(inner, 1);
+        let order = self.order();
+        let matches = if order.is_some() { Vec::new() } else { self.matches() };
+        let width = inner_width(pane);
+        // Where descriptions may be cut, that of the selected row is also written in full under the list.
+        let longest = widest(matches.iter().map(|&place| &self.items[place].about));
+        let names = widest(matches.iter().map(|&place| &self.items[place].name)).min(LONGEST_NAME);
+        let detail_rows = if names + MARGINS + longest > usize::from(width) { DETAIL_ROWS } else { 0 };
+
+        let rows = 1 + matches.len().clamp(1, MOST_ROWS) + detail_rows;
+        let inner = draw_frame(canvas, pane, &self.title, &HINTS, rows);
+        let [line, rest] = split_top(inner, 1);
+        let [list, detail] = split_top(rest, usize::from(rest.height).saturating_sub(detail_rows));
+        if let Some(&place) = matches.get(self.cursor) {
+            canvas.paragraph(detail, &self.items[place].about, canvas.theme.faint());
+        }
         if self.field.text().is_empty() {
             canvas.put(from_column(line, 3), "type to filter", canvas.theme.faint());
         }
-        match self.order() {
+        match order {
             Some(order) => canvas.put(list, format!("▸ {}", order.echo), canvas.theme.selected()),
             None => self.draw_matches(canvas, list),
         }

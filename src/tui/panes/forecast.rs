@@ -28,7 +28,6 @@ use crate::tui::widgets::areas::split_top;
 use crate::tui::widgets::heat::Heat;
 
 const SETTINGS: [Setting; 2] = [Setting::Horizon, Setting::AsOf];
-const VOLATILITY_BASIS: &str = "vol/year is the forecast; the others, and the Data pane's, are of the past";
 const EIGENVALUES_SHOWN: usize = 20;
 /// The periods over which past volatility is averaged.
 const SMOOTHING: usize = 21;
@@ -93,6 +92,17 @@ struct Shown<'a> {
     /// What its export is called, and what its caption calls it.
     name: &'static str,
     description: String,
+}
+
+/// Why an asset has several volatilities, here and in the Data pane.
+fn volatility_basis(forecast: &AssetForecast) -> &'static str {
+    match forecast.fit.as_ref().map(|fit| fit.past().shape()) {
+        None => "",
+        Some(shape) if shape.variances && shape.returns => {
+            "vol/year is the forecast. The past here is realized; in Data, from returns"
+        }
+        Some(_) => "vol/year is the forecast; the others, and the Data pane's, are of the past",
+    }
 }
 
 /// An asset's volatility through time, and the forecast.
@@ -161,7 +171,7 @@ impl ForecastPane {
         };
         let caption = match shown {
             Some(shown) => format!("{}; assets {}", shown.description, self.order.name()),
-            None => VOLATILITY_BASIS.into(),
+            None => result.last().map_or("", |view| volatility_basis(&view.forecast)).into(),
         };
         Panel::showing(name, workspace, result, |view| self.matrix(view)).titled(title).captioned(caption)
     }
@@ -242,7 +252,7 @@ impl Pane for ForecastPane {
         let mut views = vec![Panel::new("Against its past", || self.against_its_past(view, workspace))];
         if let Some(anatomy) = &view.anatomy {
             let volatilities = Panel::new("Volatilities", || Contents::borrowed_table(&view.volatilities));
-            views.insert(0, volatilities.captioned(VOLATILITY_BASIS));
+            views.insert(0, volatilities.captioned(volatility_basis(&view.forecast)));
             views.push(Panel::new("Eigenvalues", || Contents::exhibit(eigenvalues(anatomy))));
             for (name, levels, values) in &anatomy.by_mode {
                 let caption = "Correlation of the groups, each held in equal parts";

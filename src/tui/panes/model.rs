@@ -3,7 +3,7 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 use strum::VariantArray;
 
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use crate::message::Face;
 use crate::models::Spec;
 use crate::models::registry::{self, MODELS};
@@ -49,10 +49,10 @@ pub struct ModelPane {
 
 fn models(workspace: &Workspace) -> Contents<'_> {
     let in_use = workspace.plan().model.name;
-    let summaries = MODELS.iter().map(|entry| match workspace.obstacle(entry.name) {
-        Some(obstacle) => format!("✗ {obstacle}"),
-        None if entry.name == in_use => format!("● {}", entry.summary),
-        None => format!("  {}", entry.summary),
+    let summaries = MODELS.iter().map(|entry| match workspace.admit(entry.name) {
+        Err(error) => format!("✗ {}", error.cause().text(Face::Screen)),
+        Ok(()) if entry.name == in_use => format!("● {}", entry.summary),
+        Ok(()) => format!("  {}", entry.summary),
     });
     let table = Table::default().text("", MODELS.iter().map(|entry| entry.name)).text("", summaries);
     Contents::Table(Listing::new(table, MODELS.iter().map(|entry| Subject::Model(entry.name.into()))))
@@ -71,9 +71,7 @@ fn options(workspace: &Workspace) -> Contents<'_> {
 /// The spec that searches `model`, if this data can feed it.
 fn searching(workspace: &Workspace, model: &Spec) -> Result<Spec> {
     let spec = registry::searching(model)?;
-    if let Some(obstacle) = workspace.obstacle(&spec.name) {
-        refuse!("{}: {obstacle}", spec.name);
-    }
+    workspace.admit(&spec.name)?;
     Ok(spec)
 }
 
@@ -121,7 +119,7 @@ fn no_search(workspace: &Workspace) -> Contents<'_> {
         Ok(_) => {
             Contents::Notice("s searches ranks or lags by BIC, and Enter takes a row as the model.".into())
         }
-        Err(error) => Contents::Notice(format!("No BIC search here. {}", error.cause().text(Face::Screen))),
+        Err(error) => Contents::Notice(format!("No BIC search here. {}", error.message().text(Face::Screen))),
     }
 }
 
@@ -240,10 +238,8 @@ impl Pane for ModelPane {
 
     fn enter(&mut self, area: Area, workspace: &mut Workspace) -> Result<Request> {
         let Some(Subject::Model(model)) = self.selected(area, workspace) else { return Ok(Request::Nothing) };
-        if area == Area::Models
-            && let Some(obstacle) = workspace.obstacle(&model)
-        {
-            refuse!("{model}: {obstacle}");
+        if area == Area::Models {
+            workspace.admit(&model)?;
         }
         editing::set(workspace, Setting::Model, &model)?;
         Ok(Request::Nothing)

@@ -50,7 +50,7 @@ fn first_value(workspace: &Workspace, setting: Setting, steps: i32) -> Option<St
 
 /// The models that this data can feed.
 pub fn usable_models(workspace: &Workspace) -> impl Iterator<Item = &'static Entry> {
-    MODELS.iter().filter(|entry| workspace.obstacle(entry.name).is_none())
+    MODELS.iter().filter(|entry| workspace.admit(entry.name).is_ok())
 }
 
 fn usable_model_names(workspace: &Workspace) -> Result<Vec<&'static str>> {

@@ -14,6 +14,11 @@ fn takes_percentages(setting: Setting) -> bool {
     placeholder.split(['=', '[', '|', '.']).any(|part| matches!(part, "SHARE" | "RETURN"))
 }
 
+/// What a prompt calls the setting's value.
+pub fn placeholder(setting: Setting) -> String {
+    setting.definition().placeholder.replace("SHARE", "PERCENT")
+}
+
 /// Rewrites each bare number in a value such as `5`, `AAPL=12@70` or `90..100`.
 fn with_numbers(text: &str, rewrite: impl Fn(&str, f64) -> String) -> String {
     let (name, numbers) = text.split_at(text.rfind('=').map_or(0, |sign| sign + 1));

@@ -9,8 +9,8 @@ use super::evaluator::{Evaluator, Failure, News};
 use super::history::History;
 use super::results::Results;
 use super::session_manager::SessionManager;
-use crate::error::{Error, Result, refuse};
-use crate::message::{Face, Message};
+use crate::error::{Error, Result, refuse, refused};
+use crate::message::Message;
 use crate::models::{self, Spec, registry};
 use crate::note::{Note, gravest_first};
 use crate::setting::Setting;
@@ -123,13 +123,13 @@ impl Workspace {
         self.study().inputs().next().is_some()
     }
 
-    /// Why this data cannot feed a model with its default options.
-    pub fn obstacle(&self, model: &str) -> Option<String> {
-        let Some(dataset) = self.results().dataset.last() else { return Some("needs market data".into()) };
+    /// Refuses a model that this data cannot feed with its default options.
+    pub fn admit(&self, model: &str) -> Result<()> {
+        let Some(dataset) = self.results().dataset.last() else {
+            return Err(refused!("needs market data").at(model));
+        };
         let spec = Spec::named(model);
-        let shape = dataset.market.whole().shape();
-        let admitted = registry::build(&spec).and_then(|built| models::admit(&spec, built.as_ref(), shape));
-        admitted.err().map(|error| error.cause().text(Face::Screen).into())
+        models::admit(&spec, registry::build(&spec)?.as_ref(), dataset.market.whole().shape())
     }
 
     /// Every note that holds now, the gravest first.

@@ -75,6 +75,13 @@ fn the_forecast_pane_answers_its_keys() {
 }
 
 #[test]
+fn two_volatilities_of_one_asset_say_why_they_differ() {
+    let mut rig = Rig::styles();
+    assert_shows(&rig.press("1"), "vol/year is the average over these dates");
+    assert_shows(&rig.press("4 z"), "The past here is realized; in Data, from returns");
+}
+
+#[test]
 fn the_model_pane_says_what_the_data_lacks() {
     let screen = Rig::currencies().press("2");
     assert_shows(&screen, "✗ needs realized variances");

@@ -165,7 +165,7 @@ impl Drawing<'_> {
         canvas.put(line, &self.labels[row], style);
     }
 
-    /// Colours one cell of the screen: its upper half for the first of the rows, its lower for the others.
+    /// Colours one cell of the screen: each half for half of the rows. An odd row in the middle is in both.
     fn paint(&self, canvas: &mut Canvas, spot: Rect, rows: Range<usize>, columns: Range<usize>) {
         let theme = canvas.theme;
         let level = |rows: Range<usize>| self.heat.mean(rows, columns.clone()) / self.reach;
@@ -176,7 +176,7 @@ impl Drawing<'_> {
         }
         let half = rows.len().div_ceil(2);
         let upper = level(rows.start..rows.start + half);
-        let lower = if rows.len() == 1 { upper } else { level(rows.start + half..rows.end) };
+        let lower = level(rows.end - half..rows.end);
         match [upper, lower].map(|level| (!level.is_nan()).then(|| theme.heat_colour(level))) {
             [Some(upper), Some(lower)] => cell.set_symbol("▀").set_fg(upper).set_bg(lower),
             [Some(upper), None] => cell.set_symbol("▀").set_fg(upper),

@@ -36,6 +36,12 @@ pub fn weight_of(solution: &Solution, asset: &str) -> f64 {
     place.map_or(0.0, |place| solution.allocation.weights[place])
 }
 
+/// A change of weight, with its sign unless it rounds to nothing.
+fn signed(change: f64) -> String {
+    let shown = Format::Percent(2).show(change);
+    if change > 0.0 && shown != Format::Percent(2).show(0.0) { format!("+{shown}") } else { shown }
+}
+
 /// A column of each weight less that of a pinned portfolio.
 fn changes_from(pinned: &Solution, solution: &Solution) -> Table {
     let assets = &solution.what_if.forecast.assets;
@@ -46,7 +52,7 @@ fn changes_from(pinned: &Solution, solution: &Solution) -> Table {
         } else {
             weight_of(pinned, &assets[asset])
         };
-        format!("{:+.2}%", 100.0 * (weight - before))
+        signed(weight - before)
     });
     Table::default().aligned("vs pin", changes)
 }
