@@ -85,7 +85,38 @@ fn leading_note(desk: &Desk, all: &[Note]) -> Option<Note> {
     gravest_first(own.chain(warnings)).into_iter().next()
 }
 
-/// Any offer; then the most pressing of an answer to the last key, a failure, a note and some guidance.
+/// The answer to the last key and any failure, which a mere remark never hides. With neither, a note.
+fn messages(desk: &Desk, notes: &[Note], theme: Theme) -> Vec<Banner> {
+    let mut messages = Vec::new();
+    match &desk.workspace.feedback {
+        Some(Feedback::Complaint(message)) => return vec![Banner::error(message.text(Face::Screen), theme)],
+        Some(Feedback::Remark(text)) => {
+            messages.push(Banner {
+                text: text.clone(),
+                style: theme.accent(),
+                most_rows: ERROR_ROWS,
+                command: None,
+            });
+        }
+        None => {}
+    }
+    if let Some(failure) = &desk.workspace.evaluator.failure {
+        messages.push(failure_banner(failure, theme));
+    }
+    if messages.is_empty()
+        && let Some(note) = leading_note(desk, notes)
+    {
+        messages.push(Banner {
+            text: format!("{} {}", note_mark(note.severity), note.text(Face::Screen)),
+            style: note_style(note.severity, theme),
+            most_rows: if note.severity == Severity::Warning { NOTE_ROWS } else { 1 },
+            command: Some(Command::Notes),
+        });
+    }
+    messages
+}
+
+/// Any offer, the messages, and some guidance where there is room.
 fn banners(desk: &Desk, notes: &[Note], theme: Theme, height: u16) -> Vec<Banner> {
     let workspace = &desk.workspace;
     let mut banners = Vec::new();
@@ -93,28 +124,13 @@ fn banners(desk: &Desk, notes: &[Note], theme: Theme, height: u16) -> Vec<Banner
         let text = offer.text(Command::TakeOffer.key());
         banners.push(Banner { text, style: theme.accent(), most_rows: 1, command: Some(Command::TakeOffer) });
     }
-    let pressing = match (&workspace.feedback, &workspace.evaluator.failure) {
-        (Some(Feedback::Complaint(message)), _) => Some(Banner::error(message.text(Face::Screen), theme)),
-        (Some(Feedback::Remark(text)), _) => {
-            Some(Banner { text: text.clone(), style: theme.accent(), most_rows: ERROR_ROWS, command: None })
-        }
-        (None, Some(failure)) => Some(failure_banner(failure, theme)),
-        (None, None) => leading_note(desk, notes).map(|note| Banner {
-            text: format!("{} {}", note_mark(note.severity), note.text(Face::Screen)),
-            style: note_style(note.severity, theme),
-            most_rows: if note.severity == Severity::Warning { NOTE_ROWS } else { 1 },
-            command: Some(Command::Notes),
-        }),
-    };
-    let has_room = pressing.is_none() || height >= TALL;
-    match pressing {
-        Some(banner) => banners.push(banner),
-        // The row stays, so that the boxes do not jump when a message comes.
-        None if height >= TALL => {
-            banners.push(Banner { text: String::new(), style: Style::new(), most_rows: 1, command: None });
-        }
-        None => {}
+    let mut messages = messages(desk, notes, theme);
+    let has_room = messages.is_empty() || height >= TALL;
+    // On a tall screen the row stays, so that the boxes do not jump when a message comes.
+    if messages.is_empty() && height >= TALL {
+        messages.push(Banner { text: String::new(), style: Style::new(), most_rows: 1, command: None });
     }
+    banners.append(&mut messages);
     if has_room {
         let text = desk.tab().guidance(workspace).into();
         banners.push(Banner { text, style: theme.faint(), most_rows: NOTE_ROWS, command: None });

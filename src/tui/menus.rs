@@ -100,7 +100,7 @@ pub fn notes(workspace: &Workspace) -> Request {
     if paragraphs.is_empty() {
         paragraphs.push(Paragraph::heading("There are none."));
     }
-    Request::show(Page::new(&format!("Notes: {}", tally(&notes)), paragraphs))
+    Request::show(Page::new(&tally(&notes), paragraphs))
 }
 
 /// Asks for data to open.

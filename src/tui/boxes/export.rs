@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::contents::{Contents, Panel};
 use crate::error::Result;
 use crate::study::views::model::exhibit_table;
-use crate::table::Table;
+use crate::table::{Column, Table};
 use crate::tui::state::workspace::Workspace;
 
 /// Where an export's numbers come from.
@@ -30,8 +30,15 @@ pub fn export_name(panel: &str) -> String {
     words.collect::<Vec<_>>().join("-").to_lowercase()
 }
 
+fn holds_numbers(contents: &Contents) -> bool {
+    if let Contents::Table(listing) = contents {
+        return listing.table.columns.iter().any(Column::is_numeric);
+    }
+    matches!(contents, Contents::Exhibit(_))
+}
+
 /// The numbers of a box, if it holds any.
-pub fn table_of(contents: Contents) -> Option<Table> {
+fn table_of(contents: Contents) -> Option<Table> {
     match contents {
         Contents::Table(listing) => Some(listing.table.into_owned()),
         Contents::Exhibit(exhibit) => Some(exhibit_table(&exhibit)),
@@ -49,7 +56,7 @@ impl<'a> Export<'a> {
 
     /// A box's table as it is, or its chart as numbers. `None` if it holds no numbers.
     pub fn of_panel(panel: Panel<'a>, pane: &str) -> Option<Self> {
-        if !matches!(panel.contents(), Contents::Table(_) | Contents::Exhibit(_)) {
+        if !holds_numbers(&panel.contents()) {
             return None;
         }
         let name = export_name(&panel.name);

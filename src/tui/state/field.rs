@@ -39,8 +39,9 @@ impl Field {
         let definition = setting.definition();
         let mut label = setting.name().to_string();
         let mut shown = value.map_or(definition.default.into(), |value| typing::as_typed(setting, value));
-        if let (Form::Path | Form::Paths, Some(path)) = (definition.form, value) {
-            shown = stem(Path::new(path));
+        let takes_paths = matches!(definition.form, Form::Path | Form::Paths);
+        if let Some(path) = value.map(Path::new).filter(|path| takes_paths || path.is_absolute()) {
+            shown = stem(path);
         }
         if let (Form::Named { .. }, Some((subject, share))) = (definition.form, shown.rsplit_once('=')) {
             label = format!("{label} {subject}");

@@ -18,8 +18,7 @@ read -r word && exec stty "$1" <&3
 printf %s "$3"
 [ "$(stty -g <&3)" = "$2" ] && stty "$1" <&3
 "#;
-const LAST_WORDS: &str =
-    "tensorfolio was killed, or ran out of memory. `tensorfolio --resume` opens the last saved session.\r\n";
+const LAST_WORDS: &str = "tensorfolio was killed, or ran out of memory.\r\n`tensorfolio --resume` opens the last saved session.\r\n";
 
 /// The terminal's modes, in a form that `stty` takes back.
 fn modes() -> Option<String> {

@@ -35,6 +35,11 @@ fn e_exports_what_the_user_last_turned_to() {
 }
 
 #[test]
+fn from_a_box_without_numbers_e_exports_the_main_result() {
+    assert_shows(&exported(&mut Rig::styles(), "2", "search"), "mlr-har:ranks=");
+}
+
+#[test]
 fn a_chart_is_exported_as_numbers() {
     let file = exported(&mut Rig::currencies(), "4 v v", "eigenvalues");
     let shares = file.lines().skip(1).map(|line| line.split(',').nth(1).unwrap().parse::<f64>().unwrap());

@@ -96,7 +96,7 @@ fn a_warning_comes_first_and_is_marked_and_counted() {
     assert_shows(&screen, &format!("! {path} has changed"));
     assert_shows(&screen, " warning");
     let page = rig.press("n");
-    let first_note = page.lines().skip_while(|line| !line.contains("Notes: ")).nth(1).unwrap();
+    let first_note = page.lines().skip_while(|line| !line.contains(" warning")).nth(1).unwrap();
     assert_shows(first_note, &format!("!  {path}"));
 }
 

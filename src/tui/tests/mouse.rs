@@ -26,7 +26,7 @@ fn hints_buttons_titles_and_the_count_of_notes_answer_a_click() {
     assert_shows(&rig.click("Frontier (1/"), "Trades (2/");
     assert_shows(&rig.click("help"), "Everywhere");
     rig.click("close");
-    assert_shows(&rig.click("n: "), "Notes: ");
+    assert_shows(&rig.click("n: "), "↑↓ scroll");
     rig.press("Esc");
     assert_shows(&rig.click("+ add"), "type to filter");
 }

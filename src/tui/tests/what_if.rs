@@ -60,6 +60,13 @@ fn an_impossible_limit_keeps_the_last_portfolio_and_the_saved_session_and_can_be
 }
 
 #[test]
+fn the_echo_of_a_value_does_not_hide_that_it_is_impossible() {
+    let screen = Rig::currencies().answer(":", "max-weight 5");
+    assert_shows(&screen, "max-weight is 5%");
+    assert_shows(&screen, "✗");
+}
+
+#[test]
 fn every_view_of_an_earlier_portfolio_says_that_it_is_outdated() {
     let mut rig = Rig::styles();
     rig.answer(":", "max-weight 1%");

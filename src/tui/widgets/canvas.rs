@@ -165,7 +165,7 @@ impl Canvas<'_> {
 
         let room = usize::from(inner.width.saturating_sub(2));
         let (start, run_on) = title.split_at(title_break(title, room));
-        self.put(padded(area), format!(" {start} "), title_style);
+        self.put(padded(area), format!(" {} ", start.trim_end_matches(" ·")), title_style);
         let below = self.paragraph(padded(inner), run_on.trim_start(), title_style);
         Rect { y: below.y, height: below.height, ..inner }
     }
