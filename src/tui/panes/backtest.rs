@@ -23,7 +23,7 @@ use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
 use crate::tui::setting_dialogs::model_item;
 use crate::tui::state::evaluator::Lane;
-use crate::tui::state::results::as_notes;
+use crate::tui::state::results::backtest_notes;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::state::{editing, field};
 use crate::tui::widgets::areas::split_top;
@@ -216,7 +216,7 @@ impl Pane for BacktestPane {
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
-        workspace.results().backtest.last().map(|result| as_notes(&result.record.notes)).unwrap_or_default()
+        workspace.results().backtest.last().map(backtest_notes).unwrap_or_default()
     }
 
     fn hints(&self, _: Area) -> &'static [Hint] {

@@ -18,7 +18,6 @@ use crate::tui::boxes::painter::Painter;
 use crate::tui::keys::{Binding, bind};
 use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
-use crate::tui::state::results::as_notes;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::state::{editing, field};
 use crate::tui::widgets::bars::sparkline;
@@ -164,7 +163,7 @@ impl Pane for DataPane {
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
-        workspace.results().dataset.last().map(|dataset| as_notes(&dataset.notes)).unwrap_or_default()
+        workspace.results().dataset.last().map(|dataset| dataset.notes.clone()).unwrap_or_default()
     }
 
     fn enter(&mut self, area: Area, workspace: &mut Workspace) -> Result<Request> {

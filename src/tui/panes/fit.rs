@@ -20,7 +20,7 @@ use crate::tui::keys::{Binding, bind};
 use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
 use crate::tui::state::evaluator::Lane;
-use crate::tui::state::results::{FitReport, as_notes};
+use crate::tui::state::results::FitReport;
 use crate::tui::state::worker::Job;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::widgets::areas::{padded, split_top};
@@ -156,6 +156,6 @@ impl Pane for FitPane {
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
-        workspace.results().report.last().map(|report| as_notes(&report.estimates.notes)).unwrap_or_default()
+        workspace.results().report.last().map(|report| report.estimates.notes.clone()).unwrap_or_default()
     }
 }

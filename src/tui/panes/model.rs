@@ -24,7 +24,7 @@ use crate::tui::keys::{Binding, bind};
 use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
 use crate::tui::state::evaluator::Lane;
-use crate::tui::state::results::{SearchResult, as_notes};
+use crate::tui::state::results::SearchResult;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::state::{editing, field};
 use crate::tui::widgets::canvas::Hint;
@@ -63,8 +63,7 @@ fn options(workspace: &Workspace) -> Contents<'_> {
     if !fields.is_empty() {
         return Contents::Form(fields);
     }
-    let notes = workspace.results().report.current().map(|report| as_notes(&report.estimates.notes));
-    let first = notes.as_ref().and_then(|notes| notes.first());
+    let first = workspace.results().report.current().and_then(|report| report.estimates.notes.first());
     Contents::Notice(first.map_or("This model has no options.", |note| note.text(Face::Screen)).into())
 }
 

@@ -179,9 +179,9 @@ impl Default for Results {
     }
 }
 
-/// Notes of any kind as a list of their own.
-pub fn as_notes<N: Clone + Into<Note>>(notes: &[N]) -> Vec<Note> {
-    notes.iter().cloned().map(Into::into).collect()
+/// What a backtest has to say of its own run.
+pub fn backtest_notes(backtest: &BacktestResult) -> Vec<Note> {
+    backtest.record.notes.iter().cloned().map(Note::from).collect()
 }
 
 impl Results {
@@ -225,7 +225,7 @@ impl Results {
             notes.extend(solution.notes());
         }
         if let Some(forecast) = self.forecast.last() {
-            notes.extend(as_notes(&forecast.notes));
+            notes.extend_from_slice(&forecast.notes);
         }
         for result in &self.pins {
             if let Some(fault) = result.fault() {
@@ -233,17 +233,17 @@ impl Results {
             }
         }
         if let Some(report) = self.report.current() {
-            notes.extend(as_notes(&report.estimates.notes));
+            notes.extend_from_slice(&report.estimates.notes);
         }
         if let Some(backtest) = self.backtest.last() {
-            notes.extend(as_notes(&backtest.record.notes));
-            notes.extend(as_notes(&backtest.dataset.history_notes()));
+            notes.extend(backtest_notes(backtest));
+            notes.extend(backtest.dataset.history_notes());
         }
         if let Some(fit) = self.forecast.last().and_then(|forecast| forecast.fit.as_ref()) {
-            notes.extend(as_notes(&fit.dataset.notes));
+            notes.extend_from_slice(&fit.dataset.notes);
         }
         if let Some(dataset) = self.dataset.last() {
-            notes.extend(as_notes(&dataset.notes));
+            notes.extend_from_slice(&dataset.notes);
         }
         notes
     }
