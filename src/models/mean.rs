@@ -5,20 +5,25 @@ use super::tensor_autoregression::TensorAutoregression;
 use crate::error::{Result, refuse};
 use crate::market::Past;
 use crate::market::styles::Grid;
-use crate::numeric::{MatRef, linalg, stats};
+use crate::numeric::{MatRef, linalg, root, stats};
 use crate::setting::Setting;
 
-/// The least share of its gap from the target that a mean keeps. With none, a return target could hardly
-/// tell the assets apart.
+/// The least share of its gap from the target that the typical asset's mean keeps. With none, a return target
+/// could hardly tell the assets apart.
 const LEAST_KEPT: f64 = 0.25;
+/// The market's premium is not solved for through a smaller mean beta than this.
+const LEAST_MEAN_BETA: f64 = 0.5;
+/// The search for the spread of the true gaps runs over its logarithm.
+const SPREAD_TOLERANCE: f64 = 1e-12;
+const MOST_STEPS: u64 = 200;
 
 /// How expected returns are estimated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MeanModel {
     /// Each asset's mean over the window.
     Sample,
-    /// James–Stein: towards each asset's beta times the assets' common mean, by as much of the gaps as noise
-    /// explains, up to 75%. A common target would promise a hedged pair the market's return at no risk.
+    /// Towards each asset's beta times the market's premium, the further the less certain its own mean is.
+    /// A common target would promise a hedged pair the market's return at no risk.
     #[default]
     Shrunk,
     /// A first-order tensor autoregression on the style grid.
@@ -35,28 +40,85 @@ impl MeanModel {
         let returns = past.returns()?;
         match self {
             Self::Sample => Ok(linalg::column_means(returns)),
-            Self::Shrunk => Ok(shrunk_means(returns)),
+            Self::Shrunk => shrunk_means(returns),
             Self::Autoregression => autoregressive_means(past, horizon),
         }
     }
 }
 
-fn shrunk_means(returns: MatRef<f64>) -> Vec<f64> {
+/// An asset's sample mean, and how it relates to the equal-weighted market.
+struct SampleMean {
+    mean: f64,
+    beta: f64,
+    /// The sampling variance of the mean's gap from beta times the market's.
+    noise: f64,
+}
+
+fn sample_means(returns: MatRef<f64>) -> Vec<SampleMean> {
     let periods = returns.nrows() as f64;
     let means = linalg::column_means(returns);
     let centred = linalg::centred(returns, &means);
     let market = linalg::column_means(centred.transpose());
     let market_squares = linalg::dot(&market, &market).max(f64::MIN_POSITIVE);
-    let products = linalg::apply(centred.transpose(), &market);
-    let betas: Vec<f64> = products.iter().map(|product| product / market_squares).collect();
+    let mut assets = Vec::new();
+    for (asset, mean) in means.into_iter().enumerate() {
+        let own = centred.col_as_slice(asset);
+        let beta = linalg::dot(own, &market) / market_squares;
+        let residual_squares = (linalg::dot(own, own) - beta * beta * market_squares).max(0.0);
+        assets.push(SampleMean { mean, beta, noise: residual_squares / (periods * periods) });
+    }
+    assets
+}
 
-    let market_mean = stats::mean(means.iter().copied());
-    let targets: Vec<f64> = betas.iter().map(|beta| beta * market_mean).collect();
-    let squared_gaps: f64 = means.iter().zip(&targets).map(|(mean, target)| (mean - target).powi(2)).sum();
-    let residual_squares = linalg::inner(&centred, &centred) - market_squares * linalg::dot(&betas, &betas);
-    let noise = residual_squares.max(0.0) / (periods * periods);
-    let kept = (1.0 - noise / squared_gaps).max(LEAST_KEPT);
-    means.iter().zip(&targets).map(|(mean, target)| target + kept * (mean - target)).collect()
+/// Empirical Bayes. The true means lie about beta times a premium, with the variance τ². A sample mean whose
+/// noise is s² then gives up the share s²/(τ² + s²) of its gap, so one that is known well, like a bill
+/// fund's, stays as it is.
+fn shrunk_means(returns: MatRef<f64>) -> Result<Vec<f64>> {
+    let assets = sample_means(returns);
+    let market_mean = stats::mean(assets.iter().map(|asset| asset.mean));
+    let spread = spread_of_true_gaps(&assets, market_mean)?;
+    let given_up: Vec<f64> = assets.iter().map(|asset| asset.noise / (spread + asset.noise)).collect();
+
+    // The premium of the assets that lean on it, which leaves the mean of all the means as it was.
+    let mut total = 0.0;
+    let mut of_means = 0.0;
+    let mut of_betas = 0.0;
+    for (asset, share) in assets.iter().zip(&given_up) {
+        total += share;
+        of_means += share * asset.mean;
+        of_betas += share * asset.beta;
+    }
+    let premium = if of_betas > LEAST_MEAN_BETA * total { of_means / of_betas } else { market_mean };
+    let shrunk = assets
+        .iter()
+        .zip(given_up)
+        .map(|(asset, share)| asset.mean - share * (asset.mean - asset.beta * premium));
+    Ok(shrunk.collect())
+}
+
+/// τ², as Paule and Mandel estimate it: where the squared gaps, each over its variance τ² + s², average one.
+fn spread_of_true_gaps(assets: &[SampleMean], market_mean: f64) -> Result<f64> {
+    let squared_gaps: Vec<f64> =
+        assets.iter().map(|asset| (asset.mean - asset.beta * market_mean).powi(2)).collect();
+    let excess = |spread: f64| {
+        stats::mean(assets.iter().zip(&squared_gaps).map(|(asset, square)| square / (spread + asset.noise)))
+            - 1.0
+    };
+    let typical_noise = stats::median(assets.iter().map(|asset| asset.noise));
+    // Were the gaps free of noise, τ² would be their mean square. Twice that is surely too much.
+    let most = 2.0 * stats::mean(squared_gaps.iter().copied());
+    let least =
+        (typical_noise * LEAST_KEPT / (1.0 - LEAST_KEPT)).max(f64::EPSILON * most).max(f64::MIN_POSITIVE);
+    if excess(least) > 0.0 {
+        let found = root::find(
+            |logarithm| Ok(excess(logarithm.exp())),
+            least.ln()..=most.ln(),
+            SPREAD_TOLERANCE,
+            MOST_STEPS,
+        )?;
+        return Ok(found.at.exp());
+    }
+    Ok(least)
 }
 
 /// Fits the cells of the grid of all characteristics, or the assets themselves if there are none.
@@ -116,6 +178,33 @@ mod tests {
         let means = MeanModel::Shrunk.forecast(market.whole(), 1).unwrap();
         assert!(means[0] > 1e-3, "{means:?}");
         assert_abs_diff_eq!(means[0] + means[1], 0.0, epsilon = 1e-15);
+    }
+
+    #[test]
+    fn bill_funds_keep_their_means_however_many_they_are() {
+        for bills in [1, 7] {
+            let mut market = returns_market(500, 10, 6);
+            let mut random = Random::new(2);
+            for t in 0..500 {
+                for value in &mut market.returns.as_mut().unwrap().row_mut(t)[..bills] {
+                    *value = 2e-4 + 1e-4 * random.normal();
+                }
+            }
+            let sample = MeanModel::Sample.forecast(market.whole(), 1).unwrap();
+            let shrunk = MeanModel::Shrunk.forecast(market.whole(), 1).unwrap();
+            assert_abs_diff_eq!(shrunk[..bills], sample[..bills], epsilon = 2e-6);
+        }
+    }
+
+    #[test]
+    fn a_single_asset_keeps_its_mean() {
+        let market = returns_market(100, 1, 7);
+        let sample = MeanModel::Sample.forecast(market.whole(), 1).unwrap();
+        assert_abs_diff_eq!(
+            MeanModel::Shrunk.forecast(market.whole(), 1).unwrap()[0],
+            sample[0],
+            epsilon = 1e-15
+        );
     }
 
     #[test]

@@ -2,7 +2,8 @@
 //!
 //! Each is a mean over several half-lives, which remembers as volatility does: sharply at first, and then
 //! for long. The correlations are shrunk nonlinearly at the number of periods that their weights are worth.
-//! With a factor, all this is done to what is left after the equal-weighted market.
+//! With a factor, all this is done to what is left after the equal-weighted market. Returns are taken
+//! about zero, unless their mean is evident, as a bill fund's is.
 
 use super::smoother::{HALF_LIVES, Smoother};
 use super::standardiser::{Standardisation, Standardiser};
@@ -140,7 +141,10 @@ impl Fitted for FittedIewma {
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_relative_eq;
+
     use super::*;
+    use crate::numeric::random::Random;
     use crate::numeric::{Matrix, linalg};
     use crate::simulate::testing::{covariance, returns_market};
 
@@ -176,6 +180,32 @@ mod tests {
         let twin = symmetric::with_variances(&moment, &variances);
         let found = covariance("iewma:vol=10,corr=30,clip=2,shrink=none", &market);
         assert!(linalg::distance(&found, &twin) < 1e-16);
+    }
+
+    #[test]
+    fn a_bill_fund_among_stocks_keeps_its_own_volatility() {
+        const VOLATILITY: f64 = 1.2e-4;
+        for periods in [60, 600] {
+            let mut market = returns_market(periods, 5, 3);
+            let mut random = Random::new(4);
+            for t in 0..periods {
+                market.returns.as_mut().unwrap().row_mut(t)[4] = 2e-4 + VOLATILITY * random.normal();
+            }
+            for spec in ["iewma", "iewma:factors=1", "auto"] {
+                let volatility = covariance(spec, &market)[(4, 4)].sqrt();
+                assert_relative_eq!(volatility, VOLATILITY, max_relative = 0.25);
+            }
+        }
+    }
+
+    #[test]
+    fn an_asset_that_only_accrues_has_a_forecast() {
+        let mut market = returns_market(100, 4, 3);
+        for t in 0..100 {
+            market.returns.as_mut().unwrap().row_mut(t)[0] = 2e-4;
+        }
+        let volatility = covariance("auto", &market)[(0, 0)].sqrt();
+        assert!((1e-6..2e-5).contains(&volatility), "{volatility}");
     }
 
     #[test]

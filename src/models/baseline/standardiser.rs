@@ -1,10 +1,16 @@
 //! The first step of the iterated EWMA: moving variances, which turn each period's returns into shocks.
 
-use crate::numeric::{MatRef, linalg, stats};
+use crate::numeric::{MatRef, Matrix, linalg, stats};
 
 /// The market's own variance moves faster than the assets', and the loadings on it slower.
 const MARKET_HALF_LIVES: [f64; 3] = [5.0, 21.0, 84.0];
 const LOADING_HALF_LIFE: f64 = 125.0;
+/// Of the mean and mean square from which a drift is told.
+const DRIFT_HALF_LIFE: f64 = 63.0;
+/// A mean is evident when its squared t statistic is above this. A stock's all but never is.
+const EVIDENT: f64 = 16.0;
+/// Some of a mean is always left in, so that an asset that only accrues still has a variance.
+const MOST_REMOVED: f64 = 0.95;
 /// An average starts from the mean of this many first periods, which counts as `START_WEIGHT` of them.
 const START_PERIODS: usize = 20;
 const START_WEIGHT: f64 = 5.0;
@@ -52,6 +58,58 @@ impl Levels {
     }
 }
 
+/// The assets' moving means, where they are evident.
+///
+/// A stock's mean is lost in its noise, and zero is the better guess. A bill fund's is larger than its
+/// volatility, and would be taken for risk if it were left in.
+struct Drifts {
+    returns: Levels,
+    squares: Levels,
+    /// The periods that the starting values were taken from.
+    start_periods: f64,
+}
+
+impl Drifts {
+    fn new(first: MatRef<f64>) -> Self {
+        Self {
+            returns: Levels::new(&[DRIFT_HALF_LIFE], &linalg::column_means(first)),
+            squares: Levels::new(&[DRIFT_HALF_LIFE], &mean_squares(first)),
+            start_periods: first.nrows() as f64,
+        }
+    }
+
+    /// What to take from each asset's next return. It rises smoothly from zero as the mean becomes evident.
+    fn evident(&self) -> Vec<f64> {
+        let MovingAverage { means, total_weight, .. } = &self.returns.averages[0];
+        let periods = total_weight.max(self.start_periods);
+        let mut drifts = vec![0.0; means.len()];
+        for ((drift, mean), mean_square) in drifts.iter_mut().zip(means).zip(&self.squares.averages[0].means)
+        {
+            let signal = periods * mean * mean;
+            let threshold = EVIDENT * (mean_square - mean * mean).max(0.0);
+            if signal > threshold {
+                *drift = mean * (1.0 - (threshold / signal).powi(2)).min(MOST_REMOVED);
+            }
+        }
+        drifts
+    }
+
+    /// Takes in a period's returns, and takes from them the drifts that were evident before it.
+    fn remove_from(&mut self, returns: &mut [f64]) {
+        let drifts = self.evident();
+        self.returns.add(returns.iter().copied());
+        self.squares.add(returns.iter().map(|value| value * value));
+        for (value, drift) in returns.iter_mut().zip(drifts) {
+            *value -= drift;
+        }
+    }
+}
+
+/// Of each column.
+fn mean_squares(rows: MatRef<f64>) -> Vec<f64> {
+    rows.col_iter().map(|values| values.squared_norm_l2() / rows.nrows() as f64).collect()
+}
+
 /// The equal-weighted return, with a moving variance and moving loadings.
 pub struct MarketFactor {
     variance: Levels,
@@ -60,13 +118,31 @@ pub struct MarketFactor {
 }
 
 impl MarketFactor {
-    /// Starts with a loading of one for every asset.
-    fn new(market_returns: &[f64], assets: usize) -> Self {
-        let variance = stats::mean(market_returns.iter().map(|value| value * value));
-        Self {
+    /// Starts from the `first` returns, and leaves their residuals in them.
+    ///
+    /// A loading starts at one, but no higher than the asset's volatility over the market's, which no beta
+    /// exceeds. So a calm asset is never charged with the market's moves.
+    fn start_from(first: &mut Matrix) -> Self {
+        let market = linalg::column_means(first.transpose());
+        let variance = stats::mean(market.iter().map(|value| value * value));
+        let own_variances = mean_squares(first.as_ref());
+        let bounded: Vec<f64> =
+            own_variances.iter().map(|own| (own * variance).sqrt().min(variance)).collect();
+        // The products must average the market's variance.
+        let scale = variance / stats::mean(bounded.iter().copied()).max(f64::MIN_POSITIVE);
+        let products: Vec<f64> = bounded.iter().map(|product| scale * product).collect();
+        let factor = Self {
             variance: Levels::new(&MARKET_HALF_LIVES, &[variance]),
-            products: Levels::new(&[LOADING_HALF_LIFE], &vec![variance; assets]),
-        }
+            products: Levels::new(&[LOADING_HALF_LIFE], &products),
+        };
+        let loadings = factor.loadings();
+        linalg::add_product(
+            first.as_mut(),
+            -1.0,
+            linalg::column(&market),
+            linalg::column(&loadings).transpose(),
+        );
+        factor
     }
 
     /// The market's variance in the coming period.
@@ -106,6 +182,7 @@ pub struct Standardisation {
 
 /// The moving variances of the returns, or of their residuals after the market.
 pub struct Standardiser {
+    drifts: Drifts,
     pub market: Option<MarketFactor>,
     variances: Levels,
     clip: f64,
@@ -114,20 +191,20 @@ pub struct Standardiser {
 impl Standardiser {
     /// One that stands before the first of `returns`, with starting values from the first few.
     pub fn new(settings: &Standardisation, returns: MatRef<f64>) -> Self {
-        let mut first = returns.subrows(0, START_PERIODS.min(returns.nrows())).to_owned();
+        let first = returns.subrows(0, START_PERIODS.min(returns.nrows()));
+        let drifts = Drifts::new(first);
+        let mut residuals = linalg::centred(first, &drifts.evident());
         let mut market = None;
         if settings.with_factor {
-            let market_returns = linalg::column_means(first.transpose());
-            market = Some(MarketFactor::new(&market_returns, returns.ncols()));
-            first = linalg::centred(first.transpose(), &market_returns).transpose().to_owned();
+            market = Some(MarketFactor::start_from(&mut residuals));
         }
-        let periods = first.nrows() as f64;
-        let start: Vec<f64> = first.col_iter().map(|values| values.squared_norm_l2() / periods).collect();
-        Self { market, variances: Levels::new(&settings.half_lives, &start), clip: settings.clip }
+        let variances = Levels::new(&settings.half_lives, &mean_squares(residuals.as_ref()));
+        Self { drifts, market, variances, clip: settings.clip }
     }
 
     /// Takes in a period's returns, and gives them back divided by the volatilities known before it.
     pub fn step(&mut self, mut returns: Vec<f64>) -> Vec<f64> {
+        self.drifts.remove_from(&mut returns);
         if let Some(market) = &mut self.market {
             market.remove_from(&mut returns);
         }
