@@ -19,10 +19,13 @@ pub mod mean;
 mod model;
 mod options;
 mod overnight;
+mod plausibility;
 mod poet;
 pub mod registry;
 pub mod report;
 mod spec;
+#[cfg(test)]
+mod stress_tests;
 mod tensor_autoregression;
 
 pub use forecast::Forecast;

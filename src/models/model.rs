@@ -4,6 +4,7 @@ use std::any::Any;
 
 use super::forecast::{Draft, Forecast};
 use super::mean::MeanModel;
+use super::plausibility::far_outside_range;
 use super::report::{Estimates, Exhibit};
 use super::spec::Spec;
 use crate::error::{Result, refuse};
@@ -38,7 +39,7 @@ pub trait Fitted: Any + Send + Sync {
     /// The covariance per period, averaged over the next `horizon` periods.
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft>;
 
-    /// What whoever acts on the forecast should know of it, beyond its repairs.
+    /// What this model has to say of its forecast, beyond its repairs. Callers ask `caveats_of`.
     fn caveats(&self, _past: Past, _horizon: usize) -> Result<Vec<Note>> {
         Ok(Vec::new())
     }
@@ -66,6 +67,14 @@ impl dyn Fitted {
     /// The model's [`Draft`], checked and, if need be, repaired.
     pub fn forecast(&self, past: Past, horizon: usize) -> Result<Forecast> {
         Forecast::certify(self.draft(past, horizon)?, past)
+    }
+
+    /// All that whoever acts on a `forecast` of this model should know, beyond its repairs: the model's own
+    /// caveats, and a warning if the forecast is far outside what an asset has shown.
+    pub fn caveats_of(&self, forecast: &Forecast, past: Past, horizon: usize) -> Result<Vec<Note>> {
+        let mut caveats = self.caveats(past, horizon)?;
+        caveats.extend(far_outside_range(&forecast.variances(), past, horizon));
+        Ok(caveats)
     }
 
     /// Expected returns. Pooled assets share theirs, so that their weight is split equally under any objective.

@@ -12,6 +12,7 @@ use crate::models::model::{Fitted, Model, last_row, require_covariances, require
 use crate::models::options::{Options, declare};
 use crate::models::overnight;
 use crate::models::report::Estimates;
+use crate::note::{Note, warning};
 use crate::numeric::{Progress, symmetric};
 
 /// The moving average.
@@ -156,6 +157,14 @@ impl Fitted for FittedEwma {
             Source::Returns => draft,
             Source::Matrices | Source::Variances => overnight::extend(draft, past),
         })
+    }
+
+    fn caveats(&self, _: Past, horizon: usize) -> Result<Vec<Note>> {
+        let mut caveats = Vec::new();
+        if horizon > 1 && self.half_lives == [0.0] {
+            caveats.push(warning!("the last day's matrix stands for the whole horizon"));
+        }
+        Ok(caveats)
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
