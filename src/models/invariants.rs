@@ -2,6 +2,7 @@
 
 use super::blend::FittedBlend;
 use super::dcc::Filter;
+use super::matrix_garch::FittedMatrixGarch;
 use super::model::{Fitted, recall};
 use super::registry::{MODELS, fit};
 use super::spec::Spec;
@@ -73,6 +74,9 @@ fn filtered_from_the_start(spec: &Spec, market: &Market) -> Matrix {
     if let Some(filter) = recall::<Filter>(Some(of_window)) {
         return filter.covariance_filtered_at_once(market.whole());
     }
+    if let Some(filter) = recall::<FittedMatrixGarch>(Some(of_window)) {
+        return filter.covariance_filtered_at_once(market.whole());
+    }
     if let Some(blend) = recall::<FittedBlend>(Some(of_window)) {
         let mut mean = Matrix::zeros(market.assets.len(), market.assets.len());
         for member in &blend.members {
@@ -108,7 +112,15 @@ fn taking_in_periods_one_by_one_equals_filtering_from_the_start() {
         assert_stepping_equals_filtering_from_the_start(entry.name, &market);
     }
     let of_returns = Market { variances: None, covariances: None, ..market.clone() };
-    for spec in ["auto", "ewma", "iewma", "dcc:factors=1,gjr=on", "tdcc:factors=0,modes=sector"] {
+    for spec in [
+        "auto",
+        "ewma",
+        "iewma",
+        "dcc:factors=1,gjr=on",
+        "dcc:asymmetric=on,dist=t",
+        "tdcc:mean=tar",
+        "tdcc:factors=0,modes=sector",
+    ] {
         assert_stepping_equals_filtering_from_the_start(spec, &of_returns);
     }
     let of_variances = Market { returns: None, covariances: None, ..market };

@@ -15,6 +15,7 @@ mod grid_choice;
 pub mod har;
 #[cfg(test)]
 mod invariants;
+mod matrix_garch;
 pub mod mean;
 mod model;
 mod options;
@@ -26,6 +27,7 @@ pub mod report;
 mod spec;
 #[cfg(test)]
 mod stress_tests;
+mod student;
 mod tensor_autoregression;
 
 pub use forecast::Forecast;

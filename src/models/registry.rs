@@ -5,7 +5,7 @@ use super::model::{Fitted, Model, admit};
 pub use super::options::Declared;
 use super::options::Options;
 use super::spec::Spec;
-use super::{auto, baseline, blend, dcc, har, poet};
+use super::{auto, baseline, blend, dcc, har, matrix_garch, poet};
 use crate::error::{Result, refuse, usage};
 use crate::market::Past;
 use crate::numeric::Progress;
@@ -24,6 +24,7 @@ pub const MODELS: &[Entry] = &[
     dcc::GARCH,
     dcc::DCC,
     dcc::TDCC,
+    matrix_garch::MATRIX_GARCH,
     poet::PT_POET,
     poet::T_POET,
     poet::POET,

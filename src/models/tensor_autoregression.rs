@@ -20,8 +20,8 @@ pub struct TensorAutoregression {
     shape: Vec<usize>,
     /// Each cell's mean return.
     means: Vec<f64>,
-    /// The Aₖ.
-    coefficients: Vec<Matrix>,
+    /// The Aₖ. Only their product is identified, so all but the last have a Frobenius norm of one.
+    pub coefficients: Vec<Matrix>,
 }
 
 impl TensorAutoregression {
@@ -50,6 +50,7 @@ impl TensorAutoregression {
                 break;
             }
         }
+        normalise(&mut coefficients);
         Ok(Self { shape: shape.to_vec(), means, coefficients })
     }
 
@@ -58,6 +59,30 @@ impl TensorAutoregression {
         let deviations = returns.iter().zip(&self.means).map(|(value, mean)| value - mean).collect();
         let carried = Tensor { shape: self.shape.clone(), values: deviations }.expand(&self.coefficients);
         carried.values.iter().zip(&self.means).map(|(deviation, mean)| mean + deviation).collect()
+    }
+
+    /// Each row of `returns` less what the row before it predicts. The first is only centred.
+    pub fn residuals(&self, returns: &Matrix) -> Matrix {
+        let mut residuals = returns.clone();
+        let mut expected = self.means.clone();
+        for period in 0..returns.nrows() {
+            for (residual, expected) in residuals.row_mut(period).iter_mut().zip(&expected) {
+                *residual -= expected;
+            }
+            let row: Vec<f64> = returns.row(period).iter().copied().collect();
+            expected = self.predict(&row);
+        }
+        residuals
+    }
+
+    /// The part of the next period's covariance that it inherits from a period with this `covariance`: AΣA′,
+    /// with A the Kronecker product of the Aₖ.
+    pub fn carried_covariance(&self, covariance: &Matrix) -> Matrix {
+        let cells = covariance.nrows();
+        let values = covariance.col_iter().flat_map(|column| column.iter().copied()).collect();
+        let both_sides = [&self.coefficients[..], &self.coefficients[..]].concat();
+        let carried = Tensor { shape: self.shape.repeat(2), values }.expand(&both_sides);
+        Matrix::from_fn(cells, cells, |i, j| carried.values[j * cells + i])
     }
 
     /// The cells' returns per period, averaged over the `horizon` periods after one with these `returns`.
@@ -71,6 +96,18 @@ impl TensorAutoregression {
             }
         }
         average
+    }
+}
+
+/// Moves the scale of every matrix into the last.
+fn normalise(coefficients: &mut [Matrix]) {
+    let Some((last, others)) = coefficients.split_last_mut() else { return };
+    for matrix in others {
+        let norm = matrix.norm_l2();
+        if norm > 0.0 {
+            *matrix /= norm;
+            *last *= norm;
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Symmetric matrices are held as their lower triangles, row after row.
 
+use super::mode::Recursion;
 use crate::numeric::lanes::{Lanes, dot, one_at_a_time};
 use crate::numeric::{Matrix, tensor};
 
@@ -25,16 +26,19 @@ pub struct Axis {
     pub cells: Vec<usize>,
     /// C.
     pub intercept: Vec<f64>,
+    /// N̄, if there is asymmetry.
+    pub mean_falls: Option<Vec<f64>>,
 }
 
 impl Axis {
     /// The axis of `mode` in a grid of this shape.
-    pub fn new(shape: &[usize], mode: usize, intercept: &Matrix) -> Self {
+    pub fn new(shape: &[usize], mode: usize, recursion: &Recursion) -> Self {
         let count: usize = shape.iter().product();
         let fibres = count / shape[mode];
         let cell_at = tensor::fibre_index(shape, mode);
         let cells = (0..count).map(|k| cell_at(k / fibres, k % fibres)).collect();
-        Self { size: shape[mode], fibres, cells, intercept: lower_triangle(intercept) }
+        let mean_falls = recursion.asymmetry.as_ref().map(|asymmetry| lower_triangle(&asymmetry.mean_falls));
+        Self { size: shape[mode], fibres, cells, intercept: lower_triangle(&recursion.intercept), mean_falls }
     }
 
     /// Copies a tensor into `unfolded`, with a row for each level.
@@ -46,13 +50,13 @@ impl Axis {
         }
     }
 
-    /// Writes P − C for one period's unfolded shocks.
+    /// Writes the mean outer product of one period's unfolded fibres, less its long-run `level`.
     #[inline(always)]
-    pub fn write_surprises(&self, unfolded: &[Lanes], surprises: &mut [Lanes]) {
+    fn write_surprises(&self, unfolded: &[Lanes], level: &[f64], surprises: &mut [Lanes]) {
         let share = Lanes::splat((self.fibres as f64).recip());
         for (i, left) in unfolded.chunks_exact(self.fibres).enumerate() {
             let row = row_start(i)..row_start(i + 1);
-            let entries = surprises[row.clone()].iter_mut().zip(&self.intercept[row]);
+            let entries = surprises[row.clone()].iter_mut().zip(&level[row]);
             for ((entry, &level), right) in entries.zip(unfolded.chunks_exact(self.fibres)) {
                 *entry = share * dot(left, right) - Lanes::splat(level);
             }
@@ -76,12 +80,15 @@ impl Axis {
     }
 }
 
-/// S and D of one mode, in each lane's stretch of the history.
+/// S and D of one mode, in each lane's stretch of the history. The falls have a memory of their own, with
+/// N − N̄ in place of P − C.
 pub struct Memory {
     /// S, the faded sum of the surprises.
     pub news: Vec<Lanes>,
     /// D, the derivative of S by β.
     pub lagged: Vec<Lanes>,
+    /// C.
+    level: Vec<f64>,
     /// P − C of every step. Empty where a mode has one fibre, since working them out is then quicker than
     /// fetching them.
     surprises: Vec<Lanes>,
@@ -98,19 +105,24 @@ fn remember(beta: Lanes, news: &mut Lanes, lagged: &mut Lanes, surprise: Lanes) 
 impl Memory {
     /// An empty memory that is ready for these `shocks`, which lie step after step.
     #[inline(always)]
-    pub fn new(axis: &Axis, shocks: &[Lanes]) -> Self {
+    pub fn new(axis: &Axis, level: &[f64], shocks: &[Lanes]) -> Self {
         let cells = axis.cells.len();
-        let triangle = axis.intercept.len();
+        let triangle = level.len();
         let mut surprises = Vec::new();
         if axis.fibres > 1 {
             surprises = vec![Lanes::ZERO; shocks.len() / cells * triangle];
             let mut unfolded = vec![Lanes::ZERO; cells];
             for (surprises, shocks) in surprises.chunks_exact_mut(triangle).zip(shocks.chunks_exact(cells)) {
                 axis.unfold(shocks, &mut unfolded);
-                axis.write_surprises(&unfolded, surprises);
+                axis.write_surprises(&unfolded, level, surprises);
             }
         }
-        Self { news: vec![Lanes::ZERO; triangle], lagged: vec![Lanes::ZERO; triangle], surprises }
+        Self {
+            news: vec![Lanes::ZERO; triangle],
+            lagged: vec![Lanes::ZERO; triangle],
+            level: level.to_vec(),
+            surprises,
+        }
     }
 
     /// Sets S and D to zero.
@@ -133,7 +145,7 @@ impl Memory {
             return;
         }
         let shocks = &shocks[step * axis.size..][..axis.size];
-        let mut entries = states.zip(&axis.intercept);
+        let mut entries = states.zip(&self.level);
         for (i, &left) in shocks.iter().enumerate() {
             for (&right, ((news, lagged), &level)) in shocks[..=i].iter().zip(&mut entries) {
                 remember(beta, news, lagged, left.times_plus(right, Lanes::splat(-level)));

@@ -3,15 +3,17 @@
 use std::array::from_fn;
 
 use super::axis::{Axis, Memory, row_start};
-use super::likelihood::LikelihoodSums;
-use super::mode::Dynamics;
+use super::likelihood::{LikelihoodSums, Parameters, TailLanes};
 use crate::market::Panel;
+use crate::models::student::StudentT;
 use crate::numeric::lane_inverse;
 use crate::numeric::lanes::{LANES, Lanes, dot, one_at_a_time, vectorized};
 
 /// One mode's working state.
 pub struct Track {
     pub memory: Memory,
+    /// If there is asymmetry.
+    pub memory_of_falls: Option<Memory>,
     /// The diagonal of this step's Q.
     diagonal: Vec<Lanes>,
     /// This step's Q⁻¹, in full.
@@ -22,7 +24,7 @@ pub struct Track {
 struct Tensors {
     /// e: the shocks, scaled by the roots of each mode's diagonal of Q.
     scaled: Vec<Lanes>,
-    /// z = e ×ₖ Qₖ⁻¹ over all the modes.
+    /// z = e ×ₖ Qₖ⁻¹ over all the modes. Under Student's t it is then scaled by the period's weight.
     solved: Vec<Lanes>,
     /// u = e ×ₖ Qₖ⁻¹ over the mode in hand alone.
     solved_once: Vec<Lanes>,
@@ -39,14 +41,42 @@ struct Slopes {
 }
 
 impl Track {
-    /// Forms Q = C + αS and inverts it. Scales `shocks` by the roots of its diagonal, and returns ln|R|.
+    /// Lays out what a mode remembers of the `shocks`, and of their `falls` if it has asymmetry.
     #[inline(always)]
-    fn factorise(&mut self, axis: &Axis, alpha: f64, shocks: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
+    fn new(axis: &Axis, shocks: &[Lanes], falls: &[Lanes]) -> Self {
+        let mut memory_of_falls = None;
+        if let Some(mean_falls) = &axis.mean_falls {
+            memory_of_falls = Some(Memory::new(axis, mean_falls, falls));
+        }
+        Self {
+            memory: Memory::new(axis, &axis.intercept, shocks),
+            memory_of_falls,
+            diagonal: zeros(axis.size),
+            inverse: zeros(axis.size * axis.size),
+        }
+    }
+
+    /// Forms Q and inverts it. Scales `shocks` by the roots of its diagonal, and returns ln|R|.
+    #[inline(always)]
+    fn factorise(
+        &mut self,
+        axis: &Axis,
+        alpha: f64,
+        gamma: f64,
+        shocks: &mut [Lanes],
+        scratch: &mut [Lanes],
+    ) -> Lanes {
         for (i, row) in self.inverse.chunks_exact_mut(axis.size).enumerate() {
             let terms = axis.intercept[row_start(i)..].iter().zip(&self.memory.news[row_start(i)..]);
             for (entry, (&level, &news)) in row[..=i].iter_mut().zip(terms) {
                 one_at_a_time();
                 *entry = Lanes::splat(alpha).times_plus(news, Lanes::splat(level));
+            }
+            if let Some(of_falls) = &self.memory_of_falls {
+                for (entry, &news) in row[..=i].iter_mut().zip(&of_falls.news[row_start(i)..]) {
+                    one_at_a_time();
+                    *entry = Lanes::splat(gamma).times_plus(news, *entry);
+                }
             }
             self.diagonal[i] = row[i];
             let root = row[i].sqrt();
@@ -91,6 +121,8 @@ impl Track {
 pub struct Batch {
     /// Step after step; zero past the end of the history.
     shocks: Vec<Lanes>,
+    /// Their negative parts; empty without asymmetry.
+    falls: Vec<Lanes>,
     /// For each step: one within the history, zero past its end.
     live: Vec<Lanes>,
     /// One for each mode.
@@ -118,13 +150,16 @@ impl Batch {
                 shocks.push(Lanes(rows.map(|row| row.map_or(0.0, |row| row[cell]))));
             }
         }
+        let mut falls = Vec::new();
+        if axes.iter().any(|axis| axis.mean_falls.is_some()) {
+            falls = shocks.iter().map(|shock| shock.negative_part()).collect();
+        }
         let mut tracks = Vec::new();
         for axis in axes {
-            let memory = vectorized(
+            tracks.push(vectorized(
                 #[inline(always)]
-                || Memory::new(axis, &shocks),
-            );
-            tracks.push(Track { memory, diagonal: zeros(axis.size), inverse: zeros(axis.size * axis.size) });
+                || Track::new(axis, &shocks, &falls),
+            ));
         }
         let tensors = Tensors {
             scaled: zeros(cells),
@@ -135,31 +170,46 @@ impl Batch {
             solved_once_rows: zeros(cells),
         };
         let largest = axes.iter().map(|axis| axis.size).max().unwrap_or(0);
-        Self { shocks, live, tracks, tensors, scratch: zeros(largest * largest) }
+        Self { shocks, falls, live, tracks, tensors, scratch: zeros(largest * largest) }
     }
 
     /// Runs the recursions alone through each stretch, from a start of zero.
     #[inline(always)]
-    pub fn run_from_zero(&mut self, axes: &[Axis], dynamics: &[Dynamics]) {
+    pub fn run_from_zero(&mut self, axes: &[Axis], parameters: &Parameters) {
         for track in &mut self.tracks {
             track.memory.clear();
+            if let Some(of_falls) = &mut track.memory_of_falls {
+                of_falls.clear();
+            }
         }
         for step in 0..self.live.len() {
-            self.advance(axes, dynamics, step);
+            self.advance(axes, parameters, step);
         }
     }
 
     /// The likelihood's sums over the stretches, from the starts that the memories hold.
     #[inline(always)]
-    pub fn run(&mut self, axes: &[Axis], dynamics: &[Dynamics]) -> LikelihoodSums {
-        let parameters = 2 * dynamics.len();
-        let mut sums = LikelihoodSums::new(parameters);
-        let mut scores = zeros(parameters);
-        let mut scores_of_lane = vec![0.0; parameters];
+    pub fn run(&mut self, axes: &[Axis], parameters: &Parameters) -> LikelihoodSums {
+        let count = parameters.count();
+        let student = parameters.degrees.map(|degrees| StudentT::new(degrees, self.tensors.scaled.len()));
+        let mut sums = LikelihoodSums::new(count);
+        let mut scores = zeros(count);
+        let mut scores_of_lane = vec![0.0; count];
         for step in 0..self.live.len() {
-            let log_determinant = self.factorise(axes, dynamics, step);
-            let deviance = log_determinant + self.solve(axes);
-            self.write_scores(axes, dynamics, &mut scores);
+            let mut deviance = self.factorise(axes, parameters, step);
+            let quadratic = self.solve(axes);
+            if let Some(student) = &student {
+                let tail = TailLanes::new(student, quadratic);
+                deviance += tail.deviance;
+                scores[count - 1] = tail.by_degrees;
+                for entry in &mut self.tensors.solved {
+                    one_at_a_time();
+                    *entry = *entry * tail.weight;
+                }
+            } else {
+                deviance += quadratic;
+            }
+            self.write_scores(axes, parameters, &mut scores);
             for lane in 0..LANES {
                 if self.live[step].0[lane] > 0.0 {
                     for (entry, score) in scores_of_lane.iter_mut().zip(&scores) {
@@ -168,27 +218,32 @@ impl Batch {
                     sums.add_period(deviance.0[lane], &scores_of_lane);
                 }
             }
-            self.advance(axes, dynamics, step);
+            self.advance(axes, parameters, step);
         }
         sums
     }
 
     #[inline(always)]
-    fn advance(&mut self, axes: &[Axis], dynamics: &[Dynamics], step: usize) {
-        for ((axis, track), dynamics) in axes.iter().zip(&mut self.tracks).zip(dynamics) {
+    fn advance(&mut self, axes: &[Axis], parameters: &Parameters, step: usize) {
+        for ((axis, track), dynamics) in axes.iter().zip(&mut self.tracks).zip(&parameters.dynamics) {
             track.memory.advance(axis, dynamics.beta, &self.shocks, step);
+            if let Some(of_falls) = &mut track.memory_of_falls {
+                of_falls.advance(axis, dynamics.beta, &self.falls, step);
+            }
         }
     }
 
     /// Inverts each mode's Q and forms e. Returns ln|R| of all the cells.
     #[inline(always)]
-    fn factorise(&mut self, axes: &[Axis], dynamics: &[Dynamics], step: usize) -> Lanes {
+    fn factorise(&mut self, axes: &[Axis], parameters: &Parameters, step: usize) -> Lanes {
         let scaled = &mut self.tensors.scaled;
         let cells = scaled.len();
         scaled.copy_from_slice(&self.shocks[step * cells..][..cells]);
         let mut log_determinant = Lanes::ZERO;
-        for ((axis, track), dynamics) in axes.iter().zip(&mut self.tracks).zip(dynamics) {
-            let of_mode = track.factorise(axis, dynamics.alpha, scaled, &mut self.scratch);
+        for (mode, (axis, track)) in axes.iter().zip(&mut self.tracks).enumerate() {
+            let alpha = parameters.dynamics[mode].alpha;
+            let gamma = parameters.gammas.get(mode).copied().unwrap_or(0.0);
+            let of_mode = track.factorise(axis, alpha, gamma, scaled, &mut self.scratch);
             log_determinant += Lanes::splat(axis.fibres as f64) * of_mode;
         }
         log_determinant
@@ -208,9 +263,9 @@ impl Batch {
         dot(scaled, solved)
     }
 
-    /// Writes the step's derivatives by each α and β. It follows [`Self::solve`].
+    /// Writes the step's derivatives by each α, β and γ. It follows [`Self::solve`].
     #[inline(always)]
-    fn write_scores(&mut self, axes: &[Axis], dynamics: &[Dynamics], scores: &mut [Lanes]) {
+    fn write_scores(&mut self, axes: &[Axis], parameters: &Parameters, scores: &mut [Lanes]) {
         let tensors = &mut self.tensors;
         for (mode, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
             if mode > 0 {
@@ -222,7 +277,12 @@ impl Batch {
             axis.unfold(&tensors.scaled, &mut tensors.scaled_rows);
             let slopes = track.slopes(axis, &track.memory, tensors);
             scores[2 * mode] = slopes.along_news;
-            scores[2 * mode + 1] = Lanes::splat(dynamics[mode].alpha) * slopes.along_lagged;
+            scores[2 * mode + 1] = Lanes::splat(parameters.dynamics[mode].alpha) * slopes.along_lagged;
+            if let Some(of_falls) = &track.memory_of_falls {
+                let slopes = track.slopes(axis, of_falls, tensors);
+                scores[parameters.gamma_place(mode)] = slopes.along_news;
+                scores[2 * mode + 1] += Lanes::splat(parameters.gammas[mode]) * slopes.along_lagged;
+            }
         }
     }
 }

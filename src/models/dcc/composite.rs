@@ -1,191 +1,148 @@
-//! The composite likelihood of Pakel, Shephard, Sheppard and Engle: the sum over neighbouring pairs.
+//! The composite likelihood of Pakel, Shephard, Sheppard and Engle: a sum over pairs of series.
 //!
 //! The pairs run side by side, one to a vector lane, by the recursions that `kronecker` describes.
 
-use std::array::from_fn;
-
-use super::likelihood::{CorrelationLikelihood, LikelihoodSums};
-use super::mode::{Dynamics, Recursion};
+use super::likelihood::{CorrelationLikelihood, LikelihoodSums, Parameters, TailLanes};
+use super::mode::Recursion;
+use super::pairs::{Memory, PairCorrelation, PairMatrix, PairShocks, chain_of_pairs};
 use crate::market::Panel;
-use crate::numeric::Matrix;
+use crate::models::student::StudentT;
 use crate::numeric::lanes::{LANES, Lanes, vectorized};
 
 /// One logarithm a lane serves this many blocks of pairs, whose determinants cannot underflow together.
 const BLOCKS_PER_LOGARITHM: usize = 16;
 
-/// Two series that are modelled together.
-#[derive(Clone, Copy)]
-struct Pair {
-    first: usize,
-    second: usize,
-}
-
-/// One period's shocks of a block of pairs.
-#[derive(Clone, Copy)]
-struct PairShocks {
-    first: Lanes,
-    second: Lanes,
-}
-
-/// A symmetric 2 × 2 matrix in each lane.
-#[derive(Clone, Copy, Default)]
-struct PairMatrix {
-    first: Lanes,
-    second: Lanes,
-    cross: Lanes,
-}
-
-impl PairMatrix {
-    /// The entries of `matrix` for a block of pairs. Spare lanes hold the identity.
-    fn gather(matrix: &Matrix, block: &[Pair]) -> Self {
-        Self {
-            first: in_lanes(block, 1.0, |pair| matrix[(pair.first, pair.first)]),
-            second: in_lanes(block, 1.0, |pair| matrix[(pair.second, pair.second)]),
-            cross: in_lanes(block, 0.0, |pair| matrix[(pair.second, pair.first)]),
-        }
-    }
-
-    /// The shocks' outer product, less its long-run `level`.
-    #[inline(always)]
-    fn surprise(PairShocks { first, second }: PairShocks, level: &Self) -> Self {
-        Self {
-            first: first * first - level.first,
-            second: second * second - level.second,
-            cross: first * second - level.cross,
-        }
-    }
-
-    /// self × factor + term.
-    #[inline(always)]
-    fn times_plus(&self, factor: Lanes, term: &Self) -> Self {
-        Self {
-            first: factor * self.first + term.first,
-            second: factor * self.second + term.second,
-            cross: factor * self.cross + term.cross,
-        }
-    }
-}
-
-fn in_lanes(block: &[Pair], spare: f64, value: impl Fn(&Pair) -> f64) -> Lanes {
-    Lanes(from_fn(|lane| block.get(lane).map_or(spare, &value)))
-}
-
-/// S and D of a block of pairs.
-#[derive(Clone, Copy, Default)]
-struct Memory {
-    news: PairMatrix,
-    lagged: PairMatrix,
-}
-
-impl Memory {
-    #[inline(always)]
-    fn remember(&mut self, beta: Lanes, surprise: &PairMatrix) {
-        self.lagged = self.lagged.times_plus(beta, &self.news);
-        self.news = self.news.times_plus(beta, surprise);
-    }
-}
-
-/// The correlation ρ that a pair's Q implies.
-struct PairCorrelation {
-    q: PairMatrix,
-    rho: Lanes,
-    /// One over the product of Q's diagonal, and its root.
-    inverse_product: Lanes,
-    inverse_root: Lanes,
-}
-
-impl PairCorrelation {
-    #[inline(always)]
-    fn new(q: PairMatrix) -> Self {
-        let inverse_product = Lanes::ONE / (q.first * q.second);
-        let inverse_root = inverse_product.sqrt();
-        Self { q, rho: q.cross * inverse_root, inverse_product, inverse_root }
-    }
-
-    /// The derivative of ρ as Q moves along `direction`.
-    #[inline(always)]
-    fn slope(&self, direction: &PairMatrix) -> Lanes {
-        let of_diagonal = direction.first * self.q.second + direction.second * self.q.first;
-        direction.cross * self.inverse_root
-            - Lanes::splat(0.5) * self.rho * of_diagonal * self.inverse_product
-    }
-}
-
 /// The composite likelihood of one mode.
 pub struct CompositeLikelihood {
-    /// Block after block, period after period. Spare lanes hold zeros.
+    /// Block after block, period after period.
     shocks: Vec<PairShocks>,
     /// C of each block.
     intercepts: Vec<PairMatrix>,
+    /// N̄ of each block; empty without asymmetry.
+    mean_falls: Vec<PairMatrix>,
     pairs: usize,
 }
 
+/// A pass over the history: its parameters in every lane, and each block's state.
+struct Pass {
+    alpha: Lanes,
+    beta: Lanes,
+    gamma: Lanes,
+    student: Option<StudentT>,
+    memories: Vec<Memory>,
+    /// Empty without asymmetry.
+    memories_of_falls: Vec<Memory>,
+}
+
+/// One period's deviance and scores, summed over the blocks so far.
+#[derive(Default)]
+struct PeriodSums {
+    deviance: Lanes,
+    by_alpha: Lanes,
+    by_beta: Lanes,
+    by_gamma: Lanes,
+    by_degrees: Lanes,
+}
+
 impl CompositeLikelihood {
-    /// Lays out the shocks, and the intercept of `mode`.
+    /// Chooses the pairs, and lays out their shocks and their parts of the matrices of `mode`.
     pub fn new(shocks: &Panel, mode: &Recursion) -> Self {
-        let pairs: Vec<Pair> = (1..shocks.width()).map(|second| Pair { first: second - 1, second }).collect();
+        let pairs = chain_of_pairs(&mode.intercept);
         let mut laid_out = Vec::with_capacity(shocks.height() * pairs.len().div_ceil(LANES));
         for period in 0..shocks.height() {
-            let row = shocks.row(period);
-            for block in pairs.chunks(LANES) {
-                laid_out.push(PairShocks {
-                    first: in_lanes(block, 0.0, |pair| row[pair.first]),
-                    second: in_lanes(block, 0.0, |pair| row[pair.second]),
-                });
-            }
+            laid_out.extend(pairs.chunks(LANES).map(|block| PairShocks::gather(shocks.row(period), block)));
         }
         let intercepts =
             pairs.chunks(LANES).map(|block| PairMatrix::gather(&mode.intercept, block)).collect();
-        Self { shocks: laid_out, intercepts, pairs: pairs.len() }
+        let mut mean_falls = Vec::new();
+        if let Some(asymmetry) = &mode.asymmetry {
+            mean_falls =
+                pairs.chunks(LANES).map(|block| PairMatrix::gather(&asymmetry.mean_falls, block)).collect();
+        }
+        Self { shocks: laid_out, intercepts, mean_falls, pairs: pairs.len() }
     }
 
+    /// A `PLAIN` model has neither asymmetry nor Student's t, whose steps are then left out at compile time.
     #[inline(always)]
-    fn run(&self, dynamics: Dynamics) -> LikelihoodSums {
-        let mut sums = LikelihoodSums::new(2);
-        let mut memories = vec![Memory::default(); self.intercepts.len()];
-        for period in self.shocks.chunks_exact(self.intercepts.len()) {
-            self.add_period(&mut sums, period, &mut memories, dynamics);
+    fn run<const PLAIN: bool>(&self, parameters: &Parameters) -> LikelihoodSums {
+        let blocks = self.intercepts.len();
+        let mut pass = Pass {
+            alpha: Lanes::splat(parameters.dynamics[0].alpha),
+            beta: Lanes::splat(parameters.dynamics[0].beta),
+            gamma: Lanes::splat(parameters.gammas.first().copied().unwrap_or(0.0)),
+            student: parameters.degrees.map(|degrees| StudentT::new(degrees, 2)),
+            memories: vec![Memory::default(); blocks],
+            memories_of_falls: vec![Memory::default(); self.mean_falls.len()],
+        };
+        let spare_lanes = (blocks * LANES - self.pairs) as f64;
+        let mut sums = LikelihoodSums::new(parameters.count());
+        let mut scores = Vec::new();
+        for shocks in self.shocks.chunks_exact(blocks) {
+            let period = self.advance::<PLAIN>(&mut pass, shocks);
+            let mut deviance = period.deviance.sum();
+            scores.clear();
+            scores.extend([period.by_alpha.sum(), period.by_beta.sum()]);
+            if !self.mean_falls.is_empty() {
+                scores.push(period.by_gamma.sum());
+            }
+            if let Some(student) = &pass.student {
+                // Under Student's t even the zeros in a spare lane have a deviance.
+                let of_zeros = student.terms(0.0);
+                deviance -= spare_lanes * of_zeros.deviance;
+                scores.push(period.by_degrees.sum() - spare_lanes * of_zeros.by_degrees);
+            }
+            sums.add_period(deviance, &scores);
         }
         sums
     }
 
-    /// Adds one period's terms to `sums`, and takes its shocks into the `memories`.
+    /// Sums one period's terms over the blocks, and takes its shocks into the memories.
     #[inline(always)]
-    fn add_period(
-        &self,
-        sums: &mut LikelihoodSums,
-        period: &[PairShocks],
-        memories: &mut [Memory],
-        dynamics: Dynamics,
-    ) {
-        let alpha = Lanes::splat(dynamics.alpha);
-        let beta = Lanes::splat(dynamics.beta);
+    fn advance<const PLAIN: bool>(&self, pass: &mut Pass, shocks: &[PairShocks]) -> PeriodSums {
         let two = Lanes::splat(2.0);
-        let mut deviance = Lanes::ZERO;
+        let mut sums = PeriodSums::default();
         let mut determinants = Lanes::ONE;
-        let mut by_news = Lanes::ZERO;
-        let mut by_lagged = Lanes::ZERO;
-        for (block, memory) in memories.iter_mut().enumerate() {
-            let intercept = &self.intercepts[block];
-            let PairShocks { first: x, second: y } = period[block];
-            let correlation = PairCorrelation::new(memory.news.times_plus(alpha, intercept));
+        let Pass { alpha, beta, gamma, .. } = *pass;
+        let blocks = shocks.iter().zip(&self.intercepts).zip(&mut pass.memories);
+        for (block, ((&own, intercept), memory)) in blocks.enumerate() {
+            let of_falls = if PLAIN { None } else { pass.memories_of_falls.get_mut(block) };
+            let mut q = memory.news.times_plus(alpha, intercept);
+            if let Some(of_falls) = &of_falls {
+                q = of_falls.news.times_plus(gamma, &q);
+            }
+            let correlation = PairCorrelation::new(q);
             let rho = correlation.rho;
             let determinant = Lanes::ONE - rho * rho;
-            let inverse_determinant = Lanes::ONE / determinant;
-            let quadratic = (x * x + y * y - two * rho * x * y) * inverse_determinant;
-
-            deviance += quadratic;
             determinants = determinants * determinant;
-            if (block + 1).is_multiple_of(BLOCKS_PER_LOGARITHM) || block + 1 == period.len() {
-                deviance += determinants.ln();
+            if (block + 1).is_multiple_of(BLOCKS_PER_LOGARITHM) || block + 1 == shocks.len() {
+                sums.deviance += determinants.ln();
                 determinants = Lanes::ONE;
             }
-            let by_rho = two * (rho * quadratic - rho - x * y) * inverse_determinant;
-            by_news += by_rho * correlation.slope(&memory.news);
-            by_lagged += by_rho * correlation.slope(&memory.lagged);
-            memory.remember(beta, &PairMatrix::surprise(period[block], intercept));
+
+            let PairShocks { first: x, second: y } = own;
+            let inverse_determinant = Lanes::ONE / determinant;
+            let quadratic = (x * x + y * y - two * rho * x * y) * inverse_determinant;
+            let mut pull = rho * quadratic - x * y;
+            if !PLAIN && let Some(student) = &pass.student {
+                let tail = TailLanes::new(student, quadratic);
+                sums.deviance += tail.deviance;
+                sums.by_degrees += tail.by_degrees;
+                pull = pull * tail.weight;
+            } else {
+                sums.deviance += quadratic;
+            }
+
+            let by_rho = two * (pull - rho) * inverse_determinant;
+            sums.by_alpha += by_rho * correlation.slope(&memory.news);
+            sums.by_beta += alpha * by_rho * correlation.slope(&memory.lagged);
+            memory.remember(beta, &PairMatrix::surprise(own, intercept));
+            if let Some(of_falls) = of_falls {
+                sums.by_gamma += by_rho * correlation.slope(&of_falls.news);
+                sums.by_beta += gamma * by_rho * correlation.slope(&of_falls.lagged);
+                of_falls.remember(beta, &PairMatrix::surprise(own.falls(), &self.mean_falls[block]));
+            }
         }
-        sums.add_period(deviance.sum(), &[by_news.sum(), dynamics.alpha * by_lagged.sum()]);
+        sums
     }
 }
 
@@ -199,10 +156,11 @@ impl CorrelationLikelihood for CompositeLikelihood {
         0.5
     }
 
-    fn sums(&mut self, dynamics: &[Dynamics]) -> LikelihoodSums {
+    fn sums(&mut self, parameters: &Parameters) -> LikelihoodSums {
+        let plain = parameters.gammas.is_empty() && parameters.degrees.is_none();
         vectorized(
             #[inline(always)]
-            || self.run(dynamics[0]),
+            || if plain { self.run::<true>(parameters) } else { self.run::<false>(parameters) },
         )
     }
 }

@@ -1,10 +1,11 @@
 //! The second step of a DCC fit: the intercepts, the dynamics, and each mode's state.
 
 use super::composite::CompositeLikelihood;
+use super::coordinates::Coordinates;
 use super::design::{Dcc, LikelihoodKind};
 use super::kronecker::KroneckerLikelihood;
 use super::likelihood::CorrelationLikelihood;
-use super::mode::{self, Dynamics, Recursion};
+use super::mode::{self, Asymmetry, Dynamics, Recursion};
 use super::search::{self, Optimum};
 use crate::error::{Result, refuse};
 use crate::market::Panel;
@@ -46,21 +47,33 @@ impl Correlations {
         let mut modes = Vec::new();
         for (fibres, mode) in fibres.iter().zip(&grid.modes) {
             let intercept = intercept(fibres, model.shrinkage, &mode.levels, &mut repairs)?;
-            modes.push(Recursion::new(Dynamics::default(), intercept));
+            let mut recursion = Recursion::new(Dynamics::default(), intercept);
+            if model.asymmetric_correlations {
+                recursion.asymmetry = Some(Asymmetry::new(fibres, &recursion.intercept)?);
+            }
+            modes.push(recursion);
         }
 
         let mut optimum = None;
         if model.is_dynamic(shocks.width()) {
             progress.stage("correlation dynamics", 0);
             let earlier = earlier.and_then(|correlations| correlations.optimum.as_ref());
-            let found =
-                search::maximise(likelihood(model, shocks, &modes).as_mut(), modes.len(), earlier, progress)?;
+            let coordinates = Coordinates::new(&modes, model.form.distribution);
+            let found = search::maximise(
+                likelihood(model, shocks, &modes).as_mut(),
+                &coordinates,
+                earlier,
+                progress,
+            )?;
             if !found.converged {
                 repairs
                     .push("the correlation dynamics did not converge; the best point found is used".into());
             }
             for (mode, recursion) in modes.iter_mut().enumerate() {
-                recursion.dynamics = found.dynamics[mode];
+                recursion.set_parameters(
+                    found.parameters.dynamics[mode],
+                    found.parameters.gammas.get(mode).copied(),
+                );
                 recursion.advance(&fibres[mode], shocks.height());
             }
             optimum = Some(found);

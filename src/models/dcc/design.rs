@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::market::Past;
 use crate::market::styles::Grid;
-use crate::models::garch::Form;
+use crate::models::garch::{Form, Guard, StandardErrors};
 use crate::models::grid_choice::GridChoice;
 use crate::numeric::shrink::Shrinkage;
 
@@ -42,12 +42,20 @@ pub enum Structure {
 #[derive(Clone, Debug)]
 pub struct Dcc {
     pub structure: Structure,
-    /// Of each series' GARCH.
+    /// Of each series' GARCH. Its distribution is the correlations' too.
     pub form: Form,
     /// Of the intercepts.
     pub shrinkage: Shrinkage,
     /// Whether a market factor is taken out first.
     pub with_factor: bool,
+    /// Whether it models the residuals of a tensor autoregression, which is taken out before all else.
+    pub with_autoregression: bool,
+    /// Whether joint falls move the correlations more than joint rises do.
+    pub asymmetric_correlations: bool,
+    /// On each GARCH's long-run variance.
+    pub guard: Guard,
+    /// Of each GARCH's parameters.
+    pub standard_errors: StandardErrors,
 }
 
 impl Dcc {

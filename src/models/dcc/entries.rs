@@ -3,12 +3,23 @@
 use super::design::{Dcc, Diagonal, LikelihoodKind, Structure};
 use crate::error::Result;
 use crate::models::entry::Entry;
-use crate::models::garch::Form;
+use crate::models::garch::{Form, GUARD, Guard, StandardErrors};
 use crate::models::grid_choice::{GridChoice, MODES, UNFOLD};
 use crate::models::model::Model;
 use crate::models::options::{Declared, Options, declare};
+use crate::models::student::Distribution;
 
-const MEAN: Declared = declare("mean", &["constant", "zero"], "Whether each series has a mean to estimate");
+const MEAN: Declared = declare(
+    "mean",
+    &["constant", "zero", "tar"],
+    "Each series' own mean, none, or a tensor autoregression's",
+);
+const DIST: Declared =
+    declare("dist", &["normal", "t"], "The shocks' distribution; Student's t has fat tails");
+const ERRORS: Declared =
+    declare("errors", &["sandwich", "hessian"], "GARCH standard errors; hessian trusts the distribution");
+const ASYMMETRIC: Declared =
+    declare("asymmetric", &["off", "on"], "Let joint falls raise the correlations more than joint rises do");
 const GJR: Declared = declare("gjr", &["off", "on"], "Let falls raise the variance more than rises do");
 const SHRINK: Declared =
     declare("shrink", &["nonlinear", "linear", "none"], "Shrinkage of the long-run correlations");
@@ -19,7 +30,7 @@ const FACTORS: Declared = declare("factors", &["0", "1"], FACTOR_HELP);
 pub const GARCH: Entry = Entry {
     name: "garch",
     summary: "GARCH(1,1) per asset, with constant correlation",
-    options: &[MEAN, GJR, SHRINK, FACTORS],
+    options: &[MEAN, GJR, SHRINK, FACTORS, DIST, ERRORS, GUARD],
     searched: None,
     build: |options| build(options, Structure::Constant),
 };
@@ -32,12 +43,16 @@ pub const DCC: Entry = Entry {
         declare(
             "likelihood",
             &["auto", "full", "composite"],
-            "composite uses neighbouring pairs; auto does above 50 assets or with a factor",
+            "composite sums over pairs; auto does above 50 assets or with a factor",
         ),
         MEAN,
         GJR,
         SHRINK,
         FACTORS,
+        ASYMMETRIC,
+        DIST,
+        ERRORS,
+        GUARD,
     ],
     searched: None,
     build: build_flat,
@@ -59,6 +74,10 @@ pub const TDCC: Entry = Entry {
         MEAN,
         GJR,
         SHRINK,
+        ASYMMETRIC,
+        DIST,
+        ERRORS,
+        GUARD,
     ],
     searched: None,
     build: build_tensor,
@@ -80,11 +99,35 @@ fn build_tensor(options: &Options) -> Result<Box<dyn Model>> {
     build(options, Structure::Tensor { grid: GridChoice::from_options(options), diagonal })
 }
 
+/// The values of [`MEAN`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mean {
+    Constant,
+    Zero,
+    Autoregression,
+}
+
 fn build(options: &Options, structure: Structure) -> Result<Box<dyn Model>> {
-    let form = Form {
-        with_mean: options.choice("mean", &[("constant", true), ("zero", false)])?,
-        asymmetric: options.switch("gjr")?,
+    let means = [("constant", Mean::Constant), ("zero", Mean::Zero), ("tar", Mean::Autoregression)];
+    let distributions = [("normal", Distribution::Normal), ("t", Distribution::StudentT)];
+    let errors = [("sandwich", StandardErrors::Sandwich), ("hessian", StandardErrors::Hessian)];
+    let mean = options.choice(MEAN.key, &means)?;
+    let asymmetric_correlations = match structure {
+        Structure::Constant => false,
+        Structure::Flat { .. } | Structure::Tensor { .. } => options.switch(ASYMMETRIC.key)?,
     };
-    let with_factor = options.choice("factors", &[("0", false), ("1", true)])?;
-    Ok(Box::new(Dcc { structure, form, shrinkage: options.shrinkage()?, with_factor }))
+    Ok(Box::new(Dcc {
+        structure,
+        form: Form {
+            with_mean: mean == Mean::Constant,
+            asymmetric: options.switch(GJR.key)?,
+            distribution: options.choice(DIST.key, &distributions)?,
+        },
+        with_factor: options.choice(FACTORS.key, &[("0", false), ("1", true)])?,
+        shrinkage: options.shrinkage()?,
+        with_autoregression: mean == Mean::Autoregression,
+        asymmetric_correlations,
+        guard: Guard::from_options(options)?,
+        standard_errors: options.choice(ERRORS.key, &errors)?,
+    }))
 }

@@ -18,10 +18,22 @@ pub fn exhibits(filter: &Filter, past: Past) -> Result<Vec<Exhibit>> {
     let grid = &filter.cells.grid;
     let series = filter.series(past)?.cells;
     let modes = &filter.correlations(past)?.modes;
-    let subject =
-        if filter.model.with_factor { "of the residuals after the market" } else { "of the returns" };
+    let subject = match (filter.model.with_autoregression, filter.model.with_factor) {
+        (false, false) => "of the returns",
+        (false, true) => "of the residuals after the market",
+        (true, false) => "of the residuals after the autoregression",
+        (true, true) => "of the residuals after the autoregression and the market",
+    };
 
     let mut exhibits = vec![variance_paths(filter, past, &series, subject)];
+    if let Some(autoregression) = &filter.autoregression {
+        let caption =
+            "The effect of each column's last return on each row's next; the modes' effects multiply";
+        for (mode, matrix) in grid.modes.iter().zip(&autoregression.coefficients) {
+            let title = format!("Autoregression by {}", mode.name);
+            exhibits.push(Exhibit::heat(&title, caption, &mode.levels, &mode.levels, matrix.clone()));
+        }
+    }
     if series.ncols() < 2 {
         return Ok(exhibits);
     }

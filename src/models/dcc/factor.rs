@@ -25,7 +25,7 @@ impl Factor {
     /// Fits the market's GARCH, and regresses each column of `returns` on the market.
     pub fn fit(returns: &Matrix, form: Form, earlier: Option<&Self>, progress: &Progress) -> Result<Self> {
         let market = market_returns(returns);
-        let fit = GarchFit::new(&market, form, earlier.map(|factor| &factor.fit.garch), progress)?;
+        let fit = GarchFit::new(&market, form, earlier.map(|factor| &factor.fit), progress)?;
         let centre = if form.with_mean { stats::mean(market.iter().copied()) } else { 0.0 };
         let centred: Vec<f64> = market.iter().map(|value| value - centre).collect();
         let squares = linalg::dot(&centred, &centred);

@@ -11,12 +11,14 @@ use crate::error::Result;
 use crate::market::Past;
 use crate::market::styles::Grid;
 use crate::models::cells::{Cells, pooled_returns};
+use crate::models::tensor_autoregression::TensorAutoregression;
 use crate::numeric::{Matrix, Progress, linalg, memory, symmetric};
 
 /// A DCC model with its parameters fixed, standing before the coming period.
 pub struct Filter {
     pub(super) model: Dcc,
     pub(super) cells: Cells,
+    pub(super) autoregression: Option<TensorAutoregression>,
     pub(super) variances: Variances,
     /// Constant ones wait for the first forecast, since the variances' estimates do not need them.
     correlations: OnceLock<Result<Correlations>>,
@@ -40,6 +42,12 @@ impl Filter {
         }
         let mut series = pooled_returns(&grid, past.returns()?);
         let cells = Cells::new(grid, past.returns()?, &series);
+        let mut autoregression = None;
+        if model.with_autoregression {
+            let fitted = TensorAutoregression::fit(&series, &cells.grid.shape())?;
+            series = fitted.residuals(&series);
+            autoregression = Some(fitted);
+        }
         let earlier_variances = earlier.map(|filter| &filter.variances);
         let variances = Variances::fit(model, &cells.grid, &mut series, earlier_variances, progress)?;
 
@@ -50,7 +58,14 @@ impl Filter {
             let fitted = Correlations::fit(model, &cells.grid, &shocks, earlier_correlations, progress)?;
             correlations = OnceLock::from(Ok(fitted));
         }
-        Ok(Self { model: model.clone(), cells, variances, correlations, periods_fitted: past.len() })
+        Ok(Self {
+            model: model.clone(),
+            cells,
+            autoregression,
+            variances,
+            correlations,
+            periods_fitted: past.len(),
+        })
     }
 
     /// The correlations. Constant ones are fitted on the first call.
@@ -75,12 +90,17 @@ impl Filter {
 
     /// The series that the GARCH models describe, over `past`.
     pub(super) fn series(&self, past: Past) -> Result<Series> {
-        Ok(self.variances.series(pooled_returns(&self.cells.grid, past.returns()?)))
+        let mut returns = pooled_returns(&self.cells.grid, past.returns()?);
+        if let Some(autoregression) = &self.autoregression {
+            returns = autoregression.residuals(&returns);
+        }
+        Ok(self.variances.series(returns))
     }
 
     /// Takes in the last period of `past`.
     pub(super) fn advance(&mut self, past: Past) -> Result<()> {
-        let series = self.series(past.latest(1))?;
+        // An autoregression's residual needs the period before, too.
+        let series = self.series(past.latest(2))?;
         let shocks = self.variances.observe(&series);
         let shape = self.cells.grid.shape();
         if let Some(Ok(correlations)) = self.correlations.get_mut() {
@@ -91,14 +111,22 @@ impl Filter {
         Ok(())
     }
 
-    /// The cells' covariance, averaged over `horizon` periods.
+    /// The cells' covariance, averaged over `horizon` periods. Under an autoregression, a later period
+    /// also inherits some of the uncertainty of the one before.
     pub(super) fn cell_covariance(&self, modes: &[Recursion], horizon: usize) -> Matrix {
         let mut mean = Matrix::zeros(self.cells.count(), self.cells.count());
         let mut variances = self.variances.clone();
+        let mut inherited: Option<Matrix> = None;
         for lead in 0..horizon {
-            let covariance = self.covariance_of(&variances, &mode::joint_correlation(modes, lead));
+            let mut covariance = self.covariance_of(&variances, &mode::joint_correlation(modes, lead));
+            if let Some(inherited) = &inherited {
+                linalg::blend(&mut covariance, 1.0, 1.0, inherited);
+            }
             linalg::blend(&mut mean, 1.0, (horizon as f64).recip(), &covariance);
-            variances.look_ahead();
+            if lead + 1 < horizon {
+                variances.look_ahead(self.model.guard);
+                inherited = self.autoregression.as_ref().map(|model| model.carried_covariance(&covariance));
+            }
         }
         mean
     }

@@ -10,6 +10,7 @@ use crate::models::forecast::Draft;
 use crate::models::grid_choice::require_styles;
 use crate::models::model::{FEWEST_ASSETS_FOR_A_FACTOR, Fitted, Model, recall, require_returns};
 use crate::models::report::{Estimates, Exhibit};
+use crate::models::tensor_autoregression::TensorAutoregression;
 use crate::note::Note;
 use crate::numeric::Progress;
 
@@ -21,6 +22,9 @@ impl Model for Dcc {
         if self.is_tensor() {
             require_styles(shape)?;
         }
+        if self.with_autoregression && !self.is_tensor() {
+            return Ok(FEWEST_PERIODS.max(TensorAutoregression::needs(&[shape.assets])));
+        }
         Ok(FEWEST_PERIODS)
     }
 
@@ -28,6 +32,13 @@ impl Model for Dcc {
         let grid = self.grid(past)?;
         if self.with_factor && grid.cell_sizes.len() < FEWEST_ASSETS_FOR_A_FACTOR {
             refuse!("a market factor needs {FEWEST_ASSETS_FOR_A_FACTOR} assets or styles; set factors=0");
+        }
+        let needed = TensorAutoregression::needs(&grid.shape());
+        if self.with_autoregression && past.len() < needed {
+            refuse!(
+                "the tensor autoregression needs {needed} periods on this grid, and has {}; set mean=constant",
+                past.len()
+            );
         }
         Ok(Box::new(Filter::fit(self, grid, past, recall(earlier), progress)?))
     }
@@ -46,10 +57,11 @@ impl Fitted for Filter {
         Ok(Draft { matrix, repairs })
     }
 
-    fn caveats(&self, past: Past, _: usize) -> Result<Vec<Note>> {
+    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<Note>> {
         let mut caveats = Vec::new();
         caveats.extend(long_run::misfit(self, past)?);
         caveats.extend(self.cells.pooling_caveat());
+        caveats.extend(self.model.guard.caveat(&self.variances.straying(&self.cells.grid), horizon));
         Ok(caveats)
     }
 

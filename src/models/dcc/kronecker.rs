@@ -2,14 +2,15 @@
 //!
 //! Since Qₜ = C + α Sₜ with Sₜ₊₁ = β Sₜ + Pₜ − C, its derivatives are Sₜ by α and α Dₜ by β, with
 //! Dₜ₊₁ = β Dₜ + Sₜ. Both recursions are linear, so the history is cut into stretches that run side by
-//! side, one to a vector lane, after a cheap first pass has found where each one starts.
+//! side, one to a vector lane, after a cheap first pass has found where each one starts. Asymmetry adds
+//! γ times a second such S, of the falls.
 
 use rayon::prelude::*;
 
 use super::axis::{Axis, Memory};
 use super::batch::Batch;
-use super::likelihood::{CorrelationLikelihood, LikelihoodSums};
-use super::mode::{Dynamics, Recursion};
+use super::likelihood::{CorrelationLikelihood, LikelihoodSums, Parameters};
+use super::mode::Recursion;
 use crate::market::Panel;
 use crate::numeric::lanes::{LANES, vectorized};
 
@@ -51,8 +52,7 @@ impl KroneckerLikelihood {
     /// Lays out the shocks, and the intercepts of the `modes`.
     pub fn new(shocks: &Panel, modes: &[Recursion]) -> Self {
         let shape: Vec<usize> = modes.iter().map(|mode| mode.intercept.nrows()).collect();
-        let axes: Vec<Axis> =
-            (0..modes.len()).map(|mode| Axis::new(&shape, mode, &modes[mode].intercept)).collect();
+        let axes: Vec<Axis> = (0..modes.len()).map(|mode| Axis::new(&shape, mode, &modes[mode])).collect();
         let count = batch_count(shocks);
         let steps = shocks.height().div_ceil(count * LANES);
         let batches = (0..count)
@@ -63,17 +63,23 @@ impl KroneckerLikelihood {
     }
 
     /// Puts the true start of each stretch into its memory.
-    fn find_starts(&mut self, dynamics: &[Dynamics]) {
+    fn find_starts(&mut self, parameters: &Parameters) {
         self.batches.par_iter_mut().for_each(|batch| {
             vectorized(
                 #[inline(always)]
-                || batch.run_from_zero(&self.axes, dynamics),
+                || batch.run_from_zero(&self.axes, parameters),
             );
         });
-        for (mode, dynamics) in dynamics.iter().enumerate() {
+        for (mode, dynamics) in parameters.dynamics.iter().enumerate() {
             let mut memories: Vec<&mut Memory> =
                 self.batches.iter_mut().map(|batch| &mut batch.tracks[mode].memory).collect();
             Memory::chain(&mut memories, dynamics.beta, self.steps);
+            let tracks = self.batches.iter_mut().map(|batch| &mut batch.tracks[mode]);
+            let mut of_falls: Vec<&mut Memory> =
+                tracks.filter_map(|track| track.memory_of_falls.as_mut()).collect();
+            if !of_falls.is_empty() {
+                Memory::chain(&mut of_falls, dynamics.beta, self.steps);
+            }
         }
     }
 }
@@ -87,17 +93,17 @@ impl CorrelationLikelihood for KroneckerLikelihood {
         self.axes[mode].fibres as f64 / self.axes[mode].size as f64
     }
 
-    fn sums(&mut self, dynamics: &[Dynamics]) -> LikelihoodSums {
-        self.find_starts(dynamics);
+    fn sums(&mut self, parameters: &Parameters) -> LikelihoodSums {
+        self.find_starts(parameters);
         let of_batches: Vec<LikelihoodSums> = (self.batches.par_iter_mut())
             .map(|batch| {
                 vectorized(
                     #[inline(always)]
-                    || batch.run(&self.axes, dynamics),
+                    || batch.run(&self.axes, parameters),
                 )
             })
             .collect();
-        let mut total = LikelihoodSums::new(2 * dynamics.len());
+        let mut total = LikelihoodSums::new(parameters.count());
         for sums in &of_batches {
             total.add_sums(sums);
         }

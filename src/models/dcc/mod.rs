@@ -23,10 +23,13 @@ mod kronecker;
 mod likelihood;
 mod long_run;
 pub mod mode;
+mod pairs;
 mod report;
 mod search;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod twins;
 mod variances;
 
 pub use entries::{DCC, GARCH, TDCC};

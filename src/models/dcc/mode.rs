@@ -1,6 +1,8 @@
 //! The correlation recursion along one mode of the grid.
 
+use crate::error::Result;
 use crate::market::Panel;
+use crate::numeric::linalg::Eigen;
 use crate::numeric::{Matrix, linalg, symmetric, tensor};
 
 /// A smaller weight is taken as zero, since subnormal numbers are slow.
@@ -15,10 +17,39 @@ pub struct Dynamics {
     pub beta: f64,
 }
 
+/// The term that Cappiello, Engle and Sheppard add to the recursion: γ(Nₜ₋₁ − N̄), where N is as P but of the
+/// falls alone.
+#[derive(Clone, Debug)]
+pub struct Asymmetry {
+    /// The further reaction to joint falls.
+    pub gamma: f64,
+    /// N̄.
+    pub mean_falls: Matrix,
+    /// δ, the largest eigenvalue of C⁻¹N̄. Q stays positive definite while α + β + δγ < 1.
+    pub fall_share: f64,
+}
+
+impl Asymmetry {
+    /// The term for these [`stack_fibres`] and their intercept, with γ yet to be estimated.
+    pub fn new(fibres: &Matrix, intercept: &Matrix) -> Result<Self> {
+        let mean_falls = linalg::second_moment(falls_of(fibres).as_ref());
+        let whitener = Eigen::new(intercept.as_ref())?.mapped(|value| value.sqrt().recip());
+        let whitened = &whitener * &mean_falls * &whitener;
+        let fall_share = Eigen::new(whitened.as_ref())?.values[0].max(NEGLIGIBLE);
+        Ok(Self { gamma: 0.0, mean_falls, fall_share })
+    }
+}
+
+/// The negative entries, with zeros in place of the others.
+fn falls_of(fibres: &Matrix) -> Matrix {
+    Matrix::from_fn(fibres.nrows(), fibres.ncols(), |row, level| fibres[(row, level)].min(0.0))
+}
+
 /// The recursion (16) of one mode, with its state.
 #[derive(Clone, Debug)]
 pub struct Recursion {
     pub dynamics: Dynamics,
+    pub asymmetry: Option<Asymmetry>,
     /// C, the long-run level of Q.
     pub intercept: Matrix,
     /// Q of the coming period.
@@ -44,9 +75,9 @@ pub fn stack_fibres(shocks: &Panel, shape: &[usize], mode: usize) -> Matrix {
 }
 
 impl Recursion {
-    /// One that stands at its intercept.
+    /// A symmetric one that stands at its intercept.
     pub fn new(dynamics: Dynamics, intercept: Matrix) -> Self {
-        Self { dynamics, state: intercept.clone(), intercept }
+        Self { dynamics, asymmetry: None, state: intercept.clone(), intercept }
     }
 
     /// This recursion, back at its intercept.
@@ -56,20 +87,42 @@ impl Recursion {
 
     /// Takes in the [`stack_fibres`] of `periods` periods at once, as a weighted sum of their outer products.
     pub fn advance(&mut self, fibres: &Matrix, periods: usize) {
-        let alpha = self.dynamics.alpha;
-        if alpha == 0.0 {
+        if self.reaction() == 0.0 {
             return;
         }
         let per_period = fibres.nrows() / periods;
         let mut weights = Vec::with_capacity(fibres.nrows());
         for age in (0..periods).rev() {
-            let weight = alpha * self.kept_after(age) / per_period as f64;
-            weights.extend(std::iter::repeat_n(weight, per_period));
+            weights.extend(std::iter::repeat_n(self.kept_after(age) / per_period as f64, per_period));
         }
+        let total_weight: f64 = weights.iter().sum();
+        let alpha = self.dynamics.alpha;
         let of_state = self.kept_after(periods);
-        let of_intercept = 1.0 - of_state - weights.iter().sum::<f64>();
-        linalg::blend(&mut self.state, of_state, of_intercept, &self.intercept);
-        linalg::blend(&mut self.state, 1.0, 1.0, &linalg::weighted_moment(fibres.as_ref(), &weights));
+        linalg::blend(&mut self.state, of_state, 1.0 - of_state - alpha * total_weight, &self.intercept);
+        linalg::blend(&mut self.state, 1.0, alpha, &linalg::weighted_moment(fibres.as_ref(), &weights));
+        if let Some(Asymmetry { gamma, mean_falls, .. }) = &self.asymmetry {
+            let falls = linalg::weighted_moment(falls_of(fibres).as_ref(), &weights);
+            linalg::blend(&mut self.state, 1.0, *gamma, &falls);
+            linalg::blend(&mut self.state, 1.0, -gamma * total_weight, mean_falls);
+        }
+    }
+
+    /// α + δγ.
+    fn reaction(&self) -> f64 {
+        let to_falls =
+            self.asymmetry.as_ref().map_or(0.0, |asymmetry| asymmetry.fall_share * asymmetry.gamma);
+        self.dynamics.alpha + to_falls
+    }
+
+    /// Sets the estimates. Without any reaction β means nothing, and is left at zero.
+    pub fn set_parameters(&mut self, dynamics: Dynamics, gamma: Option<f64>) {
+        self.dynamics = dynamics;
+        if let (Some(asymmetry), Some(gamma)) = (&mut self.asymmetry, gamma) {
+            asymmetry.gamma = gamma;
+        }
+        if self.reaction() == 0.0 {
+            self.dynamics.beta = 0.0;
+        }
     }
 
     /// β to the power of `periods`.
@@ -86,7 +139,7 @@ impl Recursion {
 
     /// The share of Q's distance from its intercept that is expected to last into the next period.
     pub fn persistence(&self) -> f64 {
-        self.dynamics.alpha + self.dynamics.beta
+        self.reaction() + self.dynamics.beta
     }
 
     /// The correlation matrix expected `lead` periods after the coming one.

@@ -1,5 +1,7 @@
 //! The estimates of a fitted DCC model: the dynamics by mode, then each series' GARCH.
 
+use std::f64::consts::TAU;
+
 use rayon::prelude::*;
 
 use super::correlations::{self, Correlations};
@@ -12,7 +14,6 @@ use crate::error::Result;
 use crate::market::{Panel, Past};
 use crate::models::report::Estimates;
 use crate::note::warning;
-use crate::numeric::linalg;
 
 /// The parameters with their standard errors. `past` is the fitted window.
 pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
@@ -24,14 +25,14 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
     {
         let shocks = filter.variances.shocks(&series.cells);
         add_dynamics(&mut estimates, filter, correlations, optimum, &shocks);
-        estimates.log_likelihood =
-            gain_from_correlations(filter, optimum, &shocks).map(|gain| of_single_series + gain);
+        estimates.log_likelihood = joint_log_likelihood(filter, optimum, &series);
     }
     add_variances(&mut estimates, filter, past, &series);
     if let Some(repair) = filter.variances.fallback_repair(&filter.cells.grid) {
         estimates.notes.push(warning!("{repair}"));
     }
     estimates.notes.extend(long_run::misfit(filter, past)?);
+    estimates.notes.extend(filter.model.standard_errors.caveat(filter.model.form.distribution, past.len()));
     Ok(estimates)
 }
 
@@ -48,7 +49,14 @@ fn add_dynamics(
         let prefix = if filter.model.is_tensor() { format!("{}.", mode.name) } else { String::new() };
         estimates.add_with_error(format!("{prefix}alpha"), recursion.dynamics.alpha, errors[2 * place]);
         estimates.add_with_error(format!("{prefix}beta"), recursion.dynamics.beta, errors[2 * place + 1]);
+        if let Some(asymmetry) = &recursion.asymmetry {
+            let error = errors[optimum.parameters.gamma_place(place)];
+            estimates.add_with_error(format!("{prefix}gamma"), asymmetry.gamma, error);
+        }
         estimates.add(format!("{prefix}persistence"), recursion.persistence());
+    }
+    if let Some(degrees) = optimum.parameters.degrees {
+        estimates.add_with_error("nu", degrees, errors[errors.len() - 1]);
     }
     estimates.loss = Some(optimum.deviance);
     estimates.unconverged = !optimum.converged;
@@ -57,19 +65,25 @@ fn add_dynamics(
     }
 }
 
-/// What the correlations add to the single series' log-likelihoods, (33). A composite likelihood, or one of
-/// residuals after a factor, is no likelihood of the returns.
-fn gain_from_correlations(filter: &Filter, optimum: &Optimum, shocks: &Panel) -> Option<f64> {
-    if filter.model.with_factor || filter.model.likelihood_kind(shocks.width()) == LikelihoodKind::Composite {
+/// The log-likelihood of all the series together, (31). A composite likelihood, or one of residuals after a
+/// factor, is no likelihood of the returns.
+fn joint_log_likelihood(filter: &Filter, optimum: &Optimum, series: &Series) -> Option<f64> {
+    let cells = filter.cells.count();
+    if filter.model.with_factor || filter.model.likelihood_kind(cells) == LikelihoodKind::Composite {
         return None;
     }
-    let all = shocks.rows(0..shocks.height());
-    Some(0.5 * (linalg::dot(all, all) - all.len() as f64 * optimum.deviance))
+    let periods = series.cells.nrows();
+    let mut log_variances = 0.0;
+    for (place, cell) in filter.variances.cells.iter().enumerate() {
+        let variances = cell.fit.variances(series.cells.col_as_slice(place));
+        log_variances += variances[..periods].iter().map(|variance| variance.ln()).sum::<f64>();
+    }
+    Some(-0.5 * (log_variances + (periods * cells) as f64 * (optimum.deviance + TAU.ln())))
 }
 
 fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series: &Series) {
     if let Some(factor) = &filter.variances.factor {
-        estimates.absorb("market", factor.fit.estimates(&series.market));
+        estimates.absorb("market", factor.fit.estimates(&series.market, filter.model.standard_errors));
     }
     let cells = (0..filter.cells.count()).into_par_iter();
     let of_cells: Vec<Estimates> = cells.map(|cell| cell_estimates(filter, series, cell)).collect();
@@ -80,7 +94,7 @@ fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series:
 
 fn cell_estimates(filter: &Filter, series: &Series, cell: usize) -> Estimates {
     let fit = &filter.variances.cells[cell].fit;
-    let mut estimates = fit.estimates(series.cells.col_as_slice(cell));
+    let mut estimates = fit.estimates(series.cells.col_as_slice(cell), filter.model.standard_errors);
     estimates.add("persistence", fit.garch.persistence());
     if let Some(factor) = &filter.variances.factor {
         estimates.add("loading", factor.loadings[cell]);

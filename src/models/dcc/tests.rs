@@ -1,116 +1,19 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
-use super::composite::CompositeLikelihood;
-use super::coordinates::{self, MeanDeviance, ModePoint};
-use super::kronecker::KroneckerLikelihood;
-use super::likelihood::CorrelationLikelihood;
-use super::mode::{self, Dynamics, Recursion};
+use super::mode::{self, Asymmetry, Dynamics, Recursion};
 use crate::market::styles::{Characteristic, Styles};
 use crate::market::{Market, Panel};
 use crate::models::mean::MeanModel;
 use crate::note::Severity;
 use crate::numeric::linalg::{self, Cholesky};
-use crate::numeric::minimize::assert_gradient;
 use crate::numeric::random::Random;
-use crate::numeric::{Matrix, symmetric, tensor};
+use crate::numeric::{Matrix, symmetric};
+use crate::simulate::blank_market;
 use crate::simulate::tensor_dcc::Process;
 use crate::simulate::testing::{covariance, estimates, fitted};
 
-const DYNAMICS: [Dynamics; 3] = [
-    Dynamics { alpha: 0.05, beta: 0.9 },
-    Dynamics { alpha: 0.02, beta: 0.97 },
-    Dynamics { alpha: 0.1, beta: 0.6 },
-];
-
-fn normal_shocks(shape: &[usize], periods: usize) -> Panel {
-    let cells = shape.iter().product();
-    Panel::new(cells, Random::new(8).normals(periods * cells))
-}
-
-/// Recursions with [`DYNAMICS`], whose intercepts fade with the distance between levels.
-fn recursions(shape: &[usize]) -> Vec<Recursion> {
-    let mut modes = Vec::new();
-    for (&size, dynamics) in shape.iter().zip(DYNAMICS) {
-        let intercept = Matrix::from_fn(size, size, |i, j| 1.1 * 0.5_f64.powi(i.abs_diff(j) as i32));
-        modes.push(Recursion::new(dynamics, intercept));
-    }
-    modes
-}
-
-/// Equations (16) and (33) as printed, on the full N × N matrix.
-fn dense_deviance(shocks: &Panel, modes: &[Recursion]) -> f64 {
-    let shape: Vec<usize> = modes.iter().map(|mode| mode.intercept.nrows()).collect();
-    let mut states: Vec<Matrix> = modes.iter().map(|mode| mode.intercept.clone()).collect();
-    let mut deviance = 0.0;
-    for period in 0..shocks.height() {
-        let mut joint = Matrix::identity(1, 1);
-        for state in &states {
-            joint = linalg::kronecker(joint.as_ref(), symmetric::correlation(state).as_ref());
-        }
-        let root = Cholesky::new(joint.as_ref()).unwrap();
-        deviance += root.log_determinant() + root.mahalanobis(shocks.row(period));
-
-        for (k, state) in states.iter_mut().enumerate() {
-            let Dynamics { alpha, beta } = modes[k].dynamics;
-            let unfolded = tensor::unfold(shocks.row(period), &shape, k);
-            linalg::blend(state, beta, 1.0 - alpha - beta, &modes[k].intercept);
-            linalg::blend(state, 1.0, alpha, &linalg::second_moment(unfolded.transpose()));
-        }
-    }
-    deviance
-}
-
-fn assert_has_gradient(likelihood: &mut dyn CorrelationLikelihood, dynamics: &[Dynamics]) {
-    let point = coordinates::pack(dynamics.iter().copied().map(ModePoint::of));
-    assert_gradient(&mut MeanDeviance::new(likelihood), &point);
-}
-
 fn grid_market(shape: &[usize], periods: usize) -> Market {
     Process::of_the_paper(shape).run(periods, &mut Random::new(9), |_, _| ())
-}
-
-#[test]
-fn the_kronecker_likelihood_equals_its_dense_twin_and_has_its_gradient() {
-    for (shape, periods) in [(&[5][..], 37), (&[3, 4], 101), (&[3, 4, 2], 901), (&[4, 1], 30)] {
-        let shocks = normal_shocks(shape, periods);
-        let modes = recursions(shape);
-        let dynamics = &DYNAMICS[..shape.len()];
-        let mut fast = KroneckerLikelihood::new(&shocks, &modes);
-        assert_relative_eq!(
-            fast.sums(dynamics).deviance,
-            dense_deviance(&shocks, &modes),
-            max_relative = 1e-11
-        );
-        assert_has_gradient(&mut fast, dynamics);
-    }
-}
-
-#[test]
-fn the_composite_likelihood_is_the_sum_over_pairs() {
-    let shocks = normal_shocks(&[11], 80);
-    let mode = &recursions(&[11])[0];
-    let periods = Vec::from_iter(0..80);
-    let mut sum = 0.0;
-    for first in 0..10 {
-        let pair = Recursion::new(mode.dynamics, mode.intercept.submatrix(first, first, 2, 2).to_owned());
-        sum += dense_deviance(&shocks.select(&periods, &[first, first + 1]), &[pair]);
-    }
-    let mut fast = CompositeLikelihood::new(&shocks, mode);
-    assert_abs_diff_eq!(fast.sums(&[mode.dynamics]).deviance, sum, epsilon = 1e-8);
-    assert_has_gradient(&mut fast, &[mode.dynamics]);
-}
-
-#[test]
-fn filtering_period_by_period_equals_filtering_at_once() {
-    let shape = [3, 4];
-    let shocks = normal_shocks(&shape, 60);
-    let mut stepped = recursions(&shape).remove(1);
-    let mut at_once = stepped.clone();
-    for period in 0..60 {
-        stepped.observe(shocks.row(period), &shape, 1);
-    }
-    at_once.advance(&mode::stack_fibres(&shocks, &shape, 1), 60);
-    assert!(linalg::distance(&stepped.state, &at_once.state) < 1e-13);
 }
 
 #[test]
@@ -214,5 +117,134 @@ fn a_common_factor_earns_a_warning_unless_it_is_taken_out() {
     let notes = estimates("tdcc:factors=0", &market).notes;
     assert!(notes[0].to_string().contains("Kronecker form does not suit"), "{notes:?}");
     assert_eq!(notes[0].severity, Severity::Warning);
-    assert_eq!(estimates("tdcc", &market).notes, []);
+    let with_factor = estimates("tdcc", &market).notes;
+    assert_eq!(with_factor.iter().find(|note| note.severity == Severity::Warning), None);
+}
+
+#[test]
+fn the_order_of_the_columns_changes_no_composite_fit() {
+    let market = grid_market(&[3, 4], 500);
+    let shuffled = market.select(&Vec::from_iter(0..500), &[7, 2, 11, 0, 5, 9, 3, 10, 1, 8, 4, 6]);
+    for spec in ["dcc:likelihood=composite", "dcc:factors=1"] {
+        let in_order = estimates(spec, &market);
+        let out_of_order = estimates(spec, &shuffled);
+        for name in ["alpha", "beta"] {
+            assert_abs_diff_eq!(out_of_order.get(name).value, in_order.get(name).value, epsilon = 1e-6);
+        }
+    }
+}
+
+/// Six series of constant variance, whose correlations have α = 0.02, β = 0.9 and γ = 0.08, and whose shocks
+/// have Student's t distribution with six degrees of freedom.
+fn asymmetric_market_with_fat_tails(periods: usize) -> Market {
+    let mut random = Random::new(5);
+    let intercept = Matrix::from_fn(6, 6, |i, j| if i == j { 1.0 } else { 0.4 });
+    let root = Cholesky::new(intercept.as_ref()).unwrap();
+    let typical = linalg::product(random.matrix(20_000, 6).as_ref(), root.lower().transpose());
+    let asymmetry = Asymmetry { gamma: 0.08, ..Asymmetry::new(&typical, &intercept).unwrap() };
+    let mut recursion = Recursion::new(Dynamics { alpha: 0.02, beta: 0.9 }, intercept);
+    recursion.asymmetry = Some(asymmetry);
+
+    let mut returns = Vec::new();
+    for _ in 0..periods {
+        let chi_squared: f64 = random.normals(6).iter().map(|normal| normal * normal).sum();
+        let root = Cholesky::new(recursion.correlation(0).as_ref()).unwrap();
+        let normals = linalg::apply(root.lower(), &random.normals(6));
+        let shocks: Vec<f64> = normals.iter().map(|normal| normal * (4.0 / chi_squared).sqrt()).collect();
+        recursion.observe(&shocks, &[6], 0);
+        returns.extend(shocks.iter().map(|shock| 0.01 * shock));
+    }
+    Market { returns: Some(Panel::new(6, returns)), ..blank_market(periods, 6) }
+}
+
+#[test]
+fn planted_asymmetry_and_fat_tails_are_found_by_both_likelihoods() {
+    let market = asymmetric_market_with_fat_tails(3000);
+    for likelihood in ["full", "composite"] {
+        let found = estimates(&format!("dcc:asymmetric=on,dist=t,likelihood={likelihood}"), &market);
+        for (name, truth) in [("alpha", 0.02), ("beta", 0.9), ("gamma", 0.08), ("nu", 6.0)] {
+            let parameter = found.get(name);
+            assert_abs_diff_eq!(parameter.value, truth, epsilon = 4.0 * parameter.standard_error.unwrap());
+        }
+        let gamma = found.get("gamma");
+        assert!(gamma.value > 3.0 * gamma.standard_error.unwrap(), "{gamma:?}");
+    }
+}
+
+#[test]
+fn each_planted_feature_raises_the_log_likelihood() {
+    let market = asymmetric_market_with_fat_tails(1500);
+    let [plain, asymmetric, both] = ["dcc", "dcc:asymmetric=on", "dcc:asymmetric=on,dist=t"]
+        .map(|spec| estimates(spec, &market).log_likelihood.unwrap());
+    assert!(asymmetric > plain + 3.0, "{asymmetric} against {plain}");
+    assert!(both > asymmetric + 100.0, "{both} against {asymmetric}");
+}
+
+#[test]
+fn on_the_residuals_of_an_autoregression_it_finds_the_errors_covariance_and_carries_it_forward() {
+    const PERIODS: usize = 3000;
+    let errors = grid_market(&[2, 3], PERIODS);
+    let of_rows = Matrix::from_fn(2, 2, |i, j| [[0.7, 0.2], [-0.3, 0.5]][i][j]);
+    let of_columns = Matrix::from_fn(3, 3, |i, j| if i == j { 0.8 } else { 0.1 * i as f64 });
+    let transition = linalg::kronecker(of_rows.as_ref(), of_columns.as_ref());
+    let mut market = errors.clone();
+    let returns = market.returns.as_mut().unwrap();
+    for period in 1..PERIODS {
+        let expected = linalg::apply(transition.as_ref(), returns.row(period - 1));
+        for (value, expected) in returns.row_mut(period).iter_mut().zip(expected) {
+            *value += expected;
+        }
+    }
+
+    let of_errors = fitted("tdcc:factors=0,mean=zero", &errors);
+    let of_residuals = fitted("tdcc:factors=0,mean=tar", &market);
+    let next = of_errors.draft(errors.whole(), 1).unwrap().matrix;
+    let carried = &transition * &next * transition.transpose();
+    let over_two = of_errors.draft(errors.whole(), 2).unwrap().matrix + carried * 0.5;
+    for (horizon, expected) in [(1, next), (2, over_two)] {
+        let gap = linalg::distance(&of_residuals.draft(market.whole(), horizon).unwrap().matrix, &expected);
+        assert!(gap < 0.04 * expected.norm_max(), "{horizon}: {gap}");
+    }
+}
+
+/// One series that is calm but for a few runs of wild days, which put its persistence on the bound.
+fn market_with_outliers() -> Market {
+    let mut returns = Random::new(6).normals(600);
+    for day in (50..600).step_by(75) {
+        returns[day..day + 4].copy_from_slice(&[2.0, -12.0, 12.0, -12.0]);
+    }
+    let returns = returns.iter().map(|value| 0.01 * value).collect();
+    Market { returns: Some(Panel::new(1, returns)), ..blank_market(600, 1) }
+}
+
+#[test]
+fn a_garch_on_its_bound_reverts_to_the_sample_variance_and_says_so() {
+    let market = market_with_outliers();
+    let fit = fitted("garch", &market);
+    assert!(estimates("garch", &market).parameters.last().unwrap().value > 0.9999);
+    let forecast = fit.forecast(market.whole(), 252).unwrap();
+    let sample = symmetric::trace(&covariance("sample", &market));
+    assert_relative_eq!(forecast.variances()[0], sample, max_relative = 0.05);
+    let caveats = fit.caveats_of(&forecast, market.whole(), 252).unwrap();
+    let severities: Vec<Severity> = caveats.iter().map(|caveat| caveat.severity).collect();
+    assert_eq!(severities, [Severity::Assumption]);
+}
+
+#[test]
+fn without_the_guard_the_next_period_is_the_same_and_the_year_draws_two_warnings() {
+    let market = market_with_outliers();
+    assert_eq!(covariance("garch:guard=off", &market), covariance("garch", &market));
+    let fit = fitted("garch:guard=off", &market);
+    let forecast = fit.forecast(market.whole(), 252).unwrap();
+    let caveats = fit.caveats_of(&forecast, market.whole(), 252).unwrap();
+    let severities: Vec<Severity> = caveats.iter().map(|caveat| caveat.severity).collect();
+    assert_eq!(severities, [Severity::Warning; 2]);
+}
+
+#[test]
+fn standard_errors_that_cover_too_little_say_so() {
+    let notes_of = |spec: &str, periods: usize| estimates(spec, &grid_market(&[2], periods)).notes;
+    assert_eq!(notes_of("garch", 1000), []);
+    assert_eq!(notes_of("garch", 500)[0].severity, Severity::Information);
+    assert_eq!(notes_of("garch:errors=hessian", 1000)[0].severity, Severity::Assumption);
 }

@@ -7,7 +7,7 @@ use super::factor::Factor;
 use crate::error::{Result, refuse};
 use crate::market::Panel;
 use crate::market::styles::Grid;
-use crate::models::garch::{FALLBACK, GarchFit};
+use crate::models::garch::{FALLBACK, GarchFit, Guard, strays};
 use crate::numeric::{Matrix, Progress};
 use crate::setting::Setting;
 use crate::text::listed;
@@ -58,8 +58,8 @@ impl Variances {
             .into_par_iter()
             .map(|cell| {
                 let series = returns.col_as_slice(cell);
-                let earlier_garch = earlier.map(|variances| &variances.cells[cell].fit.garch);
-                let fit = GarchFit::new(series, model.form, earlier_garch, &quiet)?;
+                let earlier_fit = earlier.map(|variances| &variances.cells[cell].fit);
+                let fit = GarchFit::new(series, model.form, earlier_fit, &quiet)?;
                 if !fit.log_likelihood.is_finite() {
                     let name = grid.cell_name(cell);
                     refuse!(
@@ -108,12 +108,15 @@ impl Variances {
     }
 
     /// Moves each variance on to the one expected a period later.
-    pub fn look_ahead(&mut self) {
+    pub fn look_ahead(&mut self, guard: Guard) {
+        let ahead = |fit: &GarchFit, variance: f64| {
+            guard.applied_to(fit.garch, fit.sample_variance()).ahead(variance)
+        };
         if let Some(factor) = &mut self.factor {
-            factor.variance = factor.fit.garch.ahead(factor.variance);
+            factor.variance = ahead(&factor.fit, factor.variance);
         }
         for cell in &mut self.cells {
-            cell.variance = cell.fit.garch.ahead(cell.variance);
+            cell.variance = ahead(&cell.fit, cell.variance);
         }
     }
 
@@ -129,6 +132,11 @@ impl Variances {
             names.push("the market".into());
         }
         names
+    }
+
+    /// The names of the series whose long-run variance is far from their sample's.
+    pub fn straying(&self, grid: &Grid) -> Vec<String> {
+        self.names_where(grid, |fit| strays(fit.garch, fit.sample_variance()))
     }
 
     /// Names the series whose GARCH did not converge, if there are any.

@@ -16,7 +16,8 @@ struct ByCoordinate<T> {
     mu: T,
 }
 
-/// The map between a process and a point. A point holds only the coordinates that the form estimates.
+/// The map between a process and a point. A point holds only the coordinates that the form estimates, and
+/// may go on with others.
 #[derive(Clone, Copy)]
 pub struct Coordinates {
     pub form: Form,
@@ -88,7 +89,7 @@ impl Coordinates {
             persistence: point[1],
             share: point[2],
             tilt: if self.form.asymmetric { point[3] } else { 0.0 },
-            mu: if self.form.with_mean { point[point.len() - 1] } else { 0.0 },
+            mu: if self.form.with_mean { point[3 + usize::from(self.form.asymmetric)] } else { 0.0 },
         }
     }
 }

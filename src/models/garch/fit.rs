@@ -5,9 +5,11 @@ use std::f64::consts::TAU;
 use super::coordinates::Coordinates;
 use super::likelihood::Likelihood;
 use super::process::{Form, Garch};
+use super::scores::StudentLikelihood;
 use crate::error::Result;
+use crate::models::student::{Distribution, INVERSE_DEGREES_BOUNDS, USUAL_DEGREES};
 use crate::numeric::linalg::dot;
-use crate::numeric::minimize::MultiStart;
+use crate::numeric::minimize::{Minimum, MultiStart, Objective};
 use crate::numeric::{Progress, stats};
 
 /// The process with this α and β, a mean of zero and a long-run variance of one.
@@ -30,10 +32,12 @@ const TOLERANCE: f64 = 1e-12;
 pub struct GarchFit {
     pub garch: Garch,
     pub form: Form,
+    /// ν, under Student's t.
+    pub degrees: Option<f64>,
     /// False if `garch` is the [`FALLBACK`] around the series' variance.
     pub converged: bool,
     pub log_likelihood: f64,
-    /// The series' root mean square about its mean, or about zero if the form has no mean.
+    /// The root of the sample variance.
     pub(super) scale: f64,
     /// The variance before the first period.
     presample: f64,
@@ -50,46 +54,69 @@ pub(super) fn standardised(series: &[f64], scale: f64) -> Vec<f64> {
     series.iter().map(|value| unit * value).collect()
 }
 
+/// The point of a process. Under Student's t it ends with 1/ν, for these `degrees` or else the usual.
+fn point_of(form: Form, garch: Garch, degrees: Option<f64>) -> Vec<f64> {
+    let mut point = Coordinates { form }.point(garch);
+    if form.distribution == Distribution::StudentT {
+        point.push(degrees.unwrap_or(USUAL_DEGREES).recip());
+    }
+    point
+}
+
 impl GarchFit {
     /// Fits `series`, from an `earlier` fit's parameters if they lead to a maximum, else from several starts.
-    pub fn new(series: &[f64], form: Form, earlier: Option<&Garch>, progress: &Progress) -> Result<Self> {
+    pub fn new(series: &[f64], form: Form, earlier: Option<&Self>, progress: &Progress) -> Result<Self> {
         let centre = if form.with_mean { stats::mean(series.iter().copied()) } else { 0.0 };
         let scale = mean_square(series, centre).sqrt();
         let mu = centre / scale;
-        let mut likelihood = Likelihood::new(&standardised(series, scale), form);
-
         let coordinates = Coordinates { form };
-        let bounds = coordinates.bounds();
-        let mut descents = MultiStart::new(&mut likelihood, &bounds, TOLERANCE, progress);
+        let mut bounds = coordinates.bounds();
+        let mut likelihood: Box<dyn Objective> = match form.distribution {
+            Distribution::Normal => Box::new(Likelihood::new(&standardised(series, scale), form)),
+            Distribution::StudentT => {
+                bounds.push(INVERSE_DEGREES_BOUNDS);
+                Box::new(StudentLikelihood { series: standardised(series, scale), form })
+            }
+        };
+
+        let mut descents = MultiStart::new(likelihood.as_mut(), &bounds, TOLERANCE, progress);
         if let Some(earlier) = earlier
-            && earlier.reaction() > LEAST_REACTION_FOR_A_WARM_START
+            && earlier.garch.reaction() > LEAST_REACTION_FOR_A_WARM_START
         {
-            descents.descend(&coordinates.point(earlier.rescaled(scale.recip())))?;
+            descents.descend(&point_of(form, earlier.garch.rescaled(scale.recip()), earlier.degrees))?;
         }
         if descents.best().is_none_or(|best| !best.converged) {
             for start in STARTS {
-                descents.descend(&coordinates.point(Garch { mu, ..start }))?;
+                descents.descend(&point_of(form, Garch { mu, ..start }, None))?;
             }
         }
+        let best = match descents.best() {
+            Some(best) if best.converged => best.clone(),
+            Some(_) | None => {
+                let point = point_of(form, Garch { mu, ..FALLBACK }, None);
+                Minimum { value: likelihood.evaluate(&point, false).value, point, converged: false }
+            }
+        };
 
-        let best = descents.best().filter(|best| best.converged).cloned();
-        let standard = match &best {
-            Some(minimum) => coordinates.garch(&minimum.point),
-            None => Garch { mu, ..FALLBACK },
+        let garch = coordinates.garch(&best.point).rescaled(scale);
+        let degrees = match form.distribution {
+            Distribution::Normal => None,
+            Distribution::StudentT => best.point.last().map(|inverse| inverse.recip()),
         };
-        let deviance = match &best {
-            Some(minimum) => minimum.value,
-            None => likelihood.pass(standard).deviance,
-        };
-        let garch = standard.rescaled(scale);
         Ok(Self {
             garch,
             form,
-            converged: best.is_some(),
-            log_likelihood: -0.5 * series.len() as f64 * (deviance + (TAU * scale * scale).ln()),
+            degrees,
+            converged: best.converged,
+            log_likelihood: -0.5 * series.len() as f64 * (best.value + (TAU * scale * scale).ln()),
             scale,
             presample: scale * scale + (garch.mu - centre).powi(2),
         })
+    }
+
+    /// The fitted series' mean square about its mean, or about zero if the form has no mean.
+    pub fn sample_variance(&self) -> f64 {
+        self.scale * self.scale
     }
 
     /// The variance of each period of a series that begins as the fitted one does, and of the period after.

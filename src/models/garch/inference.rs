@@ -1,58 +1,131 @@
 //! The standard errors of a GARCH fit.
+//!
+//! With H the Hessian of the mean deviance, S the mean outer product of its scores and T periods, the
+//! estimates' covariance is H⁻¹SH⁻¹/T: the sandwich of Bollerslev and Wooldridge. If the shocks truly have the
+//! distribution that was fitted, S = 2H and it is 2H⁻¹/T. Returns have fatter tails than the normal, and then
+//! that second form is much too small.
 
 use super::coordinates::MOST_PERSISTENT;
 use super::fit::{GarchFit, standardised};
 use super::likelihood::Likelihood;
 use super::process::{Garch, PARAMETERS};
+use super::scores::{DEGREES, ScoreMeans, Scores};
 use crate::models::report::Estimates;
+use crate::models::student::{self, Distribution};
+use crate::note::{Note, assumption, information};
 use crate::numeric::Matrix;
 use crate::numeric::linalg::Cholesky;
 use crate::numeric::minimize::hessian;
 
-const NAMES: [&str; PARAMETERS] = ["mu", "omega", "alpha", "gamma", "beta"];
+const NAMES: [&str; PARAMETERS + 1] = ["mu", "omega", "alpha", "gamma", "beta", "nu"];
+
+/// With fewer periods, 95% intervals held the truth in as few as 83% of the samples of the study in `coverage`.
+const FEWEST_PERIODS_TO_COVER: usize = 1000;
+
+/// How standard errors are worked out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StandardErrors {
+    /// Valid whatever the distribution of the shocks.
+    Sandwich,
+    /// Valid only under the distribution that was fitted.
+    Hessian,
+}
+
+impl StandardErrors {
+    /// What to say of such errors, where their intervals hold the truth well under 95% of the time.
+    pub fn caveat(self, distribution: Distribution, periods: usize) -> Option<Note> {
+        if self == Self::Hessian && distribution == Distribution::Normal {
+            return Some(assumption!(
+                "GARCH's standard errors take the shocks to be normal; under fat tails its 95% intervals \
+                 cover only about 75%, which errors=sandwich mends"
+            ));
+        }
+        (periods < FEWEST_PERIODS_TO_COVER).then(|| {
+            information!(
+                "with under {FEWEST_PERIODS_TO_COVER} periods, GARCH's 95% intervals cover only about 85 to 90%"
+            )
+        })
+    }
+}
 
 impl GarchFit {
-    /// The parameters, with errors from the Hessian. `series` is the one that was fitted.
-    pub fn estimates(&self, series: &[f64]) -> Estimates {
-        let covariance = self.parameter_covariance(series);
-        let values = self.garch.to_array();
-        let units = [self.scale, self.scale * self.scale, 1.0, 1.0, 1.0];
+    /// The parameters, with their standard errors. `series` is the one that was fitted.
+    pub fn estimates(&self, series: &[f64], kind: StandardErrors) -> Estimates {
+        let errors = self.standard_errors(series, kind).unwrap_or_default();
+        let values = self.values(self.garch);
+        let units = [self.scale, self.scale * self.scale, 1.0, 1.0, 1.0, 1.0];
+        let mut reported = self.form.estimated();
+        if self.degrees.is_some() {
+            reported.push(DEGREES);
+        }
         let mut estimates = Estimates::default();
-        for (k, parameter) in self.form.estimated().into_iter().enumerate() {
-            let error = covariance.as_ref().map(|covariance| units[parameter] * covariance[(k, k)].sqrt());
+        for parameter in reported {
+            let error = errors[parameter].map(|error| units[parameter] * error);
             estimates.add_with_error(NAMES[parameter], values[parameter], error);
         }
         estimates
     }
 
-    /// Whether the estimates are inside their range. On its edge the usual theory does not hold.
-    fn is_interior(&self) -> bool {
-        let garch = &self.garch;
-        self.converged
-            && garch.alpha > 0.0
-            && garch.beta > 0.0
-            && garch.persistence() < MOST_PERSISTENT - 1e-9
+    /// The parameters of `garch`, and then this fit's ν.
+    fn values(&self, garch: Garch) -> Scores {
+        let [mu, omega, alpha, gamma, beta] = garch.to_array();
+        [mu, omega, alpha, gamma, beta, self.degrees.unwrap_or(f64::INFINITY)]
     }
 
-    /// The covariance of the estimated parameters, for the series standardised.
-    fn parameter_covariance(&self, series: &[f64]) -> Option<Matrix> {
+    /// Whether the process is inside its range. On its edge the usual theory does not hold.
+    fn is_interior(&self) -> bool {
+        let garch = &self.garch;
+        let is_stationary = garch.persistence() < MOST_PERSISTENT - 1e-9;
+        self.converged && garch.alpha > 0.0 && garch.beta > 0.0 && is_stationary
+    }
+
+    /// For the series standardised. A ν on the edge of its range is held fixed, and has none.
+    fn standard_errors(&self, series: &[f64], kind: StandardErrors) -> Option<[Option<f64>; PARAMETERS + 1]> {
         if !self.is_interior() {
             return None;
         }
-        let likelihood = Likelihood::new(&standardised(series, self.scale), self.form);
-        let standard = self.garch.rescaled(self.scale.recip()).to_array();
-        let estimated = self.form.estimated();
+        let mut free = self.form.estimated();
+        if self.degrees.is_some_and(student::is_interior) {
+            free.push(DEGREES);
+        }
+        let series = standardised(series, self.scale);
+        let standard = self.garch.rescaled(self.scale.recip());
+        let inverse = Cholesky::new(self.hessian(&series, standard, &free).as_ref())?.inverse();
+        let covariance = match kind {
+            StandardErrors::Hessian => inverse * 2.0,
+            StandardErrors::Sandwich => {
+                let products = ScoreMeans::new(&series, standard, self.degrees).products;
+                let middle = Matrix::from_fn(free.len(), free.len(), |i, j| products[free[i]][free[j]]);
+                &inverse * middle * &inverse
+            }
+        };
+        let mut errors = [None; PARAMETERS + 1];
+        for (k, parameter) in free.into_iter().enumerate() {
+            errors[parameter] = Some((covariance[(k, k)] / series.len() as f64).sqrt());
+        }
+        Some(errors)
+    }
+
+    /// The Hessian of the mean deviance of a standardised series, in the `free` parameters.
+    fn hessian(&self, series: &[f64], standard: Garch, free: &[usize]) -> Matrix {
+        let normal = Likelihood::new(series, self.form);
+        let centre = self.values(standard);
         let gradient = |point: &[f64]| {
-            let mut moved = standard;
-            for (&parameter, &value) in estimated.iter().zip(point) {
+            let mut moved = centre;
+            for (&parameter, &value) in free.iter().zip(point) {
                 moved[parameter] = value;
             }
-            let gradient = likelihood.pass(Garch::from_array(moved)).gradient;
-            estimated.iter().map(|&parameter| gradient[parameter]).collect()
+            let [process @ .., degrees] = moved;
+            let garch = Garch::from_array(process);
+            match self.degrees {
+                Some(_) => entries_at(free, &ScoreMeans::new(series, garch, Some(degrees)).scores),
+                None => entries_at(free, &normal.pass(garch).gradient),
+            }
         };
-        let point: Vec<f64> = estimated.iter().map(|&parameter| standard[parameter]).collect();
-        let inverse = Cholesky::new(hessian(gradient, &point).as_ref())?.inverse();
-        // The deviance is −2 times the log-likelihood per period.
-        Some(inverse * (2.0 / series.len() as f64))
+        hessian(gradient, &entries_at(free, &centre))
     }
+}
+
+fn entries_at(places: &[usize], values: &[f64]) -> Vec<f64> {
+    places.iter().map(|&place| values[place]).collect()
 }

@@ -1,5 +1,7 @@
 //! The parameters of a GARCH process, and its recursion.
 
+use crate::models::student::Distribution;
+
 /// Which parameters a fit estimates besides ω, α and β. The others are zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Form {
@@ -7,6 +9,8 @@ pub struct Form {
     pub with_mean: bool,
     /// γ.
     pub asymmetric: bool,
+    /// Of the shocks.
+    pub distribution: Distribution,
 }
 
 /// A GARCH process, in the units of its series.
@@ -35,7 +39,10 @@ pub const BETA: usize = 4;
 pub const PARAMETERS: usize = 5;
 
 impl Form {
-    /// The places of the parameters that are estimated.
+    /// ω, α and β alone, under the normal.
+    pub const PLAIN: Self = Self { with_mean: false, asymmetric: false, distribution: Distribution::Normal };
+
+    /// The places of the process's parameters that are estimated.
     pub fn estimated(self) -> Vec<usize> {
         let mut places = Vec::new();
         if self.with_mean {

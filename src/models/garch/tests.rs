@@ -1,15 +1,20 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use statrs::distribution::{Continuous, StudentsT};
 
 use super::coordinates::Coordinates;
 use super::fit::GarchFit;
+use super::inference::StandardErrors;
 use super::likelihood::Likelihood;
+use super::long_run::Guard;
 use super::process::{Form, Garch};
+use super::scores::{ScoreMeans, StudentLikelihood};
+use crate::models::student::Distribution;
 use crate::numeric::minimize::{Objective, assert_gradient};
 use crate::numeric::random::Random;
 use crate::numeric::{Progress, stats};
 
 const TRUTH: Garch = Garch { mu: 0.05, omega: 0.05, alpha: 0.04, gamma: 0.12, beta: 0.85 };
-const FULL: Form = Form { with_mean: true, asymmetric: true };
+const FULL: Form = Form { with_mean: true, asymmetric: true, distribution: Distribution::Normal };
 
 /// A series of the true process, with normal shocks.
 fn draw(periods: usize) -> Vec<f64> {
@@ -44,7 +49,7 @@ fn the_fast_likelihood_equals_the_plain_recursion_and_has_its_gradient() {
 #[test]
 fn planted_parameters_are_found_within_their_errors() {
     let series = draw(20_000);
-    let estimates = fit(&series, FULL).estimates(&series);
+    let estimates = fit(&series, FULL).estimates(&series, StandardErrors::Sandwich);
     for (found, truth) in estimates.parameters.iter().zip(TRUTH.to_array()) {
         assert_abs_diff_eq!(found.value, truth, epsilon = 3.0 * found.standard_error.unwrap());
     }
@@ -58,4 +63,107 @@ fn the_fit_does_not_depend_on_the_units() {
     let of_decimal = fit(&decimal, FULL).garch;
     assert_abs_diff_eq!(of_decimal.beta, of_percent.beta, epsilon = 1e-8);
     assert_relative_eq!(1e4 * of_decimal.omega, of_percent.omega, max_relative = 1e-6);
+}
+
+#[test]
+fn the_periods_scores_sum_to_the_fast_gradient() {
+    let series = draw(301);
+    let gradient = Likelihood::new(&series, FULL).pass(TRUTH).gradient;
+    assert_abs_diff_eq!(ScoreMeans::new(&series, TRUTH, None).scores[..5], gradient[..], epsilon = 1e-12);
+}
+
+#[test]
+fn the_likelihood_under_students_t_equals_the_textbook_density_and_has_its_gradient() {
+    const DEGREES: f64 = 5.0;
+    let series = draw(301);
+    let presample = stats::mean(series.iter().map(|value| (value - TRUTH.mu).powi(2)));
+    let mut deviances = Vec::new();
+    for (&observed, variance) in series.iter().zip(TRUTH.variances(presample, &series)) {
+        let scale = (variance * (DEGREES - 2.0) / DEGREES).sqrt();
+        let log_density = StudentsT::new(TRUTH.mu, scale, DEGREES).unwrap().ln_pdf(observed);
+        deviances.push(-2.0 * log_density - std::f64::consts::TAU.ln());
+    }
+
+    let form = Form { distribution: Distribution::StudentT, ..FULL };
+    let mut point = Coordinates { form }.point(TRUTH);
+    point.push(DEGREES.recip());
+    let mut likelihood = StudentLikelihood { series, form };
+    assert_abs_diff_eq!(likelihood.evaluate(&point, false).value, stats::mean(deviances), epsilon = 1e-12);
+    assert_gradient(&mut likelihood, &point);
+}
+
+/// A series that any language can rebuild: the true process without its mean, with logistic shocks at the
+/// fractional parts of t² times the golden section.
+fn portable_series() -> Vec<f64> {
+    let process = Garch { mu: 0.0, ..TRUTH };
+    let mut variance: f64 = 1.0;
+    let mut series = Vec::new();
+    for t in 1..=2000 {
+        let uniform = (f64::from(t * t) * (5.0_f64.sqrt() - 1.0) / 2.0).fract();
+        let shock = (uniform / (1.0 - uniform)).ln() * 3.0_f64.sqrt() / std::f64::consts::PI;
+        let observed = variance.sqrt() * shock;
+        variance = process.next(variance, observed);
+        series.push(observed);
+    }
+    series
+}
+
+/// What Python's arch 9.0.0 gives for [`portable_series`], by `arch_model(x, mean="Zero", o=1, dist=…)` with
+/// the mean square as its backcast. The parameters are ω, α, γ, β and any ν.
+struct OutsideAnswer {
+    distribution: Distribution,
+    log_likelihood: f64,
+    parameters: &'static [f64],
+    sandwich_errors: &'static [f64],
+    hessian_errors: &'static [f64],
+}
+
+const ARCH_ANSWERS: [OutsideAnswer; 2] = [
+    OutsideAnswer {
+        distribution: Distribution::Normal,
+        log_likelihood: -2589.214141,
+        parameters: &[0.054641, 0.037934, 0.142010, 0.831733],
+        sandwich_errors: &[0.013068, 0.016587, 0.028799, 0.027372],
+        hessian_errors: &[0.011107, 0.014643, 0.024294, 0.023498],
+    },
+    OutsideAnswer {
+        distribution: Distribution::StudentT,
+        log_likelihood: -2568.559226,
+        parameters: &[0.058068, 0.040012, 0.133996, 0.830269, 7.87858],
+        sandwich_errors: &[0.015563, 0.016444, 0.028149, 0.029518, 1.259216],
+        hessian_errors: &[0.014401, 0.016932, 0.028868, 0.028218, 1.432276],
+    },
+];
+
+#[test]
+fn the_fit_and_both_kinds_of_error_agree_with_arch() {
+    let series = portable_series();
+    for answer in ARCH_ANSWERS {
+        let fit =
+            fit(&series, Form { with_mean: false, asymmetric: true, distribution: answer.distribution });
+        assert_abs_diff_eq!(fit.log_likelihood, answer.log_likelihood, epsilon = 1e-5);
+        for (kind, errors) in [
+            (StandardErrors::Sandwich, answer.sandwich_errors),
+            (StandardErrors::Hessian, answer.hessian_errors),
+        ] {
+            let found = fit.estimates(&series, kind).parameters;
+            assert_eq!(found.len(), answer.parameters.len());
+            for (place, parameter) in found.iter().enumerate() {
+                assert_relative_eq!(parameter.value, answer.parameters[place], max_relative = 1e-4);
+                assert_relative_eq!(parameter.standard_error.unwrap(), errors[place], max_relative = 2e-3);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_guard_leaves_a_believable_process_alone_and_takes_any_other_to_the_sample_variance() {
+    let long_run = |garch: Garch| garch.omega / (1.0 - garch.persistence());
+    assert_eq!(Guard::On.applied_to(TRUTH, 1.0), TRUTH);
+    for sample_variance in [0.01, 0.3, 10.0] {
+        assert_eq!(Guard::Off.applied_to(TRUTH, sample_variance), TRUTH);
+        let guarded = Guard::On.applied_to(TRUTH, sample_variance);
+        assert_relative_eq!(long_run(guarded), sample_variance, max_relative = 1e-12);
+        assert!((0.0..=TRUTH.persistence()).contains(&guarded.persistence()), "{guarded:?}");
+    }
 }
