@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_2;
 
+use super::kernel;
 use super::preaverage::{self, Formula};
 #[cfg(test)]
 pub use super::variation::jump;
@@ -22,6 +23,8 @@ pub enum Measure {
     Preaveraged,
     /// The same, scaled as PT-POET's (4.1) prints it.
     PreaveragedAsPrinted,
+    /// Barndorff-Nielsen, Hansen, Lunde and Shephard's realized kernel, against noise.
+    Kernel,
     /// Garman and Klass's estimator from the open, high, low and close.
     Range,
     /// Parkinson's estimator from the high and low.
@@ -36,6 +39,7 @@ impl Measure {
         ("bv", Self::Bipower),
         ("prvm", Self::Preaveraged),
         ("prvm-printed", Self::PreaveragedAsPrinted),
+        ("kernel", Self::Kernel),
         ("range", Self::Range),
         ("parkinson", Self::Parkinson),
     ];
@@ -44,7 +48,7 @@ impl Measure {
     pub fn fewest_returns(self) -> usize {
         match self {
             Self::Plain | Self::Range | Self::Parkinson => 1,
-            Self::Median | Self::Bipower => 3,
+            Self::Median | Self::Bipower | Self::Kernel => 3,
             Self::Preaveraged | Self::PreaveragedAsPrinted => 16,
         }
     }
@@ -57,6 +61,7 @@ impl Measure {
             Self::Bipower => rescaled_covariance(returns, bipower_variance),
             Self::Preaveraged => preaverage::covariance(returns, Formula::Corrected),
             Self::PreaveragedAsPrinted => preaverage::covariance(returns, Formula::AsPrinted),
+            Self::Kernel => kernel::covariance(returns),
             Self::Range | Self::Parkinson => {
                 rescaled_covariance(returns, |own| self.of_bar(Bar::of_path(own)))
             }
@@ -136,7 +141,11 @@ mod tests {
     fn every_measure_is_unbiased_for_a_random_walk() {
         for &(name, measure) in Measure::NAMES {
             let tolerance = match measure {
-                Measure::Plain | Measure::Median | Measure::Bipower | Measure::Preaveraged => 0.03,
+                Measure::Plain
+                | Measure::Median
+                | Measure::Bipower
+                | Measure::Preaveraged
+                | Measure::Kernel => 0.03,
                 Measure::Range | Measure::Parkinson => 0.04,
                 Measure::PreaveragedAsPrinted => continue,
             };

@@ -5,6 +5,7 @@
 mod clock;
 pub mod days;
 pub mod hours;
+mod kernel;
 pub mod measures;
 mod preaverage;
 pub mod ticks;

@@ -3,7 +3,7 @@
 use super::experiment::Experiment;
 use super::findings::Findings;
 use crate::error::Result;
-use crate::models::har::series::Series;
+use crate::models::har::series::{Level, Series};
 use crate::models::har::tucker::LowRank;
 use crate::numeric::random::Random;
 use crate::numeric::{Progress, linalg};
@@ -67,10 +67,10 @@ impl Case {
         let lags: usize = LAG_SHAPE.iter().product();
         let truth = tucker::planted(&self.sizes(), &RANKS, STRENGTH, random);
         let values = tucker::run(&truth, self.periods + lags, random);
-        let centred = true;
-        let series = Series::of(asset_names(self.assets), values.as_ref(), centred);
+
+        let series = Series::of(asset_names(self.assets), values.as_ref(), Level::Centred);
         let model = LowRank::as_published(&LAG_SHAPE, &RANKS);
-        let fitted = model.fit_to(&series, series.targets(lags), None, progress)?.tucker.tensor();
+        let fitted = model.fit(&series, None, progress)?.tucker.tensor();
         let miss: Vec<f64> =
             fitted.values.iter().zip(truth.tensor().values).map(|(found, truth)| found - truth).collect();
         Ok(linalg::dot(&miss, &miss))

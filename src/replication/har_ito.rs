@@ -3,7 +3,7 @@
 use super::experiment::Experiment;
 use super::findings::Findings;
 use crate::error::{Result, refuse};
-use crate::models::har::series::Series;
+use crate::models::har::series::{Level, Series};
 use crate::models::har::tucker::LowRank;
 use crate::numeric::Matrix;
 use crate::numeric::random::Random;
@@ -86,12 +86,12 @@ fn efficiency(experiment: &Experiment, days: usize) -> Result<Findings> {
     let samples = experiment.repeat("HAR-Itô efficiency", |random| {
         let history = process.run(days, STEPS, random);
         let variances = Matrix::from_fn(days, ASSETS, |day, asset| history[day].integrated[asset]);
-        let centred = true;
-        let series = Series::of(asset_names(ASSETS), variances.as_ref(), centred);
+
+        let series = Series::of(asset_names(ASSETS), variances.as_ref(), Level::Centred);
         let mut squared_errors = Vec::new();
         for estimator in &ESTIMATORS {
             let model = LowRank::as_published(&[lags], estimator.ranks);
-            let fit = model.fit_to(&series, series.targets(lags), None, &experiment.progress.quiet())?;
+            let fit = model.fit(&series, None, &experiment.progress.quiet())?;
             let miss = fit.tucker.tensor().unfold(0) - &truth;
             squared_errors.push(miss.squared_norm_l2());
         }

@@ -3,7 +3,9 @@
 mod experiment;
 mod findings;
 mod flexible_cascade;
+mod har_coverage;
 mod har_ito;
+mod har_ranks;
 mod multivariate_har;
 mod papers;
 mod poet;

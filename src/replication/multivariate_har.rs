@@ -2,10 +2,11 @@
 
 use super::experiment::Experiment;
 use super::findings::Findings;
+use super::har_coverage::interval_covers;
 use crate::error::Result;
 use crate::models::har::Autoregression;
-use crate::models::har::series::Series;
-use crate::models::har::vector::{FittedVector, Form};
+use crate::models::har::series::{Level, Series};
+use crate::models::har::vector::{Errors, FittedVector, Form};
 use crate::models::report::Parameter;
 use crate::numeric::random::Random;
 use crate::simulate::conventions::{HAR_SPANS, asset_names};
@@ -13,8 +14,6 @@ use crate::simulate::vector_har::Bivariate;
 
 /// The periods that are fitted. The longest lag takes a month more.
 const PERIODS: usize = 1000;
-/// Half the width of a 95% interval, in standard errors.
-const CRITICAL_VALUE: f64 = 1.96;
 /// The rate at which the weights of Table 3 fall.
 const TRUE_RATE: f64 = 0.5;
 const COLUMNS: [&str; 6] = ["true", "mean", "paper's mean", "std. error", "paper's error", "95% coverage"];
@@ -24,6 +23,7 @@ struct Design {
     title: &'static str,
     process: Bivariate,
     form: Form,
+    errors: Errors,
     /// Of the parameters that [`Self::true_values`] lists.
     printed_means: [f64; 7],
     printed_errors: [f64; 7],
@@ -33,21 +33,24 @@ const DESIGNS: [Design; 3] = [
     Design {
         title: "Table 1, independent errors",
         process: Bivariate::INDEPENDENT,
-        form: Form { exponential: false, independent_errors: true },
+        form: Form::Unrestricted,
+        errors: Errors::Independent,
         printed_means: [0.32, 0.20, 0.10, 0.02, 0.10, 0.06, 0.02],
         printed_errors: [0.08, 0.03, 0.07, 0.13, 0.03, 0.07, 0.12],
     },
     Design {
         title: "Table 2, correlated errors",
         process: Bivariate::CORRELATED,
-        form: Form { exponential: false, independent_errors: false },
+        form: Form::Unrestricted,
+        errors: Errors::Correlated,
         printed_means: [0.32, 0.19, 0.10, 0.01, 0.11, 0.04, 0.04],
         printed_errors: [0.15, 0.05, 0.12, 0.22, 0.05, 0.11, 0.21],
     },
     Design {
         title: "Table 3, exponential weights",
         process: Bivariate::EXPONENTIAL,
-        form: Form { exponential: true, independent_errors: true },
+        form: Form::ExponentialAsPublished,
+        errors: Errors::Independent,
         printed_means: [0.50, 0.10, 0.30, 0.20, -0.31, 0.10, 0.25],
         printed_errors: [0.15, 0.05, 0.03, 0.03, 0.05, 0.03, 0.03],
     },
@@ -63,7 +66,7 @@ impl Design {
     /// intercept and daily weights.
     fn true_values(&self) -> [f64; 7] {
         let [first, second] = self.process.coefficients;
-        if self.form.exponential {
+        if self.form != Form::Unrestricted {
             [TRUE_RATE, first[0], first[1], first[4], second[0], second[1], second[4]]
         } else {
             first
@@ -74,9 +77,9 @@ impl Design {
     fn estimate(&self, random: &mut Random) -> Result<Vec<Parameter>> {
         let [.., longest_span] = HAR_SPANS;
         let values = self.process.run(PERIODS + longest_span, random);
-        let centred = false;
-        let series = Series::of(asset_names(2), values.as_ref(), centred);
-        let fit = FittedVector::new(&series, HAR_SPANS.to_vec(), self.form)?;
+
+        let series = Series::of(asset_names(2), values.as_ref(), Level::Intercept);
+        let fit = FittedVector::new(&series, &HAR_SPANS, self.form, self.errors)?;
         let mut parameters = fit.estimates(&series)?.parameters;
         parameters
             .retain(|parameter| parameter.standard_error.is_some() && !parameter.name.starts_with("ratio"));
@@ -100,10 +103,6 @@ impl Design {
     }
 }
 
-fn interval_covers(parameter: &Parameter, truth: f64) -> bool {
-    parameter.standard_error.is_some_and(|error| (parameter.value - truth).abs() < CRITICAL_VALUE * error)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -117,7 +116,7 @@ mod tests {
                 assert!((figure("mean") - figure("paper's mean")).abs() < 0.04, "{name}: {row:?}");
                 assert!((0.89..0.995).contains(&figure("95% coverage")), "{name}: {row:?}");
                 // The errors printed in Table 2 are not reproduced.
-                if design.form.independent_errors {
+                if design.errors == Errors::Independent {
                     assert!((figure("std. error") - figure("paper's error")).abs() < 0.03, "{name}: {row:?}");
                 }
             }

@@ -7,6 +7,7 @@ pub mod demo;
 pub mod har_ito;
 pub mod jump_diffusion;
 mod markets;
+pub mod multiplicative_har;
 mod tape;
 pub mod tensor_dcc;
 #[cfg(test)]

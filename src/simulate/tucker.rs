@@ -42,10 +42,21 @@ fn evened_out(mut core: Tensor) -> Tensor {
 
 /// Simulates the autoregression with standard normal errors: a row for each period, and a column for each asset.
 pub fn run(tucker: &Tucker, periods: usize, random: &mut Random) -> Matrix {
+    run_correlated(tucker, periods, 0.0, random)
+}
+
+/// The same, with this `correlation` between any two assets' errors.
+pub fn run_correlated(tucker: &Tucker, periods: usize, correlation: f64, random: &mut Random) -> Matrix {
     let assets = tucker.factors[0].nrows();
     let lags = tucker.lag_weights().nrows();
     // Each row starts as its errors, and then gains what the rows before it predict.
     let mut values = random.matrix(BURN_IN + lags + periods, assets);
+    if correlation > 0.0 {
+        let common = random.normals(values.nrows());
+        values = Matrix::from_fn(values.nrows(), assets, |t, asset| {
+            correlation.sqrt() * common[t] + (1.0 - correlation).sqrt() * values[(t, asset)]
+        });
+    }
     for t in lags..values.nrows() {
         let expected = tucker.predict(values.subrows(t - lags, lags));
         for (asset, mean) in expected.iter().enumerate() {

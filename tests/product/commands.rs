@@ -102,7 +102,7 @@ fn failures_have_their_exit_codes_and_one_message() {
         ("portfolio demo:fx --max-weight 5% -o kept.csv", 1, "--max-weight 8.34%"),
         ("portfolio demo:fx --lock EUR=5%", 1, "no asset “EUR”"),
         ("portfolio rv.csv", 1, "needs correlations"),
-        ("fit demo:fx --model har", 1, "needs realized variances"),
+        ("fit demo:fx --model last", 1, "needs realized covariances"),
         ("backtest demo:fx --window 9999", 1, "--window"),
         ("backtest demo:fx --max-weight 5%", 1, "--max-weight 8.34%"),
         ("forecast demo:fx -o nowhere/f.csv", 1, "cannot write nowhere/f.csv"),

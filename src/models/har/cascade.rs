@@ -20,9 +20,9 @@ impl Cascade {
         Self { spans: spans.to_vec() }
     }
 
-    /// A day, a week and a month of trading days.
-    pub fn corsi() -> Self {
-        Self::new(&[1, 5, 22])
+    /// Those of a day, a week and a month of trading days that fit within `lags`.
+    pub fn corsi_within(lags: usize) -> Self {
+        Self { spans: [1, 5, 22].into_iter().filter(|&span| span <= lags).collect() }
     }
 
     /// Reads the option `lags`.

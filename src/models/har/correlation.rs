@@ -35,7 +35,7 @@ impl CorrelationModel {
     /// Reads the option `correlation`.
     pub fn from_options(options: &Options) -> Result<Self> {
         Ok(match options.text("correlation") {
-            "auto" => Self::Auto(options.build_model(&Spec::named("dcc"))?),
+            "auto" => Self::Auto(options.build_model(&Spec::named("iewma"))?),
             "realized" => Self::Realized,
             spec => Self::Other(options.build_model(&spec.parse()?)?),
         })

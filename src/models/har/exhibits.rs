@@ -1,39 +1,49 @@
 //! The pictures that several members of the family share.
 
-use super::autoregression::Autoregression;
-use super::series::Series;
+use super::measure::Measure;
+use super::variances::VarianceModel;
 use crate::error::Result;
 use crate::market::Past;
 use crate::models::report::{Exhibit, dated, yearly_percent};
-use crate::numeric::{Matrix, stats};
+use crate::numeric::{MatRef, Matrix, stats};
 
 /// The assets' mean volatility over the fitted window `past`, as predicted a period ahead and as it came.
-pub fn fitted_against_realized(
-    series: &Series,
-    rule: &dyn Autoregression,
-    noise: &[f64],
-    past: Past,
-) -> Result<Exhibit> {
-    let lags = rule.lags();
-    let predictions = series.targets(lags) - rule.residuals();
-    let variances = past.variances()?;
+pub fn fitted_against_realized(model: &VarianceModel, past: Past) -> Result<Exhibit> {
+    let expected = model.expected_in_sample();
+    let predicted = past.latest(expected.nrows());
     let periods_per_year = past.shape().periods_per_year;
-    let mut fitted = Vec::new();
-    let mut realized = Vec::new();
-    for t in 0..predictions.nrows() {
-        let expected = (0..series.assets()).map(|asset| {
-            series.transform.expectation(predictions[(t, asset)] + series.centres[asset], noise[asset])
-        });
-        fitted.push(yearly_percent(stats::mean(expected), periods_per_year));
-        let outcome = stats::mean(variances.row(t + lags).iter().copied());
-        realized.push(yearly_percent(outcome, periods_per_year));
+    let fitted = mean_volatilities(expected.as_ref(), &model.scales, periods_per_year);
+    let (realized, caption) = match model.series.measure {
+        Measure::Realized | Measure::ScaledToReturns => (
+            mean_volatilities(predicted.variances()?, &model.scales, periods_per_year),
+            "Root mean variance of the trading day over the assets, % a year",
+        ),
+        Measure::SquaredReturns => (
+            predicted
+                .returns()?
+                .row_iter()
+                .map(|returns| root_mean_square(returns.iter(), periods_per_year))
+                .collect(),
+            "Root mean squared return over the assets, % a year",
+        ),
+    };
+    let lines = vec![("fitted".into(), fitted), ("realized".into(), realized)];
+    Ok(Exhibit::lines("Fitted against realized", caption, dated(predicted.periods()), lines))
+}
+
+/// For each period, the root of the assets' mean scaled variance, in percent a year.
+fn mean_volatilities(variances: MatRef<f64>, scales: &[f64], periods_per_year: f64) -> Vec<f64> {
+    let mut volatilities = Vec::new();
+    for period in variances.row_iter() {
+        let mean = stats::mean(period.iter().zip(scales).map(|(variance, scale)| variance * scale));
+        volatilities.push(yearly_percent(mean, periods_per_year));
     }
-    Ok(Exhibit::lines(
-        "Fitted against realized",
-        "Root mean variance of the trading day over the assets, % a year",
-        dated(&past.periods()[lags..]),
-        vec![("fitted".into(), fitted), ("realized".into(), realized)],
-    ))
+    volatilities
+}
+
+/// Of one period's returns, in percent a year.
+fn root_mean_square<'a>(returns: impl Iterator<Item = &'a f64>, periods_per_year: f64) -> f64 {
+    yearly_percent(stats::mean(returns.map(|value| value * value)), periods_per_year)
 }
 
 /// The total effect of each asset's past (columns) on each asset (rows).

@@ -1,34 +1,50 @@
 //! A fitted HAR model: its variances and correlations joined into a covariance, and what it reports.
 
-use super::autoregression::Autoregression;
+use std::sync::OnceLock;
+
 use super::correlation::Correlation;
-use super::exhibits;
-use super::outlook::{self, Outlook, REACH};
-use super::series::Series;
+use super::guard::REACH;
+use super::variances::VarianceModel;
+use super::{exhibits, stationarity};
 use crate::error::Result;
 use crate::market::Past;
 use crate::models::forecast::Draft;
 use crate::models::model::Fitted;
 use crate::models::overnight;
 use crate::models::report::{Estimates, Exhibit};
-use crate::note::Note;
+use crate::note::{Note, warning};
 use crate::numeric::symmetric;
 use crate::text::listed;
 
 /// Any member of the family, fitted.
 pub struct FittedHar {
-    series: Series,
-    pub rule: Box<dyn Autoregression>,
+    pub variances: VarianceModel,
     pub correlation: Correlation,
-    /// The variance of each asset's one-step error.
-    noise: Vec<f64>,
+    /// What was made of the data, unless it is used as it came.
+    note_on_measure: Option<Note>,
+    /// Worked out on first use, since a backtest never asks for it.
+    spectral_radius: OnceLock<f64>,
 }
 
 impl FittedHar {
-    /// From a rule that was fitted to `series`.
-    pub fn new(series: Series, rule: Box<dyn Autoregression>, correlation: Correlation) -> Self {
-        let noise = outlook::one_step_noise(rule.as_ref());
-        Self { series, rule, correlation, noise }
+    /// Joins the two halves of a fit.
+    pub fn new(variances: VarianceModel, correlation: Correlation, note_on_measure: Option<Note>) -> Self {
+        Self { variances, correlation, note_on_measure, spectral_radius: OnceLock::new() }
+    }
+
+    fn spectral_radius(&self) -> f64 {
+        *self.spectral_radius.get_or_init(|| stationarity::spectral_radius(self.variances.rule.as_ref()))
+    }
+
+    /// What holds for the estimates and the forecast alike.
+    fn notes(&self) -> Vec<Note> {
+        let mut notes = Vec::from_iter(self.note_on_measure.clone());
+        let radius = self.spectral_radius();
+        if radius >= 1.0 {
+            notes.push(warning!("not stationary: the companion matrix has spectral radius {radius:.3}, so the forecast runs away from \
+                 the recent level; use a longer history, or ewma"));
+        }
+        notes
     }
 }
 
@@ -38,34 +54,38 @@ impl Fitted for FittedHar {
     }
 
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
-        let outlook = Outlook::new(&self.series, self.rule.as_ref(), &self.noise, past, horizon)?;
+        let outlook = self.variances.outlook(past, horizon)?;
         let mut draft = self.correlation.draft(past, horizon)?;
         draft.matrix = symmetric::with_variances(&draft.matrix, &outlook.variances);
         if outlook.held.contains(&true) {
             let held = past.assets().iter().zip(&outlook.held).filter(|(_, held)| **held);
             draft.repairs.push(format!(
-                "predictions far outside the variances on record were held within a factor of {REACH} of them: {}",
+                "predictions far from the recent variances or those on record were held within a factor of {REACH} of them: {}",
                 listed(held.map(|(name, _)| name))
             ));
         }
-        if !self.rule.converged() {
+        if !self.variances.rule.converged() {
             draft.repairs.push("the fit did not converge; its last iterate is used".into());
         }
         Ok(overnight::extend(draft, past))
     }
 
     fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<Note>> {
-        match self.correlation.supplier() {
-            Some(fit) => fit.caveats(past, horizon),
-            None => Ok(Vec::new()),
+        let mut caveats = self.notes();
+        if let Some(fit) = self.correlation.supplier() {
+            caveats.extend(fit.caveats(past, horizon)?);
         }
+        Ok(caveats)
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
-        let mut estimates = self.rule.estimates(&self.series)?;
-        let residuals = self.rule.residuals();
+        let rule = &self.variances.rule;
+        let mut estimates = rule.estimates(&self.variances.series)?;
+        estimates.add("spectral_radius", self.spectral_radius());
+        estimates.notes.extend(self.notes());
+        let residuals = rule.residuals();
         estimates.loss = Some(residuals.squared_norm_l2() / residuals.nrows() as f64);
-        estimates.unconverged = !self.rule.converged();
+        estimates.unconverged = !rule.converged();
         if let Some(fit) = self.correlation.supplier() {
             estimates.absorb("correlation", fit.estimates(past)?);
         }
@@ -73,9 +93,8 @@ impl Fitted for FittedHar {
     }
 
     fn exhibits(&self, past: Past) -> Result<Vec<Exhibit>> {
-        let fit = exhibits::fitted_against_realized(&self.series, self.rule.as_ref(), &self.noise, past)?;
-        let mut exhibits = vec![fit];
-        exhibits.extend(self.rule.exhibits(&self.series)?);
+        let mut exhibits = vec![exhibits::fitted_against_realized(&self.variances, past)?];
+        exhibits.extend(self.variances.rule.exhibits(&self.variances.series)?);
         Ok(exhibits)
     }
 }

@@ -3,14 +3,16 @@
 use super::autoregression::Estimator;
 use super::correlation::CorrelationModel;
 use super::fitted::FittedHar;
+use super::guard::Guard;
+use super::measure::{Measure, Scale};
 use super::series::Series;
 use super::transform::Transform;
-use crate::error::{Result, refuse};
+use super::variances::VarianceModel;
+use crate::error::Result;
 use crate::market::{Past, Shape};
 use crate::models::model::{Fitted, Model, recall};
 use crate::models::options::{Declared, Options, declare};
 use crate::numeric::Progress;
-use crate::setting::Setting;
 
 /// The option that every member has for the scale of its series.
 pub const TRANSFORM: Declared = declare(
@@ -18,17 +20,31 @@ pub const TRANSFORM: Declared = declare(
     &["log", "sqrt", "none"],
     "What is modelled: the variance's logarithm, its root, or itself",
 );
+/// The option that every member has for the level of range variances.
+pub const SCALE: Declared = declare(
+    "scale",
+    &["returns", "none"],
+    "Variances without matrices, such as those of daily bars, are scaled to the squared returns",
+);
+/// The option that every member has for predictions that run away.
+pub const GUARD: Declared = declare(
+    "guard",
+    &["on", "off"],
+    "Hold predictions near the record, and above half the lowest of the recent and long-run levels",
+);
 /// The option that every member has for its correlations.
 pub const CORRELATION: Declared = declare(
     "correlation",
     &["auto", "realized", "dcc", "tdcc", "iewma"],
-    "Smoothed realized correlations, or those of any model; auto is realized, else dcc",
+    "Smoothed realized correlations, or those of any model; auto is realized, else iewma",
 );
 
 /// Any member of the family.
 pub struct Har {
     estimator: Box<dyn Estimator>,
     transform: Transform,
+    scale: Scale,
+    guard: Guard,
     correlation: CorrelationModel,
 }
 
@@ -38,6 +54,8 @@ impl Har {
         Ok(Box::new(Self {
             estimator: Box::new(estimator),
             transform: options.choice("transform", &Transform::NAMES)?,
+            scale: options.choice("scale", &Scale::NAMES)?,
+            guard: if options.switch("guard")? { Guard::On } else { Guard::Off },
             correlation: CorrelationModel::from_options(options)?,
         }))
     }
@@ -45,21 +63,19 @@ impl Har {
 
 impl Model for Har {
     fn needs(&self, shape: Shape) -> Result<usize> {
-        if !shape.variances {
-            refuse!(
-                "needs realized variances; open intraday prices or daily OHLC bars, or add {} or {}",
-                Setting::Rv,
-                Setting::Rcov
-            );
-        }
+        Measure::of(shape, self.scale)?;
         Ok(self.estimator.needs(shape.assets).max(self.correlation.needs(shape)?))
     }
 
     fn fit(&self, past: Past, earlier: Option<&dyn Fitted>, progress: &Progress) -> Result<Box<dyn Fitted>> {
         let earlier: Option<&FittedHar> = recall(earlier);
-        let series = Series::new(past, self.transform, self.estimator.level())?;
+        let measure = Measure::of(past.shape(), self.scale)?;
+        let series = Series::new(past, measure, self.transform, self.estimator.level())?;
         let correlation = self.correlation.fit(past, earlier.map(|fit| &fit.correlation), progress)?;
-        let rule = self.estimator.estimate(&series, earlier.map(|fit| fit.rule.as_ref()), progress)?;
-        Ok(Box::new(FittedHar::new(series, rule, correlation)))
+        let rule =
+            self.estimator.estimate(&series, earlier.map(|fit| fit.variances.rule.as_ref()), progress)?;
+        let variances = VarianceModel::new(past, series, rule, self.guard)?;
+        let note = measure.note(&variances.scales, past.shape(), self.needs(past.shape())?);
+        Ok(Box::new(FittedHar::new(variances, correlation, note)))
     }
 }

@@ -6,7 +6,9 @@
 
 use super::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
 use super::cascade::Cascade;
-use super::model::{CORRELATION, Har, TRANSFORM};
+use super::goodness;
+use super::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
+use super::sandwich::Sandwich;
 use super::series::{Level, Series};
 use super::transform::Transform;
 use crate::error::{Result, refuse};
@@ -28,12 +30,23 @@ pub const HAR: Entry = Entry {
             "The spans, in periods, whose means predict the next",
         ),
         declare("jumps", &["off", "on"], "Add yesterday's jump as a regressor; needs intraday prices"),
+        declare(
+            "errors",
+            &["robust", "classical"],
+            "Standard errors that allow for a changing variance of the errors, or that do not",
+        ),
         TRANSFORM,
+        SCALE,
+        GUARD,
         CORRELATION,
     ],
     searched: None,
     build: |options| {
-        let own = Own { cascade: Cascade::from_options(options)?, with_jumps: options.switch("jumps")? };
+        let own = Own {
+            cascade: Cascade::from_options(options)?,
+            with_jumps: options.switch("jumps")?,
+            robust_errors: options.choice("errors", &[("robust", true), ("classical", false)])?,
+        };
         Har::build(options, own)
     },
 };
@@ -41,6 +54,7 @@ pub const HAR: Entry = Entry {
 struct Own {
     cascade: Cascade,
     with_jumps: bool,
+    robust_errors: bool,
 }
 
 /// One asset's regression.
@@ -65,6 +79,17 @@ fn jump_effect(transform: Transform, level: f64, jump: f64) -> f64 {
 }
 
 impl Own {
+    fn standard_errors(&self, design: &Matrix, fit: &Regression) -> Vec<f64> {
+        let terms = 0..design.ncols();
+        if self.robust_errors {
+            let sandwich = Sandwich::new(design, fit);
+            return terms.map(|term| sandwich.of_term(term, fit.residuals.col_as_slice(0))).collect();
+        }
+        let noise = fit.error_covariance()[(0, 0)];
+        let inverse_gram = fit.inverse_gram();
+        terms.map(|term| (noise * inverse_gram[(term, term)]).sqrt()).collect()
+    }
+
     /// The effect of the jump on the day before each target, or nothing if jumps are left out.
     fn jump_regressor(&self, series: &Series, asset: usize) -> Result<Option<Vec<f64>>> {
         if !self.with_jumps {
@@ -110,12 +135,11 @@ impl Estimator for Own {
             let Some(fit) = Regression::fit(design.as_ref(), targets.subcols(asset, 1)) else {
                 refuse!("the regressors of {name} hardly vary; leave it out with {}", Setting::Exclude);
             };
-            let noise = fit.error_covariance()[(0, 0)];
-            let inverse = fit.inverse_gram();
+
             residuals.col_mut(asset).copy_from(fit.residuals.col(0));
             equations.push(Equation {
                 coefficients: fit.coefficients.col_as_slice(0).to_vec(),
-                standard_errors: (0..design.ncols()).map(|k| (noise * inverse[(k, k)]).sqrt()).collect(),
+                standard_errors: self.standard_errors(&design, &fit),
                 usual_jump: jumps.map_or(0.0, stats::mean),
             });
         }
@@ -166,6 +190,7 @@ impl Autoregression for FittedOwn {
             let persistence = equation.coefficients[1..=self.cascade.len()].iter().sum();
             estimates.add(format!("{name}.persistence"), persistence);
         }
+        goodness::report(&mut estimates, series, self);
         Ok(estimates)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
 use super::cascade::Cascade;
-use super::model::{CORRELATION, Har, TRANSFORM};
+use super::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
 use super::pooled::{PooledFit, PooledLags};
 use super::series::{Level, Series};
 use super::tucker::{FittedLowRank, LowRank, RIDGE};
@@ -28,6 +28,8 @@ pub const PANEL_HAR: Entry = Entry {
         declare("ranks", &["none", "2x2x1", "3x3x2"], "The ranks of a Tucker term fitted to the residuals"),
         RIDGE,
         TRANSFORM,
+        SCALE,
+        GUARD,
         CORRELATION,
     ],
     searched: None,
@@ -75,7 +77,8 @@ impl Estimator for PanelHar {
         _earlier: Option<&dyn Autoregression>,
         progress: &Progress,
     ) -> Result<Box<dyn Autoregression>> {
-        let PooledFit { lags, residuals } = PooledFit::new(&self.cascade, series)?;
+        let targets = series.targets(self.cascade.longest());
+        let PooledFit { lags, residuals } = PooledFit::new(&self.cascade, series, targets)?;
         let remainder = match &self.remainder {
             Some(model) => Some(model.fit_to(series, residuals.as_ref(), None, progress)?),
             None => None,
@@ -118,7 +121,7 @@ impl Autoregression for FittedPanelHar {
     fn estimates(&self, _series: &Series) -> Result<Estimates> {
         let mut estimates = Estimates::default();
         self.pooled.report(&mut estimates);
-        estimates.add("persistence", self.pooled.coefficients.iter().sum());
+        estimates.add("persistence", self.pooled.persistence());
         Ok(estimates)
     }
 

@@ -33,10 +33,10 @@ fn market_means(means: &[f64], spans: usize) -> Vec<f64> {
 }
 
 /// The own and then the market's regressors, with one row for each asset within each period.
-fn stacked_design(cascade: &Cascade, series: &Series) -> Matrix {
+fn stacked_design(cascade: &Cascade, series: &Series, first: usize) -> Matrix {
     let spans = cascade.len();
     let assets = series.assets();
-    let by_period = cascade.regressors(series.values.as_ref(), cascade.longest()).transpose().to_owned();
+    let by_period = cascade.regressors(series.values.as_ref(), first).transpose().to_owned();
     let mut design = Matrix::zeros(by_period.ncols() * assets, 2 * spans);
     for t in 0..by_period.ncols() {
         let means = by_period.col_as_slice(t);
@@ -61,16 +61,15 @@ fn clustered_errors(design: &Matrix, fit: &Regression, residuals: &Matrix) -> Ve
 }
 
 impl PooledFit {
-    /// Least squares over all the assets and periods of a centred series.
-    pub fn new(cascade: &Cascade, series: &Series) -> Result<Self> {
-        let targets = series.targets(cascade.longest());
+    /// Least squares over all the assets, of `targets` for the last periods of a centred series.
+    pub fn new(cascade: &Cascade, series: &Series, targets: MatRef<f64>) -> Result<Self> {
         let (periods, assets) = targets.shape();
         let stacked = Matrix::from_fn(periods * assets, 1, |row, _| targets[(row / assets, row % assets)]);
-        let design = stacked_design(cascade, series);
+        let design = stacked_design(cascade, series, series.values.nrows() - periods);
         // With one asset, or copies of one, the market's terms repeat the own ones.
         let fit = Regression::fit(design.as_ref(), stacked.as_ref())
             .or_else(|| Regression::fit(design.subcols(0, cascade.len()), stacked.as_ref()));
-        let Some(fit) = fit else { refuse!("the realized variances hardly vary; use ewma") };
+        let Some(fit) = fit else { refuse!("the variances hardly vary; use ewma") };
         let residuals = Matrix::from_fn(periods, assets, |t, asset| fit.residuals[(t * assets + asset, 0)]);
         let lags = PooledLags {
             cascade: cascade.clone(),
@@ -82,6 +81,30 @@ impl PooledFit {
 }
 
 impl PooledLags {
+    /// The own terms alone.
+    pub fn without_market(mut self) -> Self {
+        self.coefficients.truncate(self.cascade.len());
+        self.standard_errors.truncate(self.cascade.len());
+        self
+    }
+
+    /// What the own terms predict for each row of `series` from `first` on.
+    pub fn own_effects(&self, series: &Series, first: usize) -> Matrix {
+        let spans = self.cascade.len();
+        let means = self.cascade.regressors(series.values.as_ref(), first);
+        let mut effects = Matrix::zeros(means.nrows(), series.assets());
+        for asset in 0..series.assets() {
+            let own = linalg::apply(means.subcols(asset * spans, spans), &self.coefficients[..spans]);
+            effects.col_as_slice_mut(asset).copy_from_slice(&own);
+        }
+        effects
+    }
+
+    /// The sum of the coefficients.
+    pub fn persistence(&self) -> f64 {
+        self.coefficients.iter().sum()
+    }
+
     /// The next row after `recent`, which has the oldest first.
     pub fn predict(&self, recent: MatRef<f64>) -> Vec<f64> {
         let spans = self.cascade.len();

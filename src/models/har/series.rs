@@ -1,5 +1,6 @@
-//! Realized variances on the scale on which they are modelled.
+//! Variances on the scale on which they are modelled.
 
+use super::measure::Measure;
 use super::transform::Transform;
 use crate::error::{Result, refuse};
 use crate::market::Past;
@@ -23,6 +24,7 @@ pub struct Series {
     pub values: Matrix,
     /// Each asset's mean, or zero where the estimator fits an intercept.
     pub centres: Vec<f64>,
+    pub measure: Measure,
     pub transform: Transform,
     /// The part of each variance that is due to jumps, not transformed.
     pub jumps: Option<Matrix>,
@@ -30,17 +32,20 @@ pub struct Series {
 
 impl Series {
     /// The whole of `past`.
-    pub fn new(past: Past, transform: Transform, level: Level) -> Result<Self> {
-        let values = transformed_rows(past, transform, past.len())?;
-        let plain = Self::of(past.assets().to_vec(), values.as_ref(), level == Level::Centred);
-        Ok(Self { transform, jumps: past.jumps().map(|jumps| jumps.to_owned()), ..plain })
+    pub fn new(past: Past, measure: Measure, transform: Transform, level: Level) -> Result<Self> {
+        let values = transformed_rows(measure.variances(past)?.view(), past.assets(), transform, past.len())?;
+        let plain = Self::of(past.assets().to_vec(), values.as_ref(), level);
+        Ok(Self { measure, transform, jumps: past.jumps().map(|jumps| jumps.to_owned()), ..plain })
     }
 
     /// From values that are already on the scale to model.
-    pub fn of(names: Vec<String>, values: MatRef<f64>, centre: bool) -> Self {
-        let centres = if centre { linalg::column_means(values) } else { vec![0.0; values.ncols()] };
+    pub fn of(names: Vec<String>, values: MatRef<f64>, level: Level) -> Self {
+        let centres = match level {
+            Level::Centred => linalg::column_means(values),
+            Level::Intercept => vec![0.0; values.ncols()],
+        };
         let values = linalg::centred(values, &centres);
-        Self { names, values, centres, transform: Transform::None, jumps: None }
+        Self { names, values, centres, measure: Measure::Realized, transform: Transform::None, jumps: None }
     }
 
     /// The number of assets.
@@ -53,22 +58,27 @@ impl Series {
         self.values.subrows(lags, self.values.nrows() - lags)
     }
 
-    /// The last `count` rows of `past`, on this series' scale and less its centres.
-    pub fn latest(&self, past: Past, count: usize) -> Result<Matrix> {
-        let rows = transformed_rows(past, self.transform, count)?;
+    /// The last `count` rows of the measure's `variances`, on this series' scale and less its centres.
+    pub fn latest(&self, variances: MatRef<f64>, count: usize) -> Result<Matrix> {
+        let rows = transformed_rows(variances, &self.names, self.transform, count)?;
         Ok(linalg::centred(rows.as_ref(), &self.centres))
     }
 }
 
-/// The last `count` rows of `past`, transformed. A variance of zero means that nothing was measured, and the
+/// The last `count` rows, transformed. A variance of zero means that nothing was measured, and the
 /// nearest earlier positive one stands in, or else the nearest later one.
-fn transformed_rows(past: Past, transform: Transform, count: usize) -> Result<Matrix> {
-    let variances = past.variances()?;
-    let first = past.len() - count;
+fn transformed_rows(
+    variances: MatRef<f64>,
+    names: &[String],
+    transform: Transform,
+    count: usize,
+) -> Result<Matrix> {
+    let periods = variances.nrows();
+    let first = periods - count;
     let mut rows = Matrix::zeros(count, variances.ncols());
-    for (asset, name) in past.assets().iter().enumerate() {
-        for t in first..past.len() {
-            let nearest_first = (0..=t).rev().chain(t..past.len());
+    for (asset, name) in names.iter().enumerate() {
+        for t in first..periods {
+            let nearest_first = (0..=t).rev().chain(t..periods);
             let measured = nearest_first.map(|row| variances[(row, asset)]).find(|value| *value > 0.0);
             let Some(variance) = measured else {
                 refuse!("{name} has no positive variance; leave it out with {}", Setting::Exclude);

@@ -1,10 +1,10 @@
 //! Whether a fitted autoregression forgets a disturbance, or blows it up.
 
 use super::autoregression::{Autoregression, Propagation, roll};
-use crate::numeric::{Matrix, linalg};
+use crate::numeric::Matrix;
 
 /// The length of the run. Its first half lets all but the slowest mode die away.
-const STEPS: usize = 4000;
+const STEPS: usize = 2000;
 
 /// The spectral radius of the companion matrix; the rule is stationary below 1.
 ///
@@ -19,7 +19,11 @@ pub fn spectral_radius(rule: &dyn Autoregression) -> f64 {
         let size = state.norm_l2().max(f64::MIN_POSITIVE);
         let next = propagation.next(&state);
         roll(&mut state, &next);
-        state = linalg::scaled(state.as_ref(), size.recip());
+        for asset in 0..assets {
+            for value in state.col_as_slice_mut(asset) {
+                *value /= size;
+            }
+        }
         if step >= STEPS / 2 {
             log_growth += size.ln();
         }

@@ -1,7 +1,8 @@
 //! The members of the family, with their options.
 
 use super::fivar::Dynamics;
-use super::options::{Member, Poet};
+use super::options::{Member, Poet, SieveOptions};
+use super::sieve::Covariates;
 use crate::error::Result;
 use crate::models::entry::Entry;
 use crate::models::model::Model;
@@ -17,7 +18,11 @@ const TIME_RANK: Declared = declare(
     &["1", "gap", "ratio", "2"],
     "The number of factors over time, or the rule that chooses it",
 );
-const DAYS: Declared = declare("days", &["63", "126", "252"], "How many days the fit looks back");
+const DAYS: Declared = declare(
+    "days",
+    &["63", "126", "252"],
+    "How many matrices the fit looks back; for poet on returns, how many returns",
+);
 const THRESHOLD: Declared = declare(
     "threshold",
     &["soft", "hard", "sector"],
@@ -26,7 +31,7 @@ const THRESHOLD: Declared = declare(
 const LEVEL: Declared = declare(
     "level",
     &["auto", "0.3", "0.5"],
-    "The correlation below which the rest is cut; auto is √(2 ln N / √m)",
+    "The correlation below which the rest is cut; auto is √(2 ln N / √m), or √(2 ln N / n) on n returns",
 );
 const REST: Declared = declare(
     "rest",
@@ -45,15 +50,29 @@ pub const PT_POET: Entry = Entry {
         TIME_RANK,
         DAYS,
         declare("sieve", &["2", "1", "3"], "The degree of the polynomial in each covariate"),
+        declare(
+            "covariates",
+            &["1x5x21", "eigenvalues", "1x5"],
+            "Spans over which the top eigenvalue is averaged, or each of the last day's leading eigenvalues",
+        ),
         REST,
         THRESHOLD,
         LEVEL,
         GUARD,
+        declare(
+            "score",
+            &["0", "21", "63"],
+            "The last days on which the fit compares the family's forecasts with each day's POET estimate",
+        ),
     ],
     searched: None,
     build: |options| {
-        let degree = options.number("sieve", 1..=4)?;
-        build(options, Member::tensor(options, Some(degree))?)
+        let sieve = SieveOptions {
+            degree: options.number("sieve", 1..=4)?,
+            covariates: Covariates::from_options(options)?,
+        };
+        let model = Poet::from_options(options, Member::tensor(options, Some(sieve))?)?;
+        Ok(Box::new(Poet { scored_days: options.number("score", 0..=10_000)?, ..model }))
     },
 };
 

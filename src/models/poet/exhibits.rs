@@ -13,13 +13,13 @@ pub fn scree(mean: &Eigen) -> Exhibit {
     let total: f64 = mean.values.iter().sum();
     let shown = mean.values.iter().take(MOST_EIGENVALUES_SHOWN);
     let shares: Vec<f64> = shown.map(|value| 100.0 * value / total).collect();
-    let caption = "Each eigenvalue of the mean realized matrix, % of the total";
+    let caption = "Each eigenvalue of the mean matrix, % of the total";
     Exhibit::lines("Scree", caption, numbered("", shares.len()), vec![("share".into(), shares)])
 }
 
 /// The leading eigenvectors of the mean matrix.
 pub fn loadings(mean: &Eigen, rank: usize, assets: &[String]) -> Exhibit {
-    let caption = "The mean realized matrix's leading eigenvectors";
+    let caption = "The mean matrix's leading eigenvectors";
     Exhibit::heat("Loadings", caption, assets, &numbered("F", rank), mean.leading(rank).vectors)
 }
 

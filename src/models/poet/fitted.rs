@@ -1,13 +1,13 @@
-//! Fitting a member of the family, and its forecast: the factor part plus the rest.
+//! The family behind the traits that every model has: what it needs, and what it says of a fit and a forecast.
 
-use super::guard::{self, Guard};
-use super::matrices::{Matrices, factor_part};
-use super::options::{Member, Poet, RestOf, TensorOptions};
-use super::sieve::Sieve;
-use super::sparse::{Sparsity, Threshold};
-use super::tensor::TensorFactors;
-use super::{exhibits, fivar};
+use super::forecaster::{Forecaster, USUAL_SAMPLES};
+use super::guard::Guard;
+use super::matrices::Source;
+use super::options::{Member, Poet};
+use super::sparse::Threshold;
+use super::{comparison, exhibits};
 use crate::error::{Result, refuse};
+use crate::market::calendar::period_name;
 use crate::market::{Past, Shape};
 use crate::models::forecast::Draft;
 use crate::models::model::{Fitted, Model, require_covariances};
@@ -15,146 +15,89 @@ use crate::models::overnight;
 use crate::models::report::{Estimates, Exhibit};
 use crate::note::{Note, assumption, warning};
 use crate::numeric::linalg::{self, Eigen};
-use crate::numeric::{Matrix, Progress, symmetric};
+use crate::numeric::{Progress, symmetric};
 use crate::setting::Setting;
-
-/// Five-minute returns in a day, for matrices that come without their sampling.
-const USUAL_SAMPLES: usize = 78;
-
-struct FittedPoet {
-    model: Poet,
-    rank: usize,
-    time_rank: usize,
-    sparsity: Sparsity,
-    /// The leading eigenpairs of the latest matrices, the oldest first, so that each is worked out once.
-    spectra: Vec<Eigen>,
-}
-
-/// A forecast before its two parts are added.
-struct Parts {
-    factors: Draft,
-    rest: Matrix,
-}
-
-/// The paper's level for the threshold, √(2 ln N / √m), for N assets and m returns a day.
-fn usual_level(assets: usize, samples: usize) -> f64 {
-    (2.0 * (assets as f64).ln() / (samples as f64).sqrt()).sqrt()
-}
+use crate::text::counted;
 
 impl Model for Poet {
     fn needs(&self, shape: Shape) -> Result<usize> {
-        require_covariances(shape)?;
+        if !shape.covariances && !shape.returns {
+            refuse!(
+                "needs returns or realized covariances; add prices, {} or {}",
+                Setting::Returns,
+                Setting::Rcov
+            );
+        }
         if self.threshold == Threshold::Sector && shape.characteristics == 0 {
             refuse!("threshold=sector needs a styles file; add {}", Setting::Styles);
         }
-        Ok(self.fewest_matrices())
+        if self.scored_days > 0 {
+            require_covariances(shape).map_err(|error| error.at("its score"))?;
+            return Ok(self.scored_days + self.fewest_matrices().max(comparison::RIVALS_NEED));
+        }
+        // POET's one block grows with the history, so it is measured on none.
+        Ok(self.fewest_matrices() * self.source(Shape { periods: 0, ..shape }).periods())
     }
 
     fn fit(&self, past: Past, _earlier: Option<&dyn Fitted>, progress: &Progress) -> Result<Box<dyn Fitted>> {
-        let matrices = Matrices::of(past);
-        let samples = past.samples_per_day().unwrap_or(USUAL_SAMPLES);
-        let rank = self.rank.over_assets(matrices.latest(self.days), samples, progress)?;
-        let time_rank = match self.member {
-            Member::Tensor(tensor) => tensor.time_rank.over_days(matrices.latest(self.days))?,
-            Member::LastDay | Member::Autoregressive(_) => 1,
-        };
-        let level = self.level.unwrap_or_else(|| usual_level(matrices.assets(), samples));
-        Ok(Box::new(FittedPoet {
-            model: *self,
-            rank,
-            time_rank,
-            sparsity: Sparsity::new(self.threshold, level, past.styles()),
-            spectra: matrices.latest(self.spectra_kept()).spectra(rank, progress)?,
-        }))
+        Ok(Box::new(Forecaster::new(self, past, progress)?))
     }
 }
 
-impl FittedPoet {
-    /// The eigenpairs of the days that the tensor model is fitted to.
-    fn fitted_days(&self) -> &[Eigen] {
-        &self.spectra[self.model.lead_in()..]
-    }
-
-    fn tensor_factors(&self, tensor: TensorOptions) -> Result<TensorFactors> {
-        let sieve = match tensor.sieve_degree {
-            Some(degree) => Sieve::polynomial(&self.spectra, degree)?,
-            None => Sieve::unrestricted(self.spectra.len()),
-        };
-        TensorFactors::new(self.fitted_days(), &sieve, self.time_rank)
-    }
-
-    /// The mean over the kept days of what each day's own factors leave.
-    fn own_rest(&self, matrices: Matrices) -> Result<Matrix> {
-        self.sparsity.mean_rest(matrices.latest(self.spectra.len()), |day| factor_part(&self.spectra[day]))
-    }
-
-    fn parts(&self, matrices: Matrices, horizon: usize) -> Result<Parts> {
-        let guard = self.model.guard;
-        match self.model.member {
-            Member::LastDay => {
-                Ok(Parts { factors: factor_part(&self.spectra[0]).into(), rest: self.own_rest(matrices)? })
-            }
-            Member::Autoregressive(dynamics) => {
-                let history = matrices.latest(self.model.days + self.model.lead_in());
-                let factors = fivar::forecast(history, self.rank, dynamics, horizon, guard)?;
-                Ok(Parts { factors, rest: self.own_rest(matrices)? })
-            }
-            Member::Tensor(tensor) => {
-                let fit = self.tensor_factors(tensor)?;
-                let rest = match tensor.rest {
-                    RestOf::OwnFactors => self.own_rest(matrices)?,
-                    RestOf::TensorFit => {
-                        self.sparsity.mean_rest(matrices.latest(fit.days()), |day| fit.fitted(day))?
-                    }
-                };
-                Ok(Parts { factors: fit.forecast(guard)?, rest })
-            }
-        }
-    }
-
-    /// The forecast without the night.
-    fn trading_day(&self, matrices: Matrices, horizon: usize) -> Result<Draft> {
-        let Parts { factors: mut draft, rest } = self.parts(matrices, horizon)?;
-        let rest = match self.model.guard {
-            Guard::On => guard::floored_rest(&rest, &draft.matrix)?,
-            Guard::Off => rest.into(),
-        };
-        linalg::blend(&mut draft.matrix, 1.0, 1.0, &rest.matrix);
-        draft.repairs.extend(rest.repairs);
-        Ok(draft)
-    }
-
+impl Forecaster {
     /// The eigenpairs of the mean matrix over the days of the fit.
-    fn mean_spectrum(&self, matrices: Matrices) -> Result<Eigen> {
-        Eigen::new(matrices.latest(self.model.days).mean()?.as_ref())
+    fn mean_spectrum(&self, past: Past) -> Result<Eigen> {
+        Eigen::new(self.matrices(past).latest(self.model.window(self.source)).mean()?.as_ref())
+    }
+
+    /// Says which matrices were built, unless they came with the data.
+    fn note_on_source(&self, shape: Shape) -> Result<Option<Note>> {
+        let Source::Blocks(length) = self.source else { return Ok(None) };
+        let period = period_name(shape.periods_per_year);
+        Ok(Some(assumption!(
+            "with no realized covariances, each matrix is made from the returns of {}; the model needs {}, and has {}",
+            counted(length, period),
+            counted(self.model.needs(shape)?, period),
+            shape.periods
+        )))
     }
 }
 
-impl Fitted for FittedPoet {
+impl Fitted for Forecaster {
     fn observe(&mut self, past: Past) -> Result<()> {
-        self.spectra.extend(Matrices::of(past).latest(1).spectra(self.rank, &Progress::default())?);
-        if self.spectra.len() > self.model.spectra_kept() {
-            self.spectra.remove(0);
-        }
-        Ok(())
+        self.advance(past)
     }
 
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
-        Ok(overnight::extend(self.trading_day(Matrices::of(past), horizon)?, past))
+        let draft = self.forecast(past, horizon)?;
+        let variances = symmetric::diagonal(&draft.matrix);
+        if self.model.guard == Guard::Off && variances.iter().any(|variance| *variance < 0.0) {
+            refuse!("the published formula predicts a negative variance here; set guard=on");
+        }
+        Ok(match self.source {
+            Source::Realized => overnight::extend(draft, past),
+            // Returns from close to close hold the night already.
+            Source::Blocks(_) => draft,
+        })
     }
 
-    fn caveats(&self, _past: Past, horizon: usize) -> Result<Vec<Note>> {
-        let mut caveats = Vec::new();
-        if horizon > 1 && !matches!(self.model.member, Member::Autoregressive(_)) {
-            caveats.push(assumption!(
-                "this model looks one day ahead, and that day stands for the whole horizon"
-            ));
+    fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<Note>> {
+        let mut caveats = Vec::from_iter(self.note_on_source(past.shape())?);
+        let has_path = matches!(self.model.member, Member::Autoregressive(_));
+        if horizon > self.source.periods() && !has_path {
+            caveats.push(match self.source {
+                Source::Realized => {
+                    assumption!("this model looks one day ahead, and that day stands for the whole horizon")
+                }
+                Source::Blocks(_) => assumption!(
+                    "this model looks one matrix ahead, and that matrix stands for the whole horizon"
+                ),
+            });
         }
         Ok(caveats)
     }
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
-        let matrices = Matrices::of(past);
         let mut estimates = Estimates { settled: format!("rank={}", self.rank), ..Estimates::default() };
         estimates.add("rank", self.rank as f64);
         if matches!(self.model.member, Member::Tensor(_)) {
@@ -162,7 +105,7 @@ impl Fitted for FittedPoet {
         }
         estimates.add("threshold_level", self.sparsity.level);
 
-        let eigenvalues = self.mean_spectrum(matrices)?.values;
+        let eigenvalues = self.mean_spectrum(past)?.values;
         let total: f64 = eigenvalues.iter().sum();
         let (of_factors, of_rest) = eigenvalues.split_at(self.rank);
         for (factor, value) in of_factors.iter().enumerate() {
@@ -170,31 +113,40 @@ impl Fitted for FittedPoet {
         }
         estimates.loss = Some(linalg::dot(of_rest, of_rest));
 
-        let forecast = self.trading_day(matrices, 1)?;
-        let last = matrices.latest(1).mean()?;
-        estimates.add("forecast_over_last_day", symmetric::trace(&forecast.matrix) / symmetric::trace(&last));
+        let forecast = self.forecast(past, 1)?;
+        let last = symmetric::trace(&self.matrices(past).latest(1).mean()?);
+        if last > 0.0 {
+            estimates.add("forecast_over_last_day", symmetric::trace(&forecast.matrix) / last);
+        }
         estimates.notes.extend(forecast.repairs.iter().map(|repair| warning!("{repair}")));
-        if past.samples_per_day().is_none() && self.model.level.is_none() {
+        estimates.notes.extend(self.note_on_source(past.shape())?);
+        if self.source == Source::Realized && past.samples_per_day().is_none() && self.model.level.is_none() {
             estimates.notes.push(assumption!(
                 "the threshold assumes {USUAL_SAMPLES} returns a day behind each matrix; level= sets another"
             ));
+        }
+        if let Member::Tensor(tensor) = &self.model.member
+            && self.model.scored_days > 0
+        {
+            comparison::report(&mut estimates, &self.model, tensor, past)?;
         }
         Ok(estimates)
     }
 
     fn exhibits(&self, past: Past) -> Result<Vec<Exhibit>> {
-        let matrices = Matrices::of(past);
-        let mean = self.mean_spectrum(matrices)?;
+        let mean = self.mean_spectrum(past)?;
         let mut exhibits = vec![exhibits::scree(&mean), exhibits::loadings(&mean, self.rank, past.assets())];
-        if let Member::Tensor(tensor) = self.model.member {
-            let fit = self.tensor_factors(tensor)?;
-            let dates = matrices.latest(fit.days()).dates();
-            let periods_per_year = past.shape().periods_per_year;
+        if let Member::Tensor(tensor) = &self.model.member {
+            let matrices = self.matrices(past);
+            let spectra = self.spectra(matrices)?;
+            let fit = self.tensor_fit(tensor, &spectra)?.factors;
+            let days = &spectra[self.model.lead_in()..];
+            let dates = matrices.latest(days.len()).dates();
             exhibits.push(exhibits::fitted_against_realized(
                 &fit,
-                self.fitted_days(),
+                days,
                 &dates,
-                periods_per_year,
+                past.shape().periods_per_year,
             ));
         }
         Ok(exhibits)

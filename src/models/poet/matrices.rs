@@ -1,30 +1,56 @@
 //! The sequence of covariance matrices that the family models.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::market::{Past, Period};
 use crate::numeric::linalg::{self, Eigen};
-use crate::numeric::{Matrix, Progress, symmetric};
+use crate::numeric::{MatRef, Matrix, Progress, symmetric};
 
 /// The matrices in a month: the longest mean among the covariates, and how long FIVAR holds its eigenvectors.
 pub const MONTH: usize = 21;
 
-/// One realized matrix for each day of a past, the oldest first.
+/// An eigenvalue below this share of a block's largest is rounding error.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// Where the matrices come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The market's realized matrices, one a period.
+    Realized,
+    /// The mean of r r′ over each block of this many returns. The last block ends with the latest period.
+    Blocks(usize),
+}
+
+impl Source {
+    /// The periods that one matrix covers.
+    pub fn periods(self) -> usize {
+        match self {
+            Self::Realized => 1,
+            Self::Blocks(length) => length,
+        }
+    }
+}
+
+/// Covariance matrices per period, the oldest first.
 #[derive(Clone, Copy)]
 pub struct Matrices<'a> {
+    /// A whole number of matrices long.
     past: Past<'a>,
+    source: Source,
 }
 
 impl<'a> Matrices<'a> {
-    /// The realized matrices of `past`.
-    pub fn of(past: Past<'a>) -> Self {
-        Self { past }
+    /// As many as `past` holds.
+    pub fn new(past: Past<'a>, source: Source) -> Self {
+        Self { past, source }.latest(past.len() / source.periods())
     }
 
     /// The number of matrices.
     pub fn len(&self) -> usize {
-        self.past.len()
+        self.past.len() / self.source.periods()
     }
 
     /// The number of assets.
@@ -34,23 +60,35 @@ impl<'a> Matrices<'a> {
 
     /// The last `count` matrices, or all if there are fewer.
     pub fn latest(&self, count: usize) -> Self {
-        Self { past: self.past.latest(count) }
+        Self { past: self.past.latest(count * self.source.periods()), ..*self }
     }
 
-    /// The date of each matrix.
+    /// The last period of each matrix.
     pub fn dates(&self) -> Vec<Period> {
-        self.past.periods().to_vec()
+        self.past.periods().chunks(self.source.periods()).map(|block| block[block.len() - 1]).collect()
+    }
+
+    fn blocks(&self, length: usize) -> Result<Vec<MatRef<'a, f64>>> {
+        let returns = self.past.returns()?;
+        Ok((0..self.len()).map(|block| returns.subrows(block * length, length)).collect())
     }
 
     /// Each matrix as a packed lower triangle.
-    pub fn packed(&self) -> Result<Vec<&'a [f64]>> {
-        Ok(self.past.covariances()?.collect())
+    pub fn packed(&self) -> Result<Vec<Cow<'a, [f64]>>> {
+        let Source::Blocks(length) = self.source else {
+            return Ok(self.past.covariances()?.map(Cow::Borrowed).collect());
+        };
+        let matrices = self.blocks(length)?.into_iter().map(linalg::second_moment);
+        Ok(matrices.map(|matrix| Cow::Owned(symmetric::pack(&matrix))).collect())
     }
 
     /// The mean of the matrices.
     pub fn mean(&self) -> Result<Matrix> {
+        if self.source != Source::Realized {
+            return Ok(linalg::second_moment(self.past.returns()?));
+        }
         let mut mean = vec![0.0; symmetric::packed_length(self.assets())];
-        for matrix in self.packed()? {
+        for matrix in self.past.covariances()? {
             for (sum, entry) in mean.iter_mut().zip(matrix) {
                 *sum += entry / self.len() as f64;
             }
@@ -60,6 +98,9 @@ impl<'a> Matrices<'a> {
 
     /// The `rank` leading eigenpairs of each matrix.
     pub fn spectra(&self, rank: usize, progress: &Progress) -> Result<Vec<Eigen>> {
+        if let Source::Blocks(length) = self.source {
+            return self.blocks(length)?.into_iter().map(|block| block_spectrum(block, rank)).collect();
+        }
         progress.stage("daily eigenpairs", self.len());
         let matrices = self.packed()?;
         let spectra = matrices.par_iter().map(|packed| {
@@ -71,18 +112,45 @@ impl<'a> Matrices<'a> {
 
     /// For each matrix Γ, the variance q′Γq along each column q of `directions`.
     pub fn variances_along(&self, directions: &Matrix) -> Result<Vec<Vec<f64>>> {
+        let mut variances = Vec::new();
+        if let Source::Blocks(length) = self.source {
+            for block in self.blocks(length)? {
+                let along = linalg::product(block, directions.as_ref());
+                variances.push(
+                    along.col_iter().map(|returns| returns.squared_norm_l2() / length as f64).collect(),
+                );
+            }
+            return Ok(variances);
+        }
         let counts = packed_counts(self.assets());
         let mut forms: Vec<Vec<f64>> = Vec::new();
         for direction in directions.col_iter() {
             let entries = symmetric::pairs(self.assets()).zip(&counts);
             forms.push(entries.map(|((i, j), count)| direction[i] * direction[j] * count).collect());
         }
-        let mut variances = Vec::new();
-        for matrix in self.packed()? {
+        for matrix in self.past.covariances()? {
             variances.push(forms.iter().map(|form| linalg::dot(form, matrix)).collect());
         }
         Ok(variances)
     }
+}
+
+/// The leading eigenpairs of a block's mean r r′, from the small matrix of its returns' inner products. Those
+/// that a short block lacks are zero.
+fn block_spectrum(returns: MatRef<f64>, rank: usize) -> Result<Eigen> {
+    let inner = Eigen::new(linalg::product(returns, returns.transpose()).as_ref())?;
+    let mut spectrum = Eigen { values: vec![0.0; rank], vectors: Matrix::zeros(returns.ncols(), rank) };
+    for (k, &value) in inner.values.iter().take(rank).enumerate() {
+        if value <= NEGLIGIBLE * inner.values[0] {
+            break;
+        }
+        let direction = linalg::apply(returns.transpose(), inner.vectors.col_as_slice(k));
+        for (entry, along) in spectrum.vectors.col_as_slice_mut(k).iter_mut().zip(direction) {
+            *entry = along / value.sqrt();
+        }
+        spectrum.values[k] = value / returns.nrows() as f64;
+    }
+    Ok(spectrum)
 }
 
 /// How often each entry of a packed triangle stands in the whole matrix.

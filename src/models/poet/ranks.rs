@@ -72,7 +72,7 @@ impl RankRule {
             Self::Gap | Self::Ratio => {
                 let mut gram = Matrix::zeros(assets, assets);
                 for packed in matrices.packed()? {
-                    let matrix = symmetric::unpack(assets, packed);
+                    let matrix = symmetric::unpack(assets, &packed);
                     linalg::add_product(gram.as_mut(), 1.0, matrix.as_ref(), matrix.as_ref());
                 }
                 self.steepest_drop(&gram)?

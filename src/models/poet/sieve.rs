@@ -1,14 +1,72 @@
 //! The functions of the covariates on which PT-POET projects the days.
 
-use super::matrices::MONTH;
 use crate::error::Result;
+use crate::models::options::Options;
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{Matrix, stats};
 
-/// The covariates are the means of the top eigenvalue over the last day, week and month.
-const SPANS: [usize; 3] = [1, 5, MONTH];
+/// No covariate looks further back than this many matrices.
+const LONGEST_SPAN: usize = 252;
 /// A direction among the polynomials with less than this share of the largest one's energy is redundant.
 const REDUNDANT: f64 = 1e-12;
+
+/// What the factors over time are a function of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Covariates {
+    /// The means of the top eigenvalue over these spans before the day, as in a HAR.
+    Means(Vec<usize>),
+    /// Each of the leading eigenvalues on the day before, as in a vector autoregression.
+    Eigenvalues,
+}
+
+impl Covariates {
+    /// Reads the option `covariates`.
+    pub fn from_options(options: &Options) -> Result<Self> {
+        const KEY: &str = "covariates";
+        if options.text(KEY).eq_ignore_ascii_case("eigenvalues") {
+            return Ok(Self::Eigenvalues);
+        }
+        match options.numbers(KEY, 1..=LONGEST_SPAN) {
+            Ok(spans) if spans.is_sorted_by(|shorter, longer| shorter < longer) => Ok(Self::Means(spans)),
+            _ => Err(options
+                .reject(KEY, format!("eigenvalues, or rising spans up to {LONGEST_SPAN} such as 1x5x21"))),
+        }
+    }
+
+    /// The days that only serve to make the first day's covariates.
+    pub fn lead_in(&self) -> usize {
+        match self {
+            Self::Means(spans) => spans[spans.len() - 1],
+            Self::Eigenvalues => 1,
+        }
+    }
+
+    /// One row for each day after the lead-in, and one for the day after them all. They are relative to the mean
+    /// top eigenvalue, to keep their powers apart.
+    pub fn values(&self, spectra: &[Eigen]) -> Matrix {
+        let unit = stats::mean(spectra.iter().map(|day| day.values[0])).max(f64::MIN_POSITIVE);
+        let count = match self {
+            Self::Means(spans) => spans.len(),
+            Self::Eigenvalues => spectra[0].values.len(),
+        };
+        Matrix::from_fn(spectra.len() - self.lead_in() + 1, count, |day, covariate| {
+            let before = &spectra[..day + self.lead_in()];
+            let value = match self {
+                Self::Means(spans) => {
+                    stats::mean(before[before.len() - spans[covariate]..].iter().map(|day| day.values[0]))
+                }
+                Self::Eigenvalues => before[before.len() - 1].values[covariate],
+            };
+            value / unit - 1.0
+        })
+    }
+}
+
+/// Whether any covariate of the day to forecast, in the last row, is above all its values on the fitted days.
+pub fn is_beyond_record(covariates: &Matrix) -> bool {
+    let days = covariates.nrows() - 1;
+    covariates.col_iter().any(|values| values.iter().take(days).all(|fitted| *fitted < values[days]))
+}
 
 /// An orthonormal basis for functions over the fitted days, with their values on the day to forecast.
 pub struct Sieve {
@@ -26,9 +84,8 @@ impl Sieve {
         Self { basis: Matrix::identity(days, days), next }
     }
 
-    /// Sums of a polynomial in each covariate. The first month of `spectra` only serves to make the covariates.
-    pub fn polynomial(spectra: &[Eigen], degree: usize) -> Result<Self> {
-        let covariates = covariates(spectra);
+    /// Sums of a polynomial in each of the `covariates`, whose last row is the day to forecast.
+    pub fn polynomial(covariates: &Matrix, degree: usize) -> Result<Self> {
         let count = covariates.ncols();
         let powers = Matrix::from_fn(covariates.nrows(), 1 + count * degree, |day, term| match term {
             0 => 1.0,
@@ -45,14 +102,4 @@ impl Sieve {
             next: functions.row(days).iter().copied().collect(),
         })
     }
-}
-
-/// One row for each fitted day and one for the next. They are relative to their mean, to keep the powers apart.
-fn covariates(spectra: &[Eigen]) -> Matrix {
-    let top: Vec<f64> = spectra.iter().map(|day| day.values[0]).collect();
-    let unit = stats::mean(top.iter().copied()).max(f64::MIN_POSITIVE);
-    Matrix::from_fn(top.len() - MONTH + 1, SPANS.len(), |day, covariate| {
-        let before = &top[..day + MONTH];
-        stats::mean(before[before.len() - SPANS[covariate]..].iter().copied()) / unit - 1.0
-    })
 }

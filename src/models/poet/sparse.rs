@@ -66,11 +66,18 @@ impl Sparsity {
         }
     }
 
+    /// One matrix less its `factors`, thresholded.
+    pub fn rest(&self, matrix: &Matrix, factors: &Matrix) -> Matrix {
+        let mut rest = vec![0.0; symmetric::packed_length(matrix.nrows())];
+        self.add_rest(&mut rest, &symmetric::pack(matrix), factors);
+        symmetric::unpack(matrix.nrows(), &rest)
+    }
+
     /// The mean of each matrix less its `factor_part`, thresholded one by one.
     pub fn mean_rest(&self, matrices: Matrices, factor_part: impl Fn(usize) -> Matrix) -> Result<Matrix> {
         let mut mean = vec![0.0; symmetric::packed_length(matrices.assets())];
         for (day, matrix) in matrices.packed()?.into_iter().enumerate() {
-            self.add_rest(&mut mean, matrix, &factor_part(day));
+            self.add_rest(&mut mean, &matrix, &factor_part(day));
         }
         for entry in &mut mean {
             *entry /= matrices.len() as f64;

@@ -83,8 +83,8 @@ fn two_volatilities_of_one_asset_say_why_they_differ() {
 
 #[test]
 fn the_model_pane_says_what_the_data_lacks() {
-    let screen = Rig::currencies().press("2");
-    assert_shows(&screen, "✗ needs realized variances");
+    let screen = Rig::new(&[(Setting::Data, "demo:fx"), (Setting::To, "2016-01-22")]).press("2");
+    assert_shows(&screen, "✗ panel-har needs 42 days");
     assert_shows(&screen, "No BIC search here");
 }
 

@@ -1,11 +1,11 @@
 //! The low-rank models, with their options.
 
-use super::estimator::LowRank;
 use super::layout::Layout;
+use super::options::{LowRank, USUAL_LAGS};
 use crate::error::Result;
 use crate::models::entry::Entry;
 use crate::models::har::cascade::{Cascade, LONGEST_LAG};
-use crate::models::har::model::{CORRELATION, Har, TRANSFORM};
+use crate::models::har::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
 use crate::models::model::Model;
 use crate::models::options::{Declared, Options, declare};
 
@@ -16,6 +16,16 @@ pub const RIDGE: Declared = declare(
     "Penalty on the tensor, in variances of the series; auto validates in time order, 0 is the paper",
 );
 const SEARCH: Declared = declare("search", &["guided", "grid"], "Follow the BIC downhill, or try every rank");
+const CRITERION: Declared = declare(
+    "criterion",
+    &["weighted", "published"],
+    "The loss in the BIC: errors weighted by their inverse covariance, or the papers' plain sum",
+);
+const OWN: Declared = declare(
+    "own",
+    &["off", "on"],
+    "Add each asset's own day, week and month, with coefficients shared by all",
+);
 const MAX_RANK: Declared =
     declare("max-rank", &["10", "5", "20"], "The largest rank searched; lag ranks stop at half of it");
 const LAMBDA: Declared =
@@ -31,7 +41,7 @@ const ITERATIONS: Declared = declare("iterations", &["3000", "200"], "The most i
 const INTERVALS: Declared = declare(
     "intervals",
     &["auto", "asymptotic", "debiased", "none"],
-    "Standard errors of the spillovers; auto gives them up to 10 assets",
+    "Standard errors of the spillovers; auto is debiased, up to 10 assets",
 );
 
 /// The registry's entry for `mlr-har`.
@@ -44,9 +54,15 @@ pub const MLR_HAR: Entry = Entry {
             &["auto", "3x3x2", "5x5x2"],
             "Ranks over response, predictor and lag; auto searches by BIC",
         ),
-        declare("lags", &["22", "66", "1x5x22"], "How many lags; spans such as 1x5x22 fix the lag factor"),
+        declare(
+            "lags",
+            &["auto", "22", "66", "1x5x22"],
+            "How many lags; auto is 22, or a quarter of a short history; spans such as 1x5x22 fix the lag factor",
+        ),
+        OWN,
         RIDGE,
         SEARCH,
+        CRITERION,
         MAX_RANK,
         LAMBDA,
         SOLVER,
@@ -54,10 +70,18 @@ pub const MLR_HAR: Entry = Entry {
         ITERATIONS,
         INTERVALS,
         TRANSFORM,
+        SCALE,
+        GUARD,
         CORRELATION,
     ],
     searched: Some("ranks"),
-    build: |options| build(options, Layout::of_cascade(&Cascade::from_options(options)?)),
+    build: |options| {
+        let model = match options.unless_auto("lags", |_| Cascade::from_options(options))? {
+            Some(cascade) => LowRank::from_options(options, Layout::of_cascade(&cascade))?,
+            None => LowRank::from_options(options, Layout::learned(&[USUAL_LAGS]))?.shortening_lags(),
+        };
+        Har::build(options, model)
+    },
 };
 
 /// The registry's entry for `mlr-ft-har`.
@@ -72,8 +96,10 @@ pub const MLR_FT_HAR: Entry = Entry {
         ),
         declare("cycles", &["3", "4"], "How many calendar cycles back"),
         declare("days", &["22", "5"], "The days in a cycle"),
+        OWN,
         RIDGE,
         SEARCH,
+        CRITERION,
         MAX_RANK,
         LAMBDA,
         SOLVER,
@@ -81,6 +107,8 @@ pub const MLR_FT_HAR: Entry = Entry {
         ITERATIONS,
         INTERVALS,
         TRANSFORM,
+        SCALE,
+        GUARD,
         CORRELATION,
     ],
     searched: Some("ranks"),
@@ -102,13 +130,17 @@ pub const VHARI: Entry = Entry {
             &["1x5x22", "22"],
             "Fixed spans; a single number frees that many lags, which is the MRI model",
         ),
+        OWN,
         RIDGE,
         SEARCH,
+        CRITERION,
         MAX_RANK,
         LAMBDA,
         ITERATIONS,
         INTERVALS,
         TRANSFORM,
+        SCALE,
+        GUARD,
         CORRELATION,
     ],
     searched: Some("ranks"),

@@ -1,48 +1,32 @@
-//! A low-rank HAR with its options checked, and the steps of its fit.
+//! The steps of a low-rank HAR's fit.
 
 use std::any::Any;
 
 use super::alternate::{self, Effort};
 use super::factors::Tucker;
 use super::fitted::FittedLowRank;
-use super::inference::Intervals;
 use super::layout::{FIRST_LAG_MODE, Layout, PREDICTOR};
+use super::options::{LowRank, Solver};
 use super::problem::{Problem, Solution};
-use super::search::{RankSearch, Strategy};
+use super::search::Found;
 use super::start::Starts;
 use super::{descent, ridge};
 use crate::error::{Result, refuse};
 use crate::models::har::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
-use crate::models::har::cascade::{Cascade, LONGEST_LAG};
+use crate::models::har::cascade::Cascade;
+use crate::models::har::pooled::{PooledFit, PooledLags};
 use crate::models::har::series::{Level, Series};
-use crate::models::options::Options;
 use crate::models::report::Search;
-use crate::numeric::{MatRef, Progress, memory};
-use crate::text::{counted, crossed};
+use crate::note::assumption;
+use crate::numeric::{MatRef, Matrix, Progress, memory};
+use crate::text::crossed;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Solver {
-    Alternating,
-    /// The step is found from the data unless it is given.
-    Descent {
-        step: Option<f64>,
-    },
-}
-
-/// The estimator of `mlr-har`, `mlr-ft-har` and `vhari`.
-#[derive(Clone)]
-pub struct LowRank {
-    pub(super) layout: Layout,
-    /// The ranks of the free modes, unless they are searched.
-    ranks: Option<Vec<usize>>,
-    /// In variances of the series, unless it is chosen by validation.
-    pub(super) ridge: Option<f64>,
-    search: RankSearch,
-    solver: Solver,
-    iterations: usize,
-    /// Unless they are chosen by the size of the fit.
-    intervals: Option<Intervals>,
-}
+/// Lags that are shortened take up one period in this many.
+const PERIODS_PER_LAG: usize = 4;
+/// The shortest history for a model whose lags can be shortened.
+const FEWEST_PERIODS: usize = 16;
+/// How often the own lags are fitted again to what the tensor leaves.
+const BACKFITS: usize = 3;
 
 /// What is settled before the final fit.
 struct Plan {
@@ -51,84 +35,43 @@ struct Plan {
     search: Option<Search>,
 }
 
-fn read_ranks(options: &Options, layout: &Layout) -> Result<Vec<usize>> {
-    let mut ranks = options.numbers("ranks", 1..=LONGEST_LAG)?;
-    let wanted = layout.free_modes().len();
-    // A fixed lag factor has a rank too, and it may be written out.
-    let fixed_rank = layout.fixed_lags.as_ref().map(|fixed| fixed.ncols());
-    if wanted == FIRST_LAG_MODE && ranks.len() == wanted + 1 && fixed_rank == Some(ranks[FIRST_LAG_MODE]) {
-        ranks.pop();
-    }
-    if ranks.len() != wanted {
-        return Err(options.reject("ranks", format!("auto, or {} joined by x", counted(wanted, "rank"))));
-    }
-    Ok(ranks)
-}
-
-fn read_solver(options: &Options, layout: &Layout) -> Result<Solver> {
-    // The index model has no such option.
-    let descends = !layout.full_response && options.choice("solver", &[("als", false), ("pgd", true)])?;
-    if !descends {
-        return Ok(Solver::Alternating);
-    }
-    if layout.fixed_lags.is_some() {
-        return Err(options.reject("solver", "als when the lag factor is fixed"));
-    }
-    Ok(Solver::Descent { step: options.unless_auto("step", |key| options.number(key, 1e-12..=1e12))? })
+/// The own lags that best predict what the tensor leaves `unexplained` of the last periods.
+///
+/// The assets' mean is a regressor too, and is then dropped. So the own lags rest only on how the assets differ,
+/// and do not take over whatever common part a ridge has shrunk out of the tensor.
+fn fit_own_lags(series: &Series, unexplained: MatRef<f64>) -> Result<PooledLags> {
+    let cascade = Cascade::corsi_within(series.values.nrows() - unexplained.nrows());
+    Ok(PooledFit::new(&cascade, series, unexplained)?.lags.without_market())
 }
 
 impl LowRank {
-    /// The model of this layout that the options describe.
-    pub(super) fn from_options(options: &Options, layout: Layout) -> Result<Self> {
-        Ok(Self {
-            solver: read_solver(options, &layout)?,
-            search: RankSearch {
-                strategy: options
-                    .choice("search", &[("guided", Strategy::Guided), ("grid", Strategy::Grid)])?,
-                largest: options.number("max-rank", 1..=50)?,
-                weight: options.unless_auto("lambda", |key| options.number(key, 0.0..=100.0))?,
-            },
-            iterations: options.number("iterations", 1..=1_000_000)?,
-            intervals: options.choice("intervals", &Intervals::NAMES)?,
-            ..Self::with_ranks_and_ridge(options, layout)?
-        })
-    }
-
-    /// With only the ranks and the ridge taken from the options.
-    fn with_ranks_and_ridge(options: &Options, layout: Layout) -> Result<Self> {
-        let ridge = options.unless_auto("ridge", |key| options.number(key, 0.0..=1e6))?;
-        let ranks = options.unless_auto("ranks", |_| read_ranks(options, &layout))?;
-        Ok(Self { ridge, ..Self::unpenalised(ranks, layout) })
-    }
-
-    fn unpenalised(ranks: Option<Vec<usize>>, layout: Layout) -> Self {
-        Self {
-            layout,
-            ranks,
-            ridge: Some(0.0),
-            search: RankSearch { strategy: Strategy::Guided, largest: 10, weight: None },
-            solver: Solver::Alternating,
-            iterations: 3000,
-            intervals: None,
+    /// Fits the model to the whole series. An earlier fit lends its ranks, its ridge and its factors.
+    pub fn fit(
+        &self,
+        series: &Series,
+        earlier: Option<&FittedLowRank>,
+        progress: &Progress,
+    ) -> Result<FittedLowRank> {
+        let lags = self.layout.lags();
+        let targets = series.targets(lags);
+        if !self.with_own_lags {
+            return self.fit_to(series, targets, earlier, progress);
         }
+        let mut own = fit_own_lags(series, targets)?;
+        let mut left: Matrix = targets - own.own_effects(series, lags);
+        let mut fit = self.fit_to(series, left.as_ref(), earlier, progress)?;
+        for _ in 0..BACKFITS {
+            let from_tensor = &left - &fit.residuals;
+            own = fit_own_lags(series, (targets - from_tensor).as_ref())?;
+            left = targets - own.own_effects(series, lags);
+            let refit = self.fit_to(series, left.as_ref(), Some(&fit), progress)?;
+            fit = FittedLowRank { search: fit.search, notes: fit.notes, ..refit };
+        }
+        fit.own = Some(own);
+        Ok(fit)
     }
 
-    /// The term that another model fits to its residuals, from that model's options.
-    pub fn for_residuals(options: &Options, lags: usize) -> Result<Self> {
-        Self::with_ranks_and_ridge(options, Layout::learned(&[lags]))
-    }
-
-    /// The papers' estimator at known ranks. A rank over the predictors alone makes it the index model.
-    pub fn as_published(lag_shape: &[usize], ranks: &[usize]) -> Self {
-        let layout = if ranks.len() == 1 {
-            Layout::index(&Cascade::new(lag_shape))
-        } else {
-            Layout::learned(lag_shape)
-        };
-        Self::unpenalised(Some(ranks.to_vec()), layout)
-    }
-
-    /// Fits the lags of `series` to `targets`. An earlier fit lends its ranks, its ridge and its factors.
+    /// Fits the tensor alone, from the lags of `series` to `targets`.
     pub fn fit_to(
         &self,
         series: &Series,
@@ -137,13 +80,14 @@ impl LowRank {
         progress: &Progress,
     ) -> Result<FittedLowRank> {
         let problem = Problem::new(series.values.as_ref(), targets, self.layout.clone())?;
-        let Plan { start, ridge, mut search } = match earlier {
+        let Plan { start, ridge, search } = match earlier {
             Some(earlier) => Plan { start: earlier.tucker.clone(), ridge: earlier.ridge, search: None },
             None => self.plan(&problem, progress)?,
         };
         let solution = self.solve(&problem, start, ridge, progress)?;
-        if let Some(search) = &mut search {
-            self.search.update_winner(search, &problem, &solution);
+        let mut notes = Vec::new();
+        if search.is_some() {
+            notes.extend(self.search.note_on_ceiling(&problem, &solution.tucker.ranks()));
         }
         let tucker = solution.tucker.principal(&self.layout)?;
         Ok(FittedLowRank {
@@ -154,6 +98,8 @@ impl LowRank {
             ridge,
             search,
             intervals: self.intervals,
+            own: None,
+            notes,
         })
     }
 
@@ -184,17 +130,14 @@ impl LowRank {
             );
         }
         self.require_memory(given.as_deref(), assets)?;
-        let starts = Starts::new(problem)?;
-        let ridge = match self.ridge {
-            Some(ridge) => ridge,
-            None => ridge::validate(problem, given.clone(), progress)?,
-        };
         if let Some(ranks) = given {
-            let start = starts.best(problem, &ranks, ridge, progress)?.tucker;
+            let ridge = ridge::settle(self.ridge, problem, &ranks, progress)?;
+            let start = Starts::new(problem)?.best(problem, &ranks, ridge, progress)?.tucker;
             return Ok(Plan { start, ridge, search: None });
         }
-        let found = self.search.run(problem, &starts, ridge, progress)?;
-        Ok(Plan { start: found.tucker, ridge, search: Some(found.search) })
+        let Found { tucker, search } = self.search.run(problem, self.ridge, progress)?;
+        let ridge = ridge::settle(self.ridge, problem, &tucker.ranks(), progress)?;
+        Ok(Plan { start: tucker, ridge, search: Some(search) })
     }
 
     /// Refuses lag factors whose normal equations would not fit, at the given ranks or the largest searched.
@@ -225,7 +168,11 @@ impl Estimator for LowRank {
             }
             _ => 0,
         };
-        self.layout.lags() + features + SPARE_PERIODS
+        if self.shortens_lags {
+            FEWEST_PERIODS + 2 * features
+        } else {
+            self.layout.lags() + features + SPARE_PERIODS
+        }
     }
 
     fn level(&self) -> Level {
@@ -238,7 +185,18 @@ impl Estimator for LowRank {
         earlier: Option<&dyn Autoregression>,
         progress: &Progress,
     ) -> Result<Box<dyn Autoregression>> {
-        let earlier = earlier.and_then(|rule| (rule as &dyn Any).downcast_ref());
-        Ok(Box::new(self.fit_to(series, series.targets(self.layout.lags()), earlier, progress)?))
+        let earlier: Option<&FittedLowRank> = earlier.and_then(|rule| (rule as &dyn Any).downcast_ref());
+        let periods = series.values.nrows();
+        let room = periods / PERIODS_PER_LAG;
+        let mut model = self.clone();
+        if self.shortens_lags && room < self.layout.lags() {
+            model.layout = Layout::learned(&[room]);
+        }
+        let lags = model.layout.lags();
+        let mut fit = model.fit(series, earlier.filter(|fit| fit.lags() == lags), progress)?;
+        if lags < self.layout.lags() {
+            fit.notes.push(assumption!("with {periods} periods of history the model looks back {lags}, and not {}; lags= sets another", self.layout.lags()));
+        }
+        Ok(Box::new(fit))
     }
 }

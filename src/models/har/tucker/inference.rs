@@ -126,10 +126,19 @@ pub fn debiased(problem: &Problem, tucker: &Tucker) -> Result<Spillovers> {
     let mut values = tucker.spillovers();
     linalg::add_product(values.as_mut(), periods.recip(), residuals.transpose(), instruments.as_ref());
 
-    let noise: Vec<f64> = residuals.col_iter().map(|errors| errors.squared_norm_l2() / periods).collect();
+    // The errors' variance is averaged with the weights that the correction gives the periods, which allows for
+    // its changing over time.
     let precision = linalg::cross(summing.as_ref(), directions.as_ref());
+    let weighted_noise = linalg::cross(squared(&residuals).as_ref(), squared(&instruments).as_ref());
+    let total_weights: Vec<f64> =
+        instruments.col_iter().map(|instrument| instrument.squared_norm_l2()).collect();
     let standard_errors = Matrix::from_fn(assets, assets, |response, source| {
-        (noise[response] * precision[(source, source)] / periods).sqrt()
+        let noise = weighted_noise[(response, source)] / total_weights[source];
+        (noise * precision[(source, source)] / periods).sqrt()
     });
     Ok(Spillovers { values, standard_errors })
+}
+
+fn squared(matrix: &Matrix) -> Matrix {
+    Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)].powi(2))
 }

@@ -20,6 +20,7 @@ mod fitted;
 mod inference;
 mod lag_step;
 mod layout;
+mod options;
 mod predictor_step;
 mod problem;
 mod profiles;
@@ -28,8 +29,10 @@ mod search;
 mod start;
 #[cfg(test)]
 mod tests;
+mod weighting;
 
 pub use entries::{MLR_FT_HAR, MLR_HAR, RIDGE, VHARI};
-pub use estimator::LowRank;
+
 pub use factors::Tucker;
 pub use fitted::FittedLowRank;
+pub use options::LowRank;

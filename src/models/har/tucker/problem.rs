@@ -42,6 +42,20 @@ impl<'a> Problem<'a> {
         Ok(Self { series, targets, layout, components, null_loss })
     }
 
+    /// The problem of predicting other `targets` from the same lags.
+    pub fn with_targets<'b>(&self, targets: MatRef<'b, f64>) -> Problem<'b>
+    where
+        'a: 'b,
+    {
+        Problem {
+            series: self.series,
+            targets,
+            layout: self.layout.clone(),
+            components: self.components.clone(),
+            null_loss: targets.squared_norm_l2() / targets.nrows() as f64,
+        }
+    }
+
     /// The same problem over `count` of its periods.
     pub fn part(&self, first: usize, count: usize) -> Result<Self> {
         let series = self.series.subrows(first, count + self.layout.lags());
@@ -97,6 +111,11 @@ impl<'a> Problem<'a> {
             tucker.factors[RESPONSE].transpose(),
         );
         residuals
+    }
+
+    /// The mean squared norm of the residuals.
+    pub fn loss(&self, tucker: &Tucker) -> f64 {
+        self.residuals(tucker).squared_norm_l2() / self.periods() as f64
     }
 
     /// Every asset at every lag, in the order of the tensor's unfolding along the response.

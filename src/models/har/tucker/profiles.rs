@@ -4,7 +4,7 @@ use super::factors::Tucker;
 use super::layout::{FIRST_LAG_MODE, PREDICTOR, RESPONSE};
 use crate::error::Result;
 use crate::models::har::cascade::Cascade;
-use crate::models::report::{Exhibit, numbered};
+use crate::models::report::{Estimates, Exhibit, numbered};
 use crate::numeric::tensor::Tensor;
 use crate::numeric::{Matrix, linalg};
 use crate::text::crossed;
@@ -26,14 +26,9 @@ pub fn leading(tucker: &Tucker) -> Result<Matrix> {
     }))
 }
 
-/// Those of Corsi's spans that fit within the lags.
-fn corsi_spans(lags: usize) -> Vec<usize> {
-    Cascade::corsi().spans.into_iter().filter(|&span| span <= lags).collect()
-}
-
 /// An orthonormal basis for the profiles that Corsi's steps can make.
 fn corsi_basis(lags: usize) -> Matrix {
-    let spans = corsi_spans(lags);
+    let spans = Cascade::corsi_within(lags).spans;
     let steps = Matrix::from_fn(lags, spans.len(), |lag, step| f64::from(lag < spans[step]));
     linalg::orthonormal(steps.as_ref())
 }
@@ -57,8 +52,58 @@ pub fn exhibit(tucker: &Tucker) -> Result<Exhibit> {
     }
     let corsi = corsi_basis(lags);
     let coordinates = linalg::apply(corsi.transpose(), learned.col_as_slice(0));
-    let label = format!("{} steps", crossed(&corsi_spans(lags)).replace('x', "/"));
+    let label = format!("{} steps", crossed(&Cascade::corsi_within(lags).spans).replace('x', "/"));
     lines.push((label, linalg::apply(corsi.as_ref(), &coordinates)));
     let caption = "The learned lag profiles at unit length, beside the fixed steps nearest to the first";
     Ok(Exhibit::lines("Lag weights", caption, numbered("lag ", lags), lines))
+}
+
+/// The lag factor of one mode of the four-way model: U₃ over the cycles, or U₄ over the days within one.
+pub struct CalendarFactor<'a> {
+    /// "cycle" or "day".
+    unit: &'static str,
+    title: &'static str,
+    caption: &'static str,
+    columns: &'a Matrix,
+}
+
+/// The factors over the cycles and over the days, if the lags are split into those.
+pub fn calendar_factors(tucker: &Tucker) -> Vec<CalendarFactor<'_>> {
+    let [cycles, days] = &tucker.factors[FIRST_LAG_MODE..] else { return Vec::new() };
+    vec![
+        CalendarFactor {
+            unit: "cycle",
+            title: "Cycle factors",
+            caption: "The weight of each past cycle, the most recent first, at unit length",
+            columns: cycles,
+        },
+        CalendarFactor {
+            unit: "day",
+            title: "Day factors",
+            caption: "The weight of each day within a cycle, the most recent first, at unit length",
+            columns: days,
+        },
+    ]
+}
+
+impl CalendarFactor<'_> {
+    /// Adds each weight, as `cycle_factor1.cycle2` and so on.
+    pub fn report(&self, estimates: &mut Estimates) {
+        let unit = self.unit;
+        for (k, factor) in self.columns.col_iter().enumerate() {
+            for (place, &weight) in factor.iter().enumerate() {
+                estimates.add(format!("{unit}_factor{}.{unit}{}", k + 1, place + 1), weight);
+            }
+        }
+    }
+
+    /// One line for each factor.
+    pub fn exhibit(&self) -> Exhibit {
+        let mut lines = Vec::new();
+        for k in 0..self.columns.ncols() {
+            lines.push((format!("factor {}", k + 1), self.columns.col_as_slice(k).to_vec()));
+        }
+        let points = numbered(&format!("{} ", self.unit), self.columns.nrows());
+        Exhibit::lines(self.title, self.caption, points, lines)
+    }
 }

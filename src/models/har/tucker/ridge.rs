@@ -10,24 +10,14 @@ use crate::numeric::Progress;
 const RIDGES: [f64; 9] = [30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01, 0.0];
 /// Weaker ridges are not tried once this many in a row have done worse than the best.
 const PATIENCE: usize = 2;
-/// The ranks at which the ridge is chosen when the ranks are still to be searched.
-const PILOT_RANKS: [usize; 4] = [4, 4, 2, 2];
 
-fn pilot_ranks(problem: &Problem) -> Vec<usize> {
-    let layout = &problem.layout;
-    let sizes = layout.sizes(problem.assets());
-    let free: Vec<usize> = layout.free_modes().map(|mode| PILOT_RANKS[mode].min(sizes[mode])).collect();
-    layout.all_ranks(&free, problem.assets())
-}
-
-/// Chooses the ridge for the given ranks, or for middling ones.
-pub fn validate(problem: &Problem, ranks: Option<Vec<usize>>, progress: &Progress) -> Result<f64> {
-    let ranks = ranks.unwrap_or_else(|| pilot_ranks(problem));
+/// Chooses the ridge for these ranks.
+fn validate(problem: &Problem, ranks: &[usize], progress: &Progress) -> Result<f64> {
     let held_out = problem.periods() / 4;
     let training = problem.part(0, problem.periods() - held_out)?;
     let validation = problem.part(training.periods(), held_out)?;
     progress.stage("ridge validation", RIDGES.len());
-    let mut tucker = Starts::new(&training)?.best(&training, &ranks, RIDGES[0], progress)?.tucker;
+    let mut tucker = Starts::new(&training)?.best(&training, ranks, RIDGES[0], progress)?.tucker;
     let mut best = 0;
     let mut least_error = f64::INFINITY;
     for (place, &ridge) in RIDGES.iter().enumerate() {
@@ -43,4 +33,12 @@ pub fn validate(problem: &Problem, ranks: Option<Vec<usize>>, progress: &Progres
         }
     }
     Ok(RIDGES[best])
+}
+
+/// The `given` ridge, or else the one that validation chooses for these ranks.
+pub fn settle(given: Option<f64>, problem: &Problem, ranks: &[usize], progress: &Progress) -> Result<f64> {
+    match given {
+        Some(ridge) => Ok(ridge),
+        None => validate(problem, ranks, progress),
+    }
 }

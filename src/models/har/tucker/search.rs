@@ -6,14 +6,26 @@ use rayon::prelude::*;
 
 use super::alternate::{self, Effort};
 use super::factors::Tucker;
-use super::layout::FIRST_LAG_MODE;
-use super::problem::{Problem, Solution};
+use super::layout::{FIRST_LAG_MODE, RESPONSE};
+use super::problem::Problem;
+use super::ridge;
 use super::start::Starts;
+use super::weighting::Weighting;
 use crate::error::Result;
 use crate::models::report::Search;
-use crate::numeric::Progress;
+use crate::note::{Note, warning};
 use crate::numeric::progress::Candidate;
+use crate::numeric::{Progress, linalg};
 use crate::text::crossed;
+
+/// The guided search begins with all the ranks at 1, all at 2, and so on up to this. A tensor whose factors
+/// only work together shows nothing at lower ranks, so there may be no slope to follow up from 1.
+const HIGHEST_START: usize = 3;
+
+/// Middling ranks, for the fits that come before the search.
+const PILOT_RANKS: [usize; 4] = [4, 4, 2, 2];
+/// The ridge of the fit whose residuals give the errors' covariance.
+const PILOT_RIDGE: f64 = 1.0;
 
 /// The rank of every mode.
 type Ranks = Vec<usize>;
@@ -21,16 +33,26 @@ type Ranks = Vec<usize>;
 /// Which ranks are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
-    /// From the least ranks to ever better neighbours.
+    /// From a few low ranks to ever better neighbours.
     Guided,
     /// All of them.
     Grid,
+}
+
+/// The loss that the candidates minimise, and that their BIC is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Criterion {
+    /// With the errors weighted by the inverse of their covariance.
+    Weighted,
+    /// The papers' (3.5): the plain sum of squares.
+    Published,
 }
 
 /// A search over the ranks of the free modes.
 #[derive(Clone, Copy, Debug)]
 pub struct RankSearch {
     pub strategy: Strategy,
+    pub criterion: Criterion,
     /// The ceiling on the ranks over assets; that on the ranks over lags is half of it.
     pub largest: usize,
     /// λ; by default half the textbook 1/N, which errs low.
@@ -39,7 +61,7 @@ pub struct RankSearch {
 
 /// What a search found.
 pub struct Found {
-    /// A rough fit at the best ranks.
+    /// Factors to start from at the best ranks.
     pub tucker: Tucker,
     pub search: Search,
 }
@@ -48,6 +70,26 @@ pub struct Found {
 struct Tried {
     candidate: Candidate,
     tucker: Tucker,
+}
+
+/// What all the candidates of one search share.
+struct Contest<'a> {
+    search: &'a RankSearch,
+    /// The problem as it was given.
+    plain: &'a Problem<'a>,
+    /// The one that the candidates solve.
+    whitened: &'a Problem<'a>,
+    weighting: Weighting,
+    starts: Starts,
+    ridge: f64,
+    progress: &'a Progress,
+}
+
+fn pilot_ranks(problem: &Problem) -> Ranks {
+    let layout = &problem.layout;
+    let sizes = layout.sizes(problem.assets());
+    let free: Ranks = layout.free_modes().map(|mode| PILOT_RANKS[mode].min(sizes[mode])).collect();
+    layout.all_ranks(&free, problem.assets())
 }
 
 /// The ranks with each of `modes` changed by `step`.
@@ -59,22 +101,21 @@ fn moved(ranks: &[usize], modes: &[usize], step: isize) -> Ranks {
     next
 }
 
-/// One rank up or down; response and predictor together; and, where a rank cannot rise alone, any pair.
+/// One rank up or down; response and predictor together; all together; and, where a rank cannot rise alone,
+/// any pair.
 fn neighbours(problem: &Problem, ranks: &[usize]) -> Vec<Ranks> {
-    let free = problem.layout.free_modes();
+    let free: Vec<usize> = problem.layout.free_modes().collect();
     let is_stuck = |mode| !problem.layout.admits(&moved(ranks, &[mode], 1), problem.assets());
-    let mut all = Vec::new();
-    for mode in free.clone() {
+    let mut all = vec![moved(ranks, &free, 1), moved(ranks, &free, -1)];
+    for &mode in &free {
         all.push(moved(ranks, &[mode], 1));
         all.push(moved(ranks, &[mode], -1));
-    }
-    for second in free.clone() {
-        for first in free.start..second {
-            if second < FIRST_LAG_MODE {
-                all.push(moved(ranks, &[first, second], 1));
-                all.push(moved(ranks, &[first, second], -1));
-            } else if is_stuck(first) && is_stuck(second) {
-                all.push(moved(ranks, &[first, second], 1));
+        for lower in free[0]..mode {
+            if mode < FIRST_LAG_MODE {
+                all.push(moved(ranks, &[lower, mode], 1));
+                all.push(moved(ranks, &[lower, mode], -1));
+            } else if is_stuck(lower) && is_stuck(mode) {
+                all.push(moved(ranks, &[lower, mode], 1));
             }
         }
     }
@@ -103,6 +144,21 @@ impl RankSearch {
         layout.admits(ranks, assets) && on_offer && (least || modest)
     }
 
+    /// The ranks that are fitted from scratch, before any neighbours.
+    fn first_batch(&self, problem: &Problem) -> Vec<Ranks> {
+        let layout = &problem.layout;
+        let sizes = layout.sizes(problem.assets());
+        let level_at = |rank: usize| {
+            let free: Ranks =
+                layout.free_modes().map(|mode| rank.min(sizes[mode]).min(self.ceiling(mode))).collect();
+            layout.all_ranks(&free, problem.assets())
+        };
+        match self.strategy {
+            Strategy::Guided => (1..=HIGHEST_START).map(level_at).collect(),
+            Strategy::Grid => self.grid(problem, &level_at(1)),
+        }
+    }
+
     /// All ranks from the least up to the ceilings.
     fn grid(&self, problem: &Problem, least: &[usize]) -> Vec<Ranks> {
         let mut grid = vec![least.to_vec()];
@@ -116,71 +172,100 @@ impl RankSearch {
         grid
     }
 
-    fn score(&self, problem: &Problem, solution: Solution, ridge: f64, progress: &Progress) -> Result<Tried> {
-        let ranks = solution.tucker.ranks();
-        let orders = problem.layout.free_ranks(&ranks);
-        let candidate = Candidate {
-            options: format!("ranks={},ridge={ridge}", crossed(&orders)),
-            orders,
-            bic: self.bic(problem, &ranks, solution.loss),
-            ranked_by: None,
-            loss: solution.loss,
+    /// Searches the ranks for `problem`. Unless a ridge is given, the candidates share one that is validated at
+    /// middling ranks.
+    pub fn run(&self, problem: &Problem, ridge: Option<f64>, progress: &Progress) -> Result<Found> {
+        let pilot_ranks = pilot_ranks(problem);
+        let weighting = match self.criterion {
+            Criterion::Weighted => {
+                let pilot = Starts::new(problem)?.best(problem, &pilot_ranks, PILOT_RIDGE, progress)?;
+                Weighting::new(&problem.residuals(&pilot.tucker))?
+            }
+            Criterion::Published => Weighting::equal(problem.assets()),
         };
-        progress.tried(&candidate);
-        progress.advance(1)?;
-        Ok(Tried { candidate, tucker: solution.tucker.principal(&problem.layout)? })
+        let targets = weighting.whiten(problem.targets);
+        let whitened = problem.with_targets(targets.as_ref());
+        let contest = Contest {
+            search: self,
+            plain: problem,
+            whitened: &whitened,
+            weighting,
+            starts: Starts::new(&whitened)?,
+            ridge: ridge::settle(ridge, &whitened, &pilot_ranks, progress)?,
+            progress,
+        };
+        contest.run()
+    }
+
+    /// Warns if the chosen ranks are as high as the search may go, though the tensor has room for more.
+    pub fn note_on_ceiling(&self, problem: &Problem, ranks: &[usize]) -> Option<Note> {
+        let layout = &problem.layout;
+        let sizes = layout.sizes(problem.assets());
+        let at_ceiling = |mode: usize| ranks[mode] == self.ceiling(mode) && ranks[mode] < sizes[mode];
+        if !layout.free_modes().any(at_ceiling) {
+            return None;
+        }
+        Some(warning!(
+            "the search stopped at its ceiling with ranks {}, so higher ones may score better; raise max-rank from \
+             {}, or try own=on, since each asset's own persistence takes up a rank",
+            crossed(&layout.free_ranks(ranks)),
+            self.largest
+        ))
+    }
+}
+
+impl Contest<'_> {
+    /// A fit that is good enough to score, from one at `nearby` ranks if there is one.
+    fn try_ranks(&self, ranks: &[usize], nearby: Option<&Tucker>) -> Result<Tried> {
+        let solution = match nearby {
+            Some(nearby) => {
+                let start = self.starts.resized(nearby, ranks);
+                alternate::solve(self.whitened, start, self.ridge, Effort::ROUGH, &self.progress.quiet())?
+            }
+            None => self.starts.best(self.whitened, ranks, self.ridge, self.progress)?,
+        };
+        let orders = self.plain.layout.free_ranks(ranks);
+        let candidate = Candidate {
+            options: format!("ranks={}", crossed(&orders)),
+            orders,
+            bic: self.search.bic(self.whitened, ranks, solution.loss),
+            ranked_by: None,
+            loss: self.plain.loss(&self.weighting.restore(&solution.tucker)),
+        };
+        self.progress.tried(&candidate);
+        self.progress.advance(1)?;
+        Ok(Tried { candidate, tucker: solution.tucker.principal(&self.plain.layout)? })
+    }
+
+    /// Those of `ranks` that are allowed and not yet tried, each once.
+    fn untried(&self, mut ranks: Vec<Ranks>, tried: &BTreeMap<Ranks, Tried>) -> Vec<Ranks> {
+        ranks.retain(|ranks| self.search.allows(self.plain, ranks) && !tried.contains_key(ranks));
+        ranks.sort();
+        ranks.dedup();
+        ranks
     }
 
     /// Fits a first batch of ranks, and then the neighbours of the best so far until none is better.
-    pub fn run(&self, problem: &Problem, starts: &Starts, ridge: f64, progress: &Progress) -> Result<Found> {
-        let layout = &problem.layout;
-        let mut best = layout.all_ranks(&vec![1; layout.free_modes().len()], problem.assets());
-        let mut batch = match self.strategy {
-            Strategy::Guided => vec![best.clone()],
-            Strategy::Grid => self.grid(problem, &best),
-        };
-        batch.retain(|ranks| self.allows(problem, ranks));
-        progress.stage("rank search", if self.strategy == Strategy::Grid { batch.len() } else { 0 });
-        let mut tried: BTreeMap<Ranks, Tried> = BTreeMap::new();
+    fn run(&self) -> Result<Found> {
+        let mut tried = BTreeMap::new();
+        let mut batch = self.untried(self.search.first_batch(self.plain), &tried);
+        let steps = if self.search.strategy == Strategy::Grid { batch.len() } else { 0 };
+        self.progress.stage("rank search", steps);
+        let mut best = Ranks::new();
         while !batch.is_empty() {
             let nearby = tried.get(&best).map(|best| &best.tucker);
-            let fits = batch.par_iter().with_max_len(1).map(|ranks| {
-                let solution = rough_fit(problem, starts, nearby, ranks, ridge, progress)?;
-                self.score(problem, solution, ridge, progress)
-            });
+            let fits = batch.par_iter().with_max_len(1).map(|ranks| self.try_ranks(ranks, nearby));
             let fits: Vec<Tried> = fits.collect::<Result<_>>()?;
             tried.extend(batch.into_iter().zip(fits));
             if let Some(lowest) = tried.values().min_by(|a, b| a.candidate.bic.total_cmp(&b.candidate.bic)) {
                 best = lowest.tucker.ranks();
             }
-            batch = neighbours(problem, &best);
-            batch.retain(|ranks| self.allows(problem, ranks) && !tried.contains_key(ranks));
+            batch = self.untried(neighbours(self.plain, &best), &tried);
         }
-        let tucker = tried[&best].tucker.clone();
+        let mut tucker = self.weighting.restore(&tried[&best].tucker);
+        tucker.factors[RESPONSE] = linalg::orthonormal(tucker.factors[RESPONSE].as_ref());
         let mut candidates: Vec<Candidate> = tried.into_values().map(|tried| tried.candidate).collect();
         candidates.sort_by(|a, b| a.bic.total_cmp(&b.bic));
         Ok(Found { tucker, search: Search { subject: "ranks", candidates } })
     }
-
-    /// Puts the final fit's figures in the winner's row, where they improve on the rough ones.
-    pub fn update_winner(&self, search: &mut Search, problem: &Problem, solution: &Solution) {
-        let winner = &mut search.candidates[0];
-        if solution.loss < winner.loss {
-            winner.loss = solution.loss;
-            winner.bic = self.bic(problem, &solution.tucker.ranks(), solution.loss);
-        }
-    }
-}
-
-/// A fit that is good enough to score, from one at `nearby` ranks if there is one.
-fn rough_fit(
-    problem: &Problem,
-    starts: &Starts,
-    nearby: Option<&Tucker>,
-    ranks: &[usize],
-    ridge: f64,
-    progress: &Progress,
-) -> Result<Solution> {
-    let Some(nearby) = nearby else { return starts.best(problem, ranks, ridge, progress) };
-    alternate::solve(problem, starts.resized(nearby, ranks), ridge, Effort::ROUGH, &progress.quiet())
 }

@@ -7,6 +7,7 @@ use super::factors::Tucker;
 use super::layout::{FIRST_LAG_MODE, PREDICTOR, RESPONSE};
 use super::problem::{Problem, Solution, windows};
 use crate::error::Result;
+use crate::numeric::linalg::Eigen;
 use crate::numeric::tensor::Tensor;
 use crate::numeric::{MatRef, Matrix, Progress, linalg, stats};
 
@@ -64,14 +65,14 @@ pub struct Starts {
 impl Starts {
     /// Works out both guesses, for any ranks.
     pub fn new(problem: &Problem) -> Result<Self> {
-        let components = &problem.components.vectors;
-        let leading = components.subcols(0, COMPONENTS.min(problem.assets()));
+        let responses = Eigen::new(linalg::second_moment(problem.targets).as_ref())?.vectors;
+        let leading = responses.subcols(0, COMPONENTS.min(problem.assets()));
         let moments = cross_moments(problem, linalg::product(problem.targets, leading).as_ref());
-        let mut spectral = vec![components.clone()];
+        let mut spectral = vec![responses.clone()];
         for mode in PREDICTOR..moments.shape.len() {
             spectral.push(linalg::leading_vectors(moments.unfold(mode).as_ref(), moments.shape[mode])?);
         }
-        let mut fading = vec![components.clone(), components.clone()];
+        let mut fading = vec![responses, problem.components.vectors.clone()];
         fading.extend(problem.layout.lag_shape.iter().map(|&size| fading_profiles(size)));
         if let Some(fixed) = &problem.layout.fixed_lags {
             spectral[FIRST_LAG_MODE] = fixed.clone();

@@ -1,12 +1,13 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
-use super::estimator::LowRank;
 use super::factors::Tucker;
 use super::fitted::FittedLowRank;
 use super::inference::{self, Spillovers};
 use super::layout::RESPONSE;
+use super::options::LowRank;
 use super::problem::Problem;
-use crate::models::har::series::Series;
+use crate::models::har::autoregression::Autoregression;
+use crate::models::har::series::{Level, Series};
 use crate::models::report::numbered;
 use crate::numeric::random::Random;
 use crate::numeric::regression::Regression;
@@ -15,11 +16,15 @@ use crate::simulate::testing::{estimates, variance_market};
 use crate::simulate::tucker::{planted, run};
 
 fn centred(values: &Matrix) -> Series {
-    Series::of(numbered("A", values.ncols()), values.as_ref(), true)
+    Series::of(numbered("A", values.ncols()), values.as_ref(), Level::Centred)
 }
 
 fn fit(model: &LowRank, series: &Series) -> FittedLowRank {
-    model.fit_to(series, series.targets(model.layout.lags()), None, &Progress::default()).unwrap()
+    model.fit(series, None, &Progress::default()).unwrap()
+}
+
+fn problem<'a>(fit: &FittedLowRank, series: &'a Series) -> Problem<'a> {
+    Problem::new(series.values.as_ref(), series.targets(fit.layout.lags()), fit.layout.clone()).unwrap()
 }
 
 /// A run of a process with a random tensor of these sizes and ranks.
@@ -57,7 +62,7 @@ fn coverage(found: &Spillovers, truth: &Matrix) -> f64 {
 fn full_ranks_give_ordinary_least_squares() {
     let series = centred(&sample(&[3, 3, 2, 3], &[2, 2, 2, 2], 1.0, 300, 1));
     let found = fit(&LowRank::as_published(&[2, 3], &[3, 3, 2, 3]), &series);
-    let problem = found.problem(&series).unwrap();
+    let problem = problem(&found, &series);
     let twin = Regression::fit(problem.regressors().as_ref(), problem.targets).unwrap();
     let slopes = found.tucker.tensor().unfold(RESPONSE);
     assert!(linalg::distance(&slopes, &twin.coefficients.transpose().to_owned()) < 1e-8);
@@ -81,7 +86,7 @@ fn no_small_change_of_a_factor_lowers_the_penalised_loss() {
     let found = fit(&model, &series);
     assert!(found.converged);
 
-    let problem = found.problem(&series).unwrap();
+    let problem = problem(&found, &series);
     let least = slow_objective(&problem, &found.tucker, RIDGE);
     let mut random = Random::new(3);
     for trial in 0..40 {
@@ -128,7 +133,7 @@ fn both_intervals_cover_the_true_spillovers() {
     for seed in 0..60 {
         let series = centred(&run(&truth, 1200, &mut Random::new(seed)));
         let found = fit(&LowRank::as_published(&[4], &[2, 2, 2]), &series);
-        let problem = found.problem(&series).unwrap();
+        let problem = problem(&found, &series);
         asymptotic
             .push(coverage(&inference::asymptotic(&problem, &found.tucker).unwrap(), &truth.spillovers()));
         debiased.push(coverage(&inference::debiased(&problem, &found.tucker).unwrap(), &truth.spillovers()));
@@ -147,4 +152,27 @@ fn validated_ridge(strength: f64, periods: usize) -> f64 {
 fn validation_penalises_noise_more_than_signal() {
     assert!(validated_ridge(0.01, 100) >= 3.0);
     assert!(validated_ridge(1.3, 3000) <= 0.1);
+}
+
+#[test]
+fn the_cycle_and_day_factors_are_the_planted_ones() {
+    let mut random = Random::new(26);
+    let truth = planted(&[5, 5, 3, 4], &[1, 1, 1, 1], 0.8, &mut random);
+    let market = variance_market(&run(&truth, 4000, &mut random));
+    let found = estimates("mlr-ft-har:cycles=3,days=4,ranks=1x1x1x1,ridge=0", &market);
+    for (unit, planted) in [("cycle", &truth.factors[2]), ("day", &truth.factors[3])] {
+        let weight = |place: usize| found.get(&format!("{unit}_factor1.{unit}{place}")).value;
+        let weights: Vec<f64> = (1..=planted.nrows()).map(weight).collect();
+        assert_abs_diff_eq!(linalg::dot(&weights, planted.col_as_slice(0)).abs(), 1.0, epsilon = 0.01);
+    }
+}
+
+#[test]
+fn a_fit_with_own_lags_predicts_as_its_residuals_say() {
+    let series = centred(&sample(&[5, 5, 6], &[2, 2, 2], 1.0, 300, 27));
+    let mut model = LowRank::as_published(&[6], &[2, 2, 2]);
+    model.with_own_lags = true;
+    let found = fit(&model, &series);
+    let next = found.predict(series.values.subrows(40, 6), None);
+    assert_abs_diff_eq!(series.values[(46, 3)] - next[3], found.residuals[(40, 3)], epsilon = 1e-10);
 }

@@ -1,39 +1,41 @@
 //! `vhar` and `ewhar`: their options, and the choice between given and searched spans.
 
+use super::errors::Errors;
 use super::fitted::{FittedVector, Form};
 use super::lag_search::{Criterion, LagSearch};
 use crate::error::Result;
 use crate::models::entry::Entry;
 use crate::models::har::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
 use crate::models::har::cascade::{Cascade, LONGEST_LAG};
-use crate::models::har::model::{CORRELATION, Har, TRANSFORM};
+use crate::models::har::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
 use crate::models::har::series::{Level, Series};
 use crate::models::options::{Declared, Options, declare};
 use crate::numeric::Progress;
 
-const OPTIONS: &[Declared] = &[
-    declare(
-        "lags",
-        &["1x5x22", "auto", "1x5x22x66"],
-        "The spans whose means predict the next period; auto searches",
-    ),
-    declare("order", &["3", "2", "4"], "The most spans that the search chooses"),
-    declare("max-lag", &["22", "66"], "The longest span that the search tries"),
-    declare("criterion", &["bic", "aic", "mse"], "What the search minimises"),
-    declare(
-        "errors",
-        &["correlated", "independent"],
-        "Standard errors from each equation's own variance, or from one common to all",
-    ),
-    TRANSFORM,
-    CORRELATION,
-];
+const LAGS: Declared = declare(
+    "lags",
+    &["1x5x22", "auto", "1x5x22x66"],
+    "The spans whose means predict the next period; auto searches",
+);
+const ORDER: Declared = declare("order", &["3", "2", "4"], "The most spans that the search chooses");
+const MAX_LAG: Declared = declare("max-lag", &["22", "66"], "The longest span that the search tries");
+const CRITERION: Declared = declare("criterion", &["bic", "aic", "mse"], "What the search minimises");
+const ERRORS: Declared = declare(
+    "errors",
+    &["robust", "correlated", "independent"],
+    "Standard errors that allow for a changing variance, or take one for each equation, or one for all",
+);
+const SLOPES: Declared = declare(
+    "slopes",
+    &["refitted", "published"],
+    "Forecast by least squares at the common rate, or by the first span's coefficients as they are",
+);
 
 /// The registry's entry for `vhar`.
 pub const VHAR: Entry = Entry {
     name: "vhar",
     summary: "Vector HAR: every asset predicts every asset",
-    options: OPTIONS,
+    options: &[LAGS, ORDER, MAX_LAG, CRITERION, ERRORS, TRANSFORM, SCALE, GUARD, CORRELATION],
     searched: Some("lags"),
     build: |options| Har::build(options, VectorHar::unrestricted(options)?),
 };
@@ -42,7 +44,7 @@ pub const VHAR: Entry = Entry {
 pub const EWHAR: Entry = Entry {
     name: "ewhar",
     summary: "Vector HAR whose spans fade at one common rate",
-    options: OPTIONS,
+    options: &[LAGS, SLOPES, ORDER, MAX_LAG, CRITERION, ERRORS, TRANSFORM, SCALE, GUARD, CORRELATION],
     searched: Some("lags"),
     build: |options| Har::build(options, VectorHar::exponential(options)?),
 };
@@ -55,6 +57,7 @@ enum Lags {
 struct VectorHar {
     lags: Lags,
     form: Form,
+    errors: Errors,
 }
 
 impl VectorHar {
@@ -68,8 +71,7 @@ impl VectorHar {
             Some(cascade) => Lags::Given(cascade),
             None => Lags::Searched(search),
         };
-        let independent_errors = options.choice("errors", &[("correlated", false), ("independent", true)])?;
-        Ok(Self { lags, form: Form { exponential: false, independent_errors } })
+        Ok(Self { lags, form: Form::Unrestricted, errors: options.choice("errors", &Errors::NAMES)? })
     }
 
     fn exponential(options: &Options) -> Result<Self> {
@@ -77,7 +79,8 @@ impl VectorHar {
         if matches!(&model.lags, Lags::Given(cascade) if cascade.len() < 2) {
             return Err(options.reject("lags", "at least two spans"));
         }
-        model.form.exponential = true;
+        let forms = [("refitted", Form::Exponential), ("published", Form::ExponentialAsPublished)];
+        model.form = options.choice("slopes", &forms)?;
         Ok(model)
     }
 }
@@ -101,10 +104,10 @@ impl Estimator for VectorHar {
         progress: &Progress,
     ) -> Result<Box<dyn Autoregression>> {
         let fit = match &self.lags {
-            Lags::Given(cascade) => FittedVector::new(series, cascade.spans.clone(), self.form)?,
+            Lags::Given(cascade) => FittedVector::new(series, &cascade.spans, self.form, self.errors)?,
             Lags::Searched(search) => {
                 let found = search.run(series, progress)?;
-                let mut fit = FittedVector::new(series, found.best().orders.clone(), self.form)?;
+                let mut fit = FittedVector::new(series, &found.best().orders, self.form, self.errors)?;
                 fit.search = Some(found);
                 fit
             }

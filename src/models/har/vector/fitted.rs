@@ -1,29 +1,34 @@
 //! A fitted vector HAR, and its standard errors.
 
 use super::design::{design, regress, term};
+use super::errors::{Errors, Uncertainty};
 use crate::error::{Result, refuse};
 use crate::models::har::autoregression::Autoregression;
 use crate::models::har::cascade::Cascade;
 use crate::models::har::series::Series;
-use crate::models::har::{exhibits, stationarity};
+use crate::models::har::{exhibits, goodness};
 use crate::models::report::{Estimates, Exhibit, Search};
 use crate::note::warning;
 use crate::numeric::regression::Regression;
-use crate::numeric::{MatRef, Matrix, linalg, symmetric};
+use crate::numeric::{MatRef, Matrix, linalg};
 
-/// Which of the paper's models it is, and what its standard errors assume.
-#[derive(Clone, Copy)]
-pub struct Form {
-    /// Whether the spans' coefficients fade at one common rate.
-    pub exponential: bool,
-    /// Whether the assets' errors are taken to be independent, with one variance.
-    pub independent_errors: bool,
+/// Which of the paper's models it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Every span has coefficients of its own.
+    Unrestricted,
+    /// The spans' coefficients are λᵏ⁻¹C, and the forecast takes C from least squares at that λ.
+    Exponential,
+    /// The forecast takes C from the first span of the unrestricted fit. Nothing then keeps the sum of the
+    /// coefficients near the unrestricted one, and the forecast can be explosive.
+    ExponentialAsPublished,
 }
 
 /// A vector HAR with its coefficients.
 pub struct FittedVector {
     cascade: Cascade,
     form: Form,
+    errors: Errors,
     unrestricted: Regression,
     /// What predicts: the unrestricted coefficients, or λᵏ⁻¹C. One column an equation.
     coefficients: Matrix,
@@ -34,19 +39,20 @@ pub struct FittedVector {
 
 impl FittedVector {
     /// Fits the cascade with these spans to a series that is not centred.
-    pub fn new(series: &Series, spans: Vec<usize>, form: Form) -> Result<Self> {
-        let cascade = Cascade { spans };
+    pub fn new(series: &Series, spans: &[usize], form: Form, errors: Errors) -> Result<Self> {
+        let cascade = Cascade::new(spans);
         let design = design(&cascade, series, cascade.longest());
         let unrestricted = regress(&design, series)?;
         let mut fit = Self {
             cascade,
             form,
+            errors,
             coefficients: unrestricted.coefficients.clone(),
             residuals: unrestricted.residuals.clone(),
             unrestricted,
             search: None,
         };
-        if form.exponential {
+        if form != Form::Unrestricted {
             fit.impose_common_rate(series, &design)?;
         }
         Ok(fit)
@@ -62,22 +68,35 @@ impl FittedVector {
         rows.map(|row| self.unrestricted.coefficients.row(row).sum()).sum()
     }
 
+    /// C, with one row a source and one column an equation, for spans that fade by `weights`.
+    fn base_slopes(&self, series: &Series, design: &Matrix, weights: &[f64]) -> Result<Matrix> {
+        let assets = self.assets();
+        if self.form == Form::ExponentialAsPublished {
+            let unrestricted = &self.unrestricted.coefficients;
+            return Ok(Matrix::from_fn(assets, assets, |source, equation| {
+                unrestricted[(term(&self.cascade, source, 0), equation)]
+            }));
+        }
+        // The intercept, then each source's spans as one weighted sum.
+        let mut merged = Matrix::ones(design.nrows(), 1 + assets);
+        for source in 0..assets {
+            let spans = design.subcols(term(&self.cascade, source, 0), weights.len());
+            merged.col_as_slice_mut(1 + source).copy_from_slice(&linalg::apply(spans, weights));
+        }
+        Ok(regress(&merged, series)?.coefficients.subrows(1, assets).to_owned())
+    }
+
     /// Replaces the slopes with λᵏ⁻¹C.
     fn impose_common_rate(&mut self, series: &Series, design: &Matrix) -> Result<()> {
         let rate = (self.span_sum(1) / self.span_sum(0)).clamp(-1.0, 1.0);
         if !rate.is_finite() {
             refuse!("the first span's coefficients sum to zero, so there is no common rate; use vhar");
         }
+        let weights: Vec<f64> = (0..self.cascade.len()).map(|span| rate.powi(span as i32)).collect();
+        let base = self.base_slopes(series, design, &weights)?;
+        let slopes = linalg::kronecker(base.as_ref(), linalg::column(&weights));
         let mut coefficients = Matrix::zeros(design.ncols(), self.assets());
-        for response in 0..self.assets() {
-            for source in 0..self.assets() {
-                let first = self.unrestricted.coefficients[(term(&self.cascade, source, 0), response)];
-                for span in 0..self.cascade.len() {
-                    coefficients[(term(&self.cascade, source, span), response)] =
-                        first * rate.powi(span as i32);
-                }
-            }
-        }
+        coefficients.subrows_mut(1, slopes.nrows()).copy_from(&slopes);
         // The restricted slopes need their own intercepts, or the forecast would sit at the wrong level.
         let unexplained =
             series.targets(self.lags()) - linalg::product(design.as_ref(), coefficients.as_ref());
@@ -86,16 +105,6 @@ impl FittedVector {
         self.coefficients = coefficients;
         self.residuals = linalg::centred(unexplained.as_ref(), &intercepts);
         Ok(())
-    }
-
-    /// The covariance of the equations' errors, as the form assumes it.
-    fn error_covariance(&self) -> Matrix {
-        let covariance = self.unrestricted.error_covariance();
-        if !self.form.independent_errors {
-            return covariance;
-        }
-        let common = symmetric::trace(&covariance) / self.assets() as f64;
-        linalg::scaled(Matrix::identity(self.assets(), self.assets()).as_ref(), common)
     }
 
     /// The total effect of each asset's past (columns) on each asset (rows).
@@ -107,16 +116,15 @@ impl FittedVector {
     }
 
     /// λ with its error by the delta method (Theorem 4), and the ratios of Remark 1.
-    fn report_rates(&self, estimates: &mut Estimates, errors: &Matrix, inverse_gram: &Matrix) {
+    fn report_rates(&self, estimates: &mut Estimates, uncertainty: &Uncertainty) {
         for span in 0..self.cascade.len() - 1 {
             let rate = self.span_sum(span + 1) / self.span_sum(span);
-            let mut contrast = vec![0.0; inverse_gram.nrows()];
+            let mut contrast = vec![0.0; self.coefficients.nrows()];
             for source in 0..self.assets() {
                 contrast[term(&self.cascade, source, span)] = -rate;
                 contrast[term(&self.cascade, source, span + 1)] = 1.0;
             }
-            let spread = linalg::dot(&contrast, &linalg::apply(inverse_gram.as_ref(), &contrast));
-            let error = (errors.sum() * spread).sqrt() / self.span_sum(span).abs();
+            let error = uncertainty.of_total(&contrast) / self.span_sum(span).abs();
             if span == 0 && rate.abs() > 1.0 {
                 estimates.notes.push(warning!(
                     "lambda lies outside ±1, so the spans do not fade; the forecast holds it at the edge, and vhar suits these data better"
@@ -131,7 +139,7 @@ impl FittedVector {
     fn reported_terms(&self, names: &[String]) -> Vec<NamedTerm> {
         let mut terms = vec![NamedTerm { row: 0, name: "intercept".into() }];
         for (source, name) in names.iter().enumerate() {
-            if self.form.exponential {
+            if self.form != Form::Unrestricted {
                 terms.push(NamedTerm { row: term(&self.cascade, source, 0), name: format!("{name}.c") });
                 continue;
             }
@@ -164,7 +172,10 @@ impl Autoregression for FittedVector {
     }
 
     fn parameters_per_equation(&self) -> f64 {
-        let count = if self.form.exponential { 1 + self.assets() } else { self.coefficients.nrows() };
+        let count = match self.form {
+            Form::Unrestricted => self.coefficients.nrows(),
+            Form::Exponential | Form::ExponentialAsPublished => 1 + self.assets(),
+        };
         count as f64
     }
 
@@ -173,29 +184,29 @@ impl Autoregression for FittedVector {
         if let Some(search) = &self.search {
             estimates.settled = search.best().options.clone();
         }
-        let radius = stationarity::spectral_radius(self);
-        estimates.add("spectral_radius", radius);
-        if radius >= 1.0 {
-            estimates.notes.push(warning!(
-                "not stationary: the companion matrix has spectral radius {radius:.3}, so long horizons diverge"
-            ));
-        }
-        let errors = self.error_covariance();
-        let inverse_gram = self.unrestricted.inverse_gram();
-        if self.form.exponential {
-            self.report_rates(&mut estimates, &errors, &inverse_gram);
+        let design = design(&self.cascade, series, self.lags());
+        let uncertainty = Uncertainty::new(self.errors, &design, &self.unrestricted);
+        if self.form != Form::Unrestricted {
+            self.report_rates(&mut estimates, &uncertainty);
         }
         let terms = self.reported_terms(&series.names);
         for (equation, response) in series.names.iter().enumerate() {
             for NamedTerm { row, name } in &terms {
                 let value = self.unrestricted.coefficients[(*row, equation)];
-                let variance = errors[(equation, equation)] * inverse_gram[(*row, *row)];
-                estimates.add_with_error(format!("{response}.{name}"), value, Some(variance.sqrt()));
+                let error = uncertainty.of_term(*row, equation);
+                estimates.add_with_error(format!("{response}.{name}"), value, Some(error));
             }
-            if self.form.exponential {
+            if self.form != Form::Unrestricted {
                 estimates.add(format!("{response}.forecast_intercept"), self.coefficients[(0, equation)]);
             }
+            if self.form == Form::Exponential {
+                for (source, name) in series.names.iter().enumerate() {
+                    let slope = self.coefficients[(term(&self.cascade, source, 0), equation)];
+                    estimates.add(format!("{response}.{name}.forecast_c"), slope);
+                }
+            }
         }
+        goodness::report(&mut estimates, series, self);
         Ok(estimates)
     }
 

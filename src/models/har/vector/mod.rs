@@ -6,8 +6,10 @@
 
 mod design;
 mod entries;
+mod errors;
 mod fitted;
 mod lag_search;
 
 pub use entries::{EWHAR, VHAR};
+pub use errors::Errors;
 pub use fitted::{FittedVector, Form};

@@ -1,14 +1,17 @@
-use approx::assert_abs_diff_eq;
+//! The family on realized matrices.
 
-use super::matrices::factor_part;
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+
+use super::support::{leading, soft_thresholded};
 use crate::market::Market;
 use crate::market::styles::{Characteristic, Styles};
+use crate::models::poet::matrices::factor_part;
 use crate::numeric::linalg::{self, Cholesky, Eigen};
 use crate::numeric::random::Random;
 use crate::numeric::tensor::Tensor;
 use crate::numeric::{MatRef, Matrix, stats, symmetric};
 use crate::simulate::jump_diffusion::Process;
-use crate::simulate::testing::{covariance, estimates};
+use crate::simulate::testing::{covariance, estimates, fitted};
 
 fn market(assets: usize, days: usize) -> Market {
     let mut random = Random::new(15);
@@ -17,18 +20,6 @@ fn market(assets: usize, days: usize) -> Market {
 
 fn realized(market: &Market, day: usize) -> Matrix {
     symmetric::unpack(market.assets.len(), market.covariances.as_ref().unwrap().row(day))
-}
-
-fn leading(matrix: &Matrix, rank: usize) -> Eigen {
-    Eigen::new(matrix.as_ref()).unwrap().leading(rank)
-}
-
-fn soft_thresholded(rest: &Matrix, level: f64) -> Matrix {
-    let variance = |i: usize| rest[(i, i)].max(0.0);
-    Matrix::from_fn(rest.nrows(), rest.ncols(), |i, j| {
-        let bar = level * (variance(i) * variance(j)).sqrt();
-        if i == j { variance(i) } else { rest[(i, j)].signum() * (rest[(i, j)].abs() - bar).max(0.0) }
-    })
 }
 
 /// The paper's quadratic sieve, for each day after the first 21 of `spectra` and for the day after them all.
@@ -152,4 +143,73 @@ fn fivar_follows_an_exact_autoregression_along_a_fixed_factor() {
         expected,
         epsilon = 1e-4
     );
+}
+
+/// Three assets whose one factor has these variances.
+fn one_factor_market(variances: &[f64]) -> Market {
+    let mut market = market(3, variances.len());
+    for (day, variance) in variances.iter().enumerate() {
+        let matrix = Matrix::from_fn(3, 3, |i, j| variance / 3.0 + 0.001 * f64::from(i == j));
+        market.covariances.as_mut().unwrap().row_mut(day).copy_from_slice(&symmetric::pack(&matrix));
+    }
+    market
+}
+
+/// Variances that follow a concave function of the day before, and then a day of twenty times their level.
+fn concave_and_then_a_crash() -> Market {
+    let mut random = Random::new(28);
+    let mut variances = vec![1.0_f64];
+    for day in 0..1000 {
+        variances.push(variances[day].sqrt() * (0.3 * random.normal()).exp());
+    }
+    variances.extend([1.0, 20.0]);
+    one_factor_market(&variances)
+}
+
+#[test]
+fn beyond_the_fitted_covariates_the_guard_does_not_call_calm() {
+    let market = concave_and_then_a_crash();
+    let guarded = covariance("pt-poet:rank=1,days=1000,sieve=2,covariates=1", &market);
+    let linear = covariance("pt-poet:rank=1,days=1000,sieve=1,covariates=1", &market);
+    assert_eq!(guarded, linear);
+    assert!(symmetric::trace(&guarded) > 1.5);
+
+    let published = fitted("pt-poet:rank=1,days=1000,covariates=1,guard=off", &market);
+    let error = published.forecast(market.whole(), 1).unwrap_err();
+    assert!(error.to_string().contains("set guard=on"), "{error}");
+}
+
+#[test]
+fn either_choice_of_covariates_follows_an_exact_autoregression() {
+    let variances: Vec<f64> = (0..41).map(|day| 4.0 + 3.0 * (-0.95_f64).powi(day)).collect();
+    let market = one_factor_market(&variances[..40]);
+    for covariates in ["eigenvalues", "1"] {
+        let spec = format!("pt-poet:rank=1,sieve=1,guard=off,level=0,covariates={covariates}");
+        assert_abs_diff_eq!(
+            symmetric::trace(&covariance(&spec, &market)),
+            variances[40] + 0.003,
+            epsilon = 1e-6
+        );
+    }
+}
+
+#[test]
+fn the_score_equals_forecasts_made_one_by_one_against_each_days_poet_estimate() {
+    let market = market(6, 60);
+    let until = |end: usize| market.select(&Vec::from_iter(0..end), &Vec::from_iter(0..6));
+    let found = estimates("pt-poet:score=8", &market);
+    for name in ["pt-poet", "t-poet", "fivar", "poet"] {
+        let mut mspe = 0.0;
+        let mut qlike = 0.0;
+        for day in 52..60 {
+            let forecast = covariance(name, &until(day));
+            let proxy = covariance("poet", &until(day + 1));
+            let root = Cholesky::new(forecast.as_ref()).unwrap();
+            mspe += (&forecast - &proxy).squared_norm_l2() / 8.0;
+            qlike += (root.log_determinant() + symmetric::trace(&root.solve(proxy.as_ref()))) / 8.0;
+        }
+        assert_relative_eq!(found.get(&format!("score.{name}.mspe")).value, mspe, max_relative = 1e-8);
+        assert_relative_eq!(found.get(&format!("score.{name}.qlike")).value, qlike, max_relative = 1e-8);
+    }
+    assert!((0.0..=1.0).contains(&found.get("score.last.mspe_p").value));
 }

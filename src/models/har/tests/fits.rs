@@ -1,6 +1,9 @@
+//! The estimators against slow twins, outside numbers and planted processes.
+
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
 use crate::market::Panel;
+use crate::note::Severity;
 use crate::numeric::progress::Candidate;
 use crate::numeric::random::Random;
 use crate::numeric::regression::Regression;
@@ -164,15 +167,62 @@ fn the_jump_coefficient_is_recovered() {
     assert_abs_diff_eq!(found.get("A1.jump").value, 0.3, epsilon = 0.02);
 }
 
+/// The expected figures come from statsmodels' least squares with HC3 errors; arch's HARX gives the same slopes.
 #[test]
-fn an_explosive_fit_stays_within_reach_of_the_record_at_any_horizon() {
-    let mut random = Random::new(15);
-    let values = Matrix::from_fn(120, 1, |t, _| 4.0 * 1.1_f64.powi(t as i32 - 119) + 0.05 * random.normal());
-    let market = variance_market(&values);
-    let (_, highest) = stats::extent(market.variances.as_ref().unwrap().column(0));
-    for horizon in [21, 250, 1000] {
-        let forecast = fitted("har", &market).forecast(market.whole(), horizon).unwrap();
-        assert!(forecast.variances()[0] < 2.000001 * highest);
-        assert!(forecast.repairs[0].to_string().contains("held within"));
+fn robust_errors_and_the_figures_of_fit_match_an_independent_implementation() {
+    let values = Matrix::from_fn(200, 1, |t, _| ((t * t) as f64 * 0.1).sin() + (t as f64 * 0.05).sin());
+    for (spec, prefix) in [("har", "A1"), ("vhar", "A1.A1")] {
+        let found = estimates(spec, &variance_market(&values));
+        let week = found.get(&format!("{prefix}.lag5"));
+        assert_abs_diff_eq!(week.value, 0.6534255, epsilon = 1e-6);
+        assert_abs_diff_eq!(week.standard_error.unwrap(), 0.1633434, epsilon = 1e-6);
+        assert_abs_diff_eq!(found.get("A1.r_squared").value, 0.4729691, epsilon = 1e-6);
+        assert_abs_diff_eq!(found.get("A1.aic").value, 420.48213, epsilon = 1e-4);
+        assert_abs_diff_eq!(found.get("A1.bic").value, 433.20926, epsilon = 1e-4);
     }
+}
+
+#[test]
+fn the_robust_error_of_the_common_rate_agrees_with_the_papers_under_its_assumptions() {
+    let market = variance_market(&Bivariate::EXPONENTIAL.run(5000, &mut Random::new(16)));
+    let robust = estimates("ewhar", &market).get("lambda").standard_error.unwrap();
+    let classical = estimates("ewhar:errors=correlated", &market).get("lambda").standard_error.unwrap();
+    assert_relative_eq!(robust, classical, max_relative = 0.05);
+}
+
+#[test]
+fn ewhar_forecasts_by_least_squares_at_its_rate() {
+    let values = Bivariate::EXPONENTIAL.run(400, &mut Random::new(17));
+    let found = estimates("ewhar", &variance_market(&values));
+    let rate = found.get("lambda").value;
+    let design = Matrix::from_fn(378, 3, |t, term| match term.checked_sub(1) {
+        None => 1.0,
+        Some(source) => linalg::dot(&corsi_row(&values, source, t + 22), &[0.0, 1.0, rate, rate * rate]),
+    });
+    let twin = Regression::fit(design.as_ref(), values.subrows(22, 378)).unwrap();
+    assert_abs_diff_eq!(found.get("A1.A2.forecast_c").value, twin.coefficients[(2, 0)], epsilon = 1e-9);
+}
+
+#[test]
+fn own_lags_beside_the_tensor_find_the_own_term_and_leave_the_market_one_rank() {
+    let market = variance_market(&own_and_market_process());
+    let panel = estimates("panel-har", &market).loss.unwrap();
+    for name in ["mlr-har", "mlr-ft-har", "vhari"] {
+        let found = estimates(&format!("{name}:own=on,intervals=none"), &market);
+        assert_abs_diff_eq!(found.get("own.lag1").value, 0.4, epsilon = 0.02);
+        assert_abs_diff_eq!(found.get("A1.persistence").value, 0.7, epsilon = 0.1);
+        assert_relative_eq!(found.loss.unwrap(), panel, max_relative = 0.01);
+        assert_eq!(found.search.unwrap().best().orders[0], 1, "{name}");
+    }
+}
+
+#[test]
+fn a_search_that_ends_at_its_ceiling_says_so() {
+    // Each of the six assets' own persistence takes up a rank.
+    let market = variance_market(&own_and_market_process());
+    let warnings = |spec: &str| {
+        estimates(spec, &market).notes.iter().filter(|note| note.severity == Severity::Warning).count()
+    };
+    assert_eq!(warnings("mlr-har:max-rank=4"), 1);
+    assert_eq!(warnings("mlr-har:max-rank=10"), 0);
 }

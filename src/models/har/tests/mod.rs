@@ -1,0 +1,5 @@
+//! Tests of the whole family, through the specs that a user types.
+
+mod fits;
+mod guards;
+mod measures;
