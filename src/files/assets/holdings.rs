@@ -1,9 +1,12 @@
 //! The file of current holdings, as a book in which every row with money is accounted for.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::book::{Holdings, UnmodelledPosition};
-use super::positions::{Position, Subject, positions};
+use super::lots::part_namesakes;
+use super::position::{Position, Subject};
+use super::positions::positions;
 use super::statement::Statement;
 use super::symbols::Symbols;
 use super::table::{AssetTable, read_tables};
@@ -15,8 +18,9 @@ use crate::files::hints::Hints;
 use crate::files::paths::shown;
 use crate::message::{Message, message};
 use crate::note::{Note, assumption, information, warning};
+use crate::numeric::stats;
 use crate::setting::Setting;
-use crate::text::{counted, listed, percent, trimmed};
+use crate::text::{counted, listed, percent, significant, trimmed};
 
 /// Reads holdings as values, shares or weights. `prices` are the market's last, NaN where there are none.
 pub fn read_holdings(path: &Path, assets: &[String], prices: Vec<f64>, hints: &Hints) -> Result<Holdings> {
@@ -44,8 +48,10 @@ fn of_tables(
     let checked = remove_totals(rows, &mut notes);
     let mut rows = checked.positions;
     let mut is_confirmed = checked.is_confirmed;
+    part_namesakes(&mut rows, &prices, &mut notes);
     note_cash_rows(&rows, &mut notes);
 
+    let market_prices = prices.clone();
     let mut holdings = if goes_by_weights(&rows, &prices, &mut notes) {
         by_weights(rows, prices)?
     } else {
@@ -70,6 +76,7 @@ fn of_tables(
         );
     }
     notes.extend(unmodelled_notes(&holdings, symbols));
+    notes.extend(price_level_note(&holdings, &market_prices));
     if let Some(total) = holdings.total() {
         let check = if is_confirmed { ", as the file's own total says" } else { "" };
         let cash = trimmed(holdings.cash * total, 2);
@@ -90,6 +97,23 @@ fn note_cash_rows(rows: &[Position], notes: &mut Vec<Note>) {
     if !labels.is_empty() {
         notes.push(assumption!("counted as cash: {}", listed(labels)));
     }
+}
+
+/// Warns if the account's prices are in other units than the market's, at which new positions are bought.
+fn price_level_note(holdings: &Holdings, market_prices: &[f64]) -> Option<Note> {
+    const SAME_UNITS: Range<f64> = 0.67..1.5;
+    let book = &holdings.book;
+    let (held, unheld): (Vec<usize>, Vec<usize>) =
+        (0..market_prices.len()).partition(|&asset| book.weights[asset] != 0.0);
+    let ratio = stats::median(held.iter().map(|&asset| book.prices[asset] / market_prices[asset]));
+    if unheld.is_empty() || ratio.is_nan() || SAME_UNITS.contains(&ratio) {
+        return None;
+    }
+    Some(warning!(
+        "its prices are about {} times the market data's, which may be old or in another currency; \
+         orders for assets that are not held use the market data's",
+        significant(ratio)
+    ))
 }
 
 /// Suggests aliases for the first few positions that look like an asset which nothing is held in.

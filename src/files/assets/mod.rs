@@ -2,9 +2,13 @@
 
 mod book;
 mod holdings;
+mod lots;
 mod matrix;
 mod means;
+mod position;
 mod positions;
+mod sections;
+mod sizes;
 mod statement;
 mod styles;
 mod symbols;

@@ -45,17 +45,16 @@ impl AssetTable {
     /// Whether it is plainly a list of positions, and no market data with a row for each asset and date.
     fn is_plainly_positions(&self) -> bool {
         let Some(labels) = self.column(Role::Symbol).or(self.column(Role::Name)) else { return false };
-        let distinct = |place: usize| self.cells(place).map(Cell::text).collect::<HashSet<_>>().len();
         let is_date = |cell: &Cell| !cell.is_number() && cell.is_written_date();
         let is_dated = self.column(Role::AsOf).is_some() || self.rows[0].cells.iter().any(is_date);
         let has = |role: Role| self.numeric_column(role).is_some();
         let is_series = if is_dated {
-            let has_history = self.column(Role::AsOf).is_some_and(|dates| distinct(dates) > 1);
+            let has_history = self.column(Role::AsOf).is_some_and(|dates| self.distinct_in(dates) > 1);
             let is_sized = has(Role::Quantity) && (has(Role::Value) || has(Role::Weight));
-            has_history || !is_sized || 4 * distinct(labels) < self.rows.len()
+            has_history || !is_sized || 4 * self.distinct_in(labels) < self.rows.len()
         } else {
             // The dates may be in a form or under a heading that is not known here.
-            !has(Role::Quantity) && distinct(labels) < self.rows.len() / 2
+            !has(Role::Quantity) && self.distinct_in(labels) < self.rows.len() / 2
         };
         let is_of_words = self.cells(labels).any(Cell::is_words) || has(Role::Quantity);
         self.is_of_positions() && is_of_words && !is_series

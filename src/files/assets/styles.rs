@@ -1,6 +1,6 @@
 //! The styles file: a row for each asset, and a column for each characteristic.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use super::symbols::{Symbols, Target};
@@ -43,19 +43,35 @@ struct Trait {
     fault: Option<Message>,
 }
 
-/// The columns of a table that are characteristics.
-fn trait_columns(table: &AssetTable, labels: usize) -> Vec<usize> {
+fn lists_constituents(table: &AssetTable) -> bool {
     let has =
         |role: Role| table.numeric_column(role).is_some_and(|place| table.cells(place).any(Cell::is_number));
-    let is_of_positions = has(Role::Quantity) && (has(Role::Value) || has(Role::Weight));
+    has(Role::Quantity) && (has(Role::Value) || has(Role::Weight))
+}
+
+/// The columns of a table that are characteristics.
+fn trait_columns(table: &AssetTable, labels: usize) -> Vec<usize> {
     let mut places: Vec<usize> = (0..table.headings.len()).filter(|&place| place != labels).collect();
     places.retain(|&place| !table.headings[place].is_empty());
-    if is_of_positions {
+    if lists_constituents(table) {
         let of_position: Vec<usize> =
             POSITION_ROLES.into_iter().flat_map(|role| table.columns(role)).collect();
         places.retain(|place| !of_position.contains(place) && !table.cells(*place).any(Cell::is_number));
     }
     places
+}
+
+/// A fund may hold two companies with one ticker, or one in two lines. It lists the larger first.
+fn keep_first_rows(rows: &mut Vec<(usize, &Row)>, assets: &[String], notes: &mut Vec<Note>) {
+    let mut seen = HashSet::new();
+    let repeats = rows.extract_if(.., |(asset, _)| !seen.insert(*asset));
+    let repeated: BTreeSet<&String> = repeats.map(|(asset, _)| &assets[asset]).collect();
+    if !repeated.is_empty() {
+        notes.push(warning!(
+            "the styles have several rows for {}, of which the first is used",
+            listed(repeated)
+        ));
+    }
 }
 
 struct Collector<'a> {
@@ -94,6 +110,9 @@ impl Collector<'_> {
                 self.is_listed[asset] = true;
                 rows.push((asset, row));
             }
+        }
+        if lists_constituents(table) {
+            keep_first_rows(&mut rows, symbols.assets(), notes);
         }
         if rows.is_empty() {
             return Ok(());
@@ -186,7 +205,7 @@ pub fn read_styles(
             "{}: it names none of the assets ({}); it has {}, which {} can match with them",
             shown(path),
             listed(assets),
-            listed(longest.cells(longest.label_columns(&symbols)[0]).map(Cell::name)),
+            listed(longest.cells(longest.label_columns(&symbols)[0]).map(Cell::excerpt)),
             Setting::Alias
         );
     }

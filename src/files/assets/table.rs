@@ -1,9 +1,11 @@
 //! Finds the tables of assets in a file, among its titles, sections, small print and sheets.
 
+use std::collections::HashSet;
 use std::path::Path;
 
+use super::sections::{HeadingLines, has_role};
 use super::symbols::Symbols;
-use super::vocabulary::{self, Role};
+use super::vocabulary::{self, Ranked, Role};
 use crate::error::{Result, refuse};
 use crate::files::cells::cell::{Cell, Row};
 use crate::files::cells::number::{Decimal, Reading};
@@ -13,12 +15,9 @@ use crate::files::formats::sheet::Storage;
 use crate::files::hints::Hints;
 use crate::files::limits;
 use crate::files::tables::marks::Evidence;
-use crate::files::tables::outline::{Header, RowRule, find_tables};
+use crate::files::tables::outline::find_tables;
 use crate::note::Note;
 use crate::text::excerpt;
-
-/// No row of headings is told by more cells than these.
-const JUDGED_CELLS: usize = 200;
 
 /// A table with one row an asset.
 pub struct AssetTable {
@@ -34,102 +33,22 @@ pub struct AssetTable {
     /// The rows among and below the others that hold one word or phrase.
     pub remarks: Vec<Row<'static>>,
     /// The roles that each heading could have.
-    roles: Vec<Vec<vocabulary::Ranked>>,
-}
-
-/// The lines of the rows that head tables, in order.
-struct HeadingLines(Vec<usize>);
-
-fn is_comment(row: &Row) -> bool {
-    matches!(row.cell(0), Cell::Text(text) if text == "#" && row.filled().count() == 1 || text.starts_with("# "))
-}
-
-fn has_several_cells(row: &Row) -> bool {
-    row.filled().nth(1).is_some() && !is_comment(row)
-}
-
-fn has_role(cell: &Cell, wanted: impl Fn(Role) -> bool) -> bool {
-    vocabulary::roles(&cell.text()).iter().any(|ranked| wanted(ranked.role))
-}
-
-/// Whether a row is made of the usual headings. "AAA, Stock, Value" is a row of styles.
-fn has_known_headings(row: &Row) -> bool {
-    let known = row.filled().take(JUDGED_CELLS).filter(|cell| has_role(cell, |_| true)).count();
-    let starts_known = row.filled().next().is_some_and(|cell| has_role(cell, |_| true));
-    known >= 3 || (known == 2 && starts_known)
-}
-
-impl HeadingLines {
-    fn of(rows: &[Row]) -> Self {
-        let mut lines = Vec::new();
-        let mut heading: Option<&Row> = None;
-        // Of the table so far.
-        let mut has_rows = false;
-        let mut has_numbers = false;
-        for (k, row) in rows.iter().enumerate() {
-            let is_numeric = row.has_numbers();
-            let is_unnamed_corner = row.cell(0).is_empty() && row.width() == 2 && heading.is_none();
-            if !has_several_cells(row) && !is_unnamed_corner {
-                continue;
-            }
-            let next_width = rows[k + 1..].iter().map(Row::width).find(|&width| width > 1).unwrap_or(0);
-            let fits_next = next_width > 1 && row.cells.len() + 1 >= next_width;
-            let follows_break =
-                k > 0 && (rows[k - 1].line + 1 < row.line || !has_several_cells(&rows[k - 1]));
-            let is_heading = !is_numeric
-                && match heading {
-                    None => fits_next || has_known_headings(row),
-                    Some(heading) if heading.cells == row.cells => true,
-                    Some(_)
-                        if has_numbers && follows_break && fits_next && row.filled().all(Cell::is_words) =>
-                    {
-                        true
-                    }
-                    Some(_) if has_numbers => has_known_headings(row),
-                    Some(_) if follows_break || !has_rows => {
-                        has_known_headings(row) || has_role(row.cell(0), |role| role == Role::Symbol)
-                    }
-                    Some(_) => row.width() > rows[k - 1].width() && has_known_headings(row),
-                };
-            if is_heading {
-                lines.push(row.line);
-                heading = Some(row);
-            }
-            has_rows = !is_heading;
-            has_numbers = !is_heading && (has_numbers || is_numeric);
-        }
-        Self(lines)
-    }
-
-    fn contains(&self, row: &Row) -> bool {
-        self.0.binary_search(&row.line).is_ok()
-    }
-}
-
-impl RowRule for HeadingLines {
-    fn is_data(&self, row: &Row) -> bool {
-        let is_below_heading = self.0.first().is_some_and(|&first| row.line > first);
-        is_below_heading && !self.contains(row) && (has_several_cells(row) || row.has_numbers())
-    }
-
-    fn heads_new_table(&self, _current: &Header, between: &[Row], _next: &Row) -> bool {
-        between.iter().any(|row| self.contains(row))
-    }
+    roles: Vec<Vec<Ranked>>,
 }
 
 /// The tables among the rows of one sheet.
 pub fn tables_of(mut rows: Vec<Row<'static>>, storage: Storage) -> Result<Vec<AssetTable>> {
-    let mut lines = HeadingLines::of(&rows);
+    let mut heading_lines = HeadingLines::of(&rows);
     let is_pair = |row: &Row| row.width() == 2 && row.cell(1).is_number();
-    if lines.0.is_empty() && rows.iter().any(is_pair) {
+    if heading_lines.lines.is_empty() && rows.iter().any(is_pair) {
         // A bare list of assets, each with a number.
         rows.insert(0, Row { line: 0, cells: vec![Cell::of_text("asset"), Cell::of_text("value")] });
-        lines.0.push(0);
+        heading_lines.lines.push(0);
     }
     let mut tables: Vec<AssetTable> = Vec::new();
-    for held in find_tables(rows, &lines)? {
+    for held in find_tables(rows, &heading_lines)? {
         let mut titles = held.header.rows;
-        let place = titles.iter().rposition(|row| lines.contains(row)).unwrap_or(0);
+        let place = titles.iter().rposition(|row| heading_lines.contains(row)).unwrap_or(0);
         let mut remarks = titles.split_off(place);
         let mut headings: Vec<String> = remarks.remove(0).cells.iter().map(Cell::name).collect();
         remarks.extend(held.others);
@@ -201,18 +120,21 @@ impl AssetTable {
         self.columns(role).first().copied()
     }
 
-    /// The best column with this role that has numbers, or else the best that has no words.
+    /// The best column with this role that has numbers, or else the best whose heading can mean nothing else.
     pub fn numeric_column(&self, role: Role) -> Option<usize> {
         let places = self.columns(role);
-        let has_numbers = |place: &usize| self.cells(*place).any(Cell::is_number);
-        let is_name = |place: &usize| self.roles[*place].iter().any(|ranked| ranked.role == Role::Name);
-        places
-            .iter()
-            .copied()
-            .find(has_numbers)
-            .or_else(|| places.iter().copied().find(|place| !is_name(place)))
+        let has_numbers = |place: &&usize| self.cells(**place).any(Cell::is_number);
+        let is_sure =
+            |place: &&usize| matches!(self.roles[**place][..], [only] if only.rank != Ranked::HINTED);
+        places.iter().find(has_numbers).or_else(|| places.iter().find(is_sure)).copied()
     }
 
+    /// How many different entries a column has.
+    pub fn distinct_in(&self, place: usize) -> usize {
+        self.cells(place).filter(|cell| !cell.is_empty()).map(Cell::text).collect::<HashSet<_>>().len()
+    }
+
+    /// The cells of a column.
     pub fn cells(&self, place: usize) -> impl Iterator<Item = &Cell<'static>> {
         self.rows.iter().map(move |row| row.cell(place))
     }
@@ -225,16 +147,26 @@ impl AssetTable {
     /// The columns that may name each row's asset, the likeliest first. There is at least one.
     pub fn label_columns(&self, symbols: &Symbols) -> Vec<usize> {
         let mut places = self.columns(Role::Symbol);
+        // Beside a ticker, a "code" is a remark such as O or C, and those are tickers too.
+        let best = places.first().copied();
+        places.retain(|&place| Some(place) == best || word(&self.headings[place]) != "code");
         let is_of_words = |place: &usize| self.cells(*place).any(Cell::is_words);
         places.extend(self.columns(Role::Name).into_iter().filter(is_of_words));
-        if places.iter().all(|&place| self.matches_in(place, symbols) == 0) {
-            let unheaded = (0..self.headings.len()).filter(|&place| self.roles[place].is_empty());
-            let counted = unheaded.map(|place| (self.matches_in(place, symbols), place));
-            match counted.rev().max_by_key(|(matches, _)| *matches) {
-                Some((1.., place)) => places.insert(0, place),
-                Some(_) | None if places.is_empty() => places.push(0),
-                Some(_) | None => {}
-            }
+
+        // A column that is the same for many assets names their fund or their account.
+        let most_distinct = places.iter().map(|&place| self.distinct_in(place)).max().unwrap_or(0);
+        let tells_apart = |place: &usize| self.distinct_in(*place) > 1 || most_distinct <= 1;
+        places.retain(|place| tells_apart(place) || Some(*place) == best);
+        if places.iter().any(|&place| self.matches_in(place, symbols) > 0) {
+            return places;
+        }
+        let unheaded =
+            (0..self.headings.len()).filter(|&place| self.roles[place].is_empty()).filter(tells_apart);
+        let richest = unheaded.rev().max_by_key(|&place| self.matches_in(place, symbols));
+        match richest.filter(|&place| self.matches_in(place, symbols) > 0) {
+            Some(place) => places.insert(0, place),
+            None if places.is_empty() => places.push(0),
+            None => {}
         }
         places
     }

@@ -1,9 +1,9 @@
 //! Tells the totals of a table from its positions, and checks the one against the other.
 
-use super::positions::{Position, Subject};
+use super::position::{Position, Subject};
 use super::vocabulary::{self, TotalLabel};
-use crate::note::{Note, warning};
-use crate::text::{percent, trimmed};
+use crate::note::{Note, information, warning};
+use crate::text::{listed, percent, trimmed};
 
 /// A file rounds each row, so a total may be off by this share of itself.
 const ROUNDING: f64 = 1e-3;
@@ -84,6 +84,14 @@ pub fn remove_totals(rows: Vec<Position>, notes: &mut Vec<Note>) -> Checked {
                 shown(sum)
             ));
         }
+    }
+    let doubtful: Vec<&String> = totals
+        .iter()
+        .filter(|total| label(&total.row) == TotalLabel::Perhaps)
+        .map(|total| &total.row.label)
+        .collect();
+    if !doubtful.is_empty() {
+        notes.push(information!("taken as totals, being the sums of other rows: {}", listed(doubtful)));
     }
     let is_confirmed = has_values && totals.iter().any(|total| agree(size(&total.row), sum));
     Checked { positions, is_confirmed }

@@ -1,7 +1,7 @@
 //! Sizes the rows of a file of holdings by their money or by their weights, and adds them up.
 
 use super::book::{Holdings, UnmodelledPosition};
-use super::positions::{Position, Subject};
+use super::position::{Position, Subject};
 use super::vocabulary::TotalLabel;
 use crate::error::{Result, refuse};
 use crate::note::{Note, warning};
@@ -18,14 +18,7 @@ const ROUNDING: f64 = 0.005;
 
 /// A row for what the file holds without listing it.
 pub fn filler(subject: Subject, value: Option<f64>, weight: Option<f64>) -> Position {
-    Position {
-        subject,
-        label: "what the file does not list".into(),
-        quantity: None,
-        price: None,
-        value,
-        weight,
-    }
+    Position { subject, value, weight, ..Position::labelled("what the file does not list".into()) }
 }
 
 /// What weights leave is cash where a user wrote them, and something unknown where a statement reports them.

@@ -42,19 +42,19 @@ const HEADINGS: [(Role, &str); 15] = [
          stocksymbol symbolcusip symbolisin symboolisin symboleisin simboloisin symbool symbole simbolo \
          emittententicker kuerzel kurzel kortnamn mnemo epic tidm ric bloombergticker code stockcode 证券代码 \
          股票代码 代码 銘柄コード コード 종목코드 isin isincode codeisin codigoisin codiceisin wknisin isinwkn cusip sedol \
-         wkn identifier securityid instrument financialinstrument codigo ativo",
+         wkn securityidentifier identifier securityid instrument financialinstrument codigo ativo",
     ),
     (
         Role::Name,
         "name securityname holdingname investmentname description securitydescription security holding \
          holdings company companyname issuer fund fundname investment stock product produkt produit producto \
-         prodotto produto bezeichnung wertpapier wertpapierbezeichnung nom libelle designation nombre nome \
+         prodotto produto bezeichnung wertpapier wertpapiere wertpapierbezeichnung nom libelle designation nombre nome \
          descripcion descricao descrizione titolo naam omschrijving namn navn nimi 证券名称 名称 銘柄 銘柄名 종목명",
     ),
     (
         Role::Quantity,
         "shares quantity qty units sharesheld unitsheld quantityheld noofshares numberofshares sharequantity \
-         sharespar sharesparvalue sharesorprincipalamount stuck stueck stuckzahl anzahl menge bestand \
+         sharespar sharesparvalue sharesorprincipalamount stuck stueck stuckzahl anzahl anteile menge bestand \
          stucknominal stucknom quantite qte cantidad titulos participaciones quantidade qtd quantita aantal \
          stuks antal antall maara nominal nominale parvalue facevalue position pos holding \
          持仓数量 股票余额 证券数量 数量 保有数量 保有株数 보유수량 수량",
@@ -62,14 +62,14 @@ const HEADINGS: [(Role, &str); 15] = [
     (
         Role::Price,
         "price lastprice currentprice marketprice markprice shareprice closeprice closingprice unitprice \
-         pricepershare close last mark nav kurs aktuellerkurs letzterkurs schlusskurs preis cours derniercours \
+         pricepershare ltp close last mark nav kurs aktuellerkurs letzterkurs schlusskurs preis cours derniercours \
          prix precio ultimoprecio cotizacion preco cotacao prezzo ultimoprezzo ultimo koers slotkoers \
          senastekurs senast kurssi 最新价 现价 市价 現在値 현재가",
     ),
     (
         Role::Value,
         "positionvalueinbase basemarketvalue marketvaluebase valueinbase marketvalue mktval mktvalue marketval \
-         currentvalue currentmarketvalue positionvalue totalvalue holdingvalue endingvalue endingmarketvalue \
+         currentvalue curval currentmarketvalue positionvalue totalvalue holdingvalue endingvalue endingmarketvalue \
          fairvalue value valuation mv marktwert kurswert aktuellerwert depotwert gesamtwert wert \
          valeurdemarche valeurboursiere valorisation valeur valordemercado valoratual valoractual \
          valoredimercato controvalore valore marktwaarde waarde marknadsvarde varde markedsværdi værdi \
@@ -82,7 +82,7 @@ const HEADINGS: [(Role, &str); 15] = [
          allocation ofnetassets percentofnetassets netassets ofassets ofnav percentofnav offund offunds \
          percentoffund offundmarketvalue ofportfolio percentofportfolio portfolio ofaccount ofacct \
          percentofaccount ofmarketvalue oftotal holdingpercent percent percentage gewicht gewichtung anteil \
-         depotanteil poids ponderation peso ponderacion ponderazione weging vikt andel vægt vekt paino \
+         depotanteil derassets poids ponderation peso ponderacion ponderazione weging vikt andel vægt vekt paino \
          权重 占净值比例 構成比 構成比率 비중",
     ),
     (
@@ -115,6 +115,11 @@ pub struct Ranked {
     pub rank: usize,
 }
 
+impl Ranked {
+    /// The rank of a heading that only hints at its role.
+    pub const HINTED: usize = usize::MAX;
+}
+
 /// The roles that a heading could have. "Holding" stands over names in one file and quantities in another.
 pub fn roles(heading: &str) -> Vec<Ranked> {
     for spelling in spellings(heading) {
@@ -130,7 +135,33 @@ pub fn roles(heading: &str) -> Vec<Ranked> {
             return found;
         }
     }
-    Vec::new()
+    Vec::from_iter(hinted_role(heading).map(|role| Ranked { role, rank: Ranked::HINTED }))
+}
+
+/// A heading of several words that is not listed has the role of the first of these that it holds.
+const HINTS: [(Role, &str); 6] = [
+    (Role::Symbol, "ticker symbol isin cusip"),
+    (Role::Weight, "weight weighting gewichtung poids"),
+    (Role::Value, "value val valuation wert kurswert valeur valor valore waarde"),
+    (Role::Price, "price kurs cours precio prezzo koers"),
+    (Role::Quantity, "quantity qty shares units"),
+    (Role::Name, "name description"),
+];
+/// With one of these words, it is about the past, a change or something other than the position.
+const MISLEADING_WORDS: &str = "cost book gain loss change chg chng day daily today prior previous prev beginning \
+    opening open initial avg average paid purchase purchased buy buying entry acquisition acquired notional par face \
+    outstanding target unrealized unrealised realized realised pl pnl profit high low limit stop strike bid ask \
+    underlying benchmark active fund account client class of per date time tax sold expected einstand kauf achat \
+    revient compra medio carico";
+
+fn hinted_role(heading: &str) -> Option<Role> {
+    let words = words(heading);
+    if words.iter().any(|word| is_among(word, MISLEADING_WORDS)) {
+        return None;
+    }
+    let (role, _) = HINTS.into_iter().find(|(_, hints)| words.iter().any(|word| is_among(word, hints)))?;
+    // "Price %" is a change.
+    (role == Role::Weight || !heading.contains('%')).then_some(role)
 }
 
 /// Whether a heading says which currency its sums are in, or that they are in the account's own.
@@ -151,6 +182,9 @@ pub fn unit_of_sums(heading: &str) -> f64 {
     }
 }
 
+/// Words that show a name to be that of a security.
+const COMPANY_WORDS: &str = "inc corp ltd plc sa se ag nv etf ucits adr";
+
 const CASH_WORDS: &str = "cash sweep pending fdic bargeld barbestand barmittel liquiditat guthaben kontostand \
     verrechnungskonto geldmarkt kasse liquidites liquidite especes tresorerie efectivo liquidez tesoreria caixa \
     dinheiro contanti liquidita contant kas geldrekening kontanter kassa likvida kateinen 现金 現金 預り金 현금 예수금";
@@ -167,18 +201,34 @@ pub fn mentions_cash(text: &str) -> bool {
 pub fn names_cash(text: &str) -> bool {
     let mut words = words(text);
     words.retain(|word| !is_currency(word) && !is_among(word, "net total free available us"));
-    let is_flow = words.iter().any(|word| is_among(word, "flow flows cows inc corp ltd plc"));
+    let is_flow = words.iter().any(|word| is_among(word, "flow flows cows") || is_among(word, COMPANY_WORDS));
     let is_at_an_end =
         [words.first(), words.last()].into_iter().flatten().any(|word| is_among(word, CASH_WORDS));
     !is_flow && (is_at_an_end || CASH_PHRASES.iter().any(|phrase| word(text).contains(phrase)))
 }
 
-/// Whether a symbol is that of a currency, or is formed as those of American money-market funds are.
-pub fn is_cash_symbol(symbol: &str) -> bool {
+/// Whether a symbol is the code of a currency. Some of those are tickers too.
+pub fn is_any_currency(symbol: &str) -> bool {
+    is_currency(&word(symbol))
+}
+
+/// Whether a label is the code or the name of a currency that no well-known company shares.
+pub fn is_major_currency(label: &str) -> bool {
+    is_among(
+        &word(label),
+        "usd eur gbp chf jpy cad aud usdollar usdollars euro poundsterling swissfranc japaneseyen",
+    )
+}
+
+/// Whether a symbol is formed as those of American money-market funds are.
+pub fn is_money_market_symbol(symbol: &str) -> bool {
     let bare = symbol.trim_end_matches('*');
-    let is_fund =
-        bare.len() == 5 && bare.ends_with("XX") && bare.bytes().all(|byte| byte.is_ascii_uppercase());
-    is_fund || is_currency(&word(symbol))
+    bare.len() == 5 && bare.ends_with("XX") && bare.bytes().all(|byte| byte.is_ascii_uppercase())
+}
+
+/// Whether a heading says that its prices are in hundredths of the currency.
+pub fn names_pence(heading: &str) -> bool {
+    words(heading).iter().any(|word| is_among(word, "p pence gbx cents"))
 }
 
 const TOTAL_WORDS: &str = "total totals subtotal sum summe gesamt gesamtsumme gesamtwert zwischensumme depotwert \
@@ -190,7 +240,7 @@ const WORDS_BESIDE_TOTAL: &str = "grand sub account accounts portfolio value mar
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TotalLabel {
     No,
-    /// "Total equities" is one, and "Total SA" is not.
+    /// "Total equities" is one, and "Total Return Fund" is not.
     Perhaps,
     Surely,
 }
@@ -199,7 +249,8 @@ impl TotalLabel {
     pub fn of(label: &str) -> Self {
         let words = words(label);
         let is_total = |word: &String| is_among(word, TOTAL_WORDS);
-        if ![words.first(), words.last()].into_iter().flatten().any(is_total) {
+        let is_at_an_end = [words.first(), words.last()].into_iter().flatten().any(is_total);
+        if !is_at_an_end || words.iter().any(|word| is_among(word, COMPANY_WORDS)) {
             Self::No
         } else if words
             .iter()

@@ -97,7 +97,7 @@ impl<'a> Cell<'a> {
         let after_apostrophe = text.strip_prefix('\'').filter(is_guarded);
         let inside_formula = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
         let bare = after_apostrophe.or(inside_formula).unwrap_or(&text);
-        printable(&bare.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+        printable(&bare.split(['\n', '\t']).map(str::trim).collect::<Vec<_>>().join(" "))
     }
 
     /// The cell in quotation marks, for a message.

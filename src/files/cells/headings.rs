@@ -206,6 +206,15 @@ pub fn meaning(heading: &str) -> Option<Meaning> {
     }
 }
 
+/// Whether a heading surely stands over something other than a price, as "SPY Volume" does.
+pub fn names_no_price(heading: &str) -> bool {
+    let is_other = |spelling: &str| {
+        MEANINGS.get(spelling) == Some(&Meaning { role: Role::Other, certainty: Certainty::Certain })
+    };
+    let words = words(heading);
+    (0..words.len()).any(|first| is_other(&words[first..].concat()))
+}
+
 /// How likely a heading is to stand over the names of assets: 0 for the likeliest.
 pub fn asset_rank(heading: &str) -> Option<usize> {
     let word = word(heading);

@@ -1,5 +1,7 @@
 //! Numbers as people and spreadsheets write them.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::words::is_among;
 
 /// The mark between a number's whole part and its fraction. The other one may part its thousands.
@@ -140,6 +142,10 @@ fn ungrouped(digits: &str, decimal: Decimal) -> Option<f64> {
 }
 
 fn parse_dressed(text: &str, decimal: Decimal) -> Reading {
+    // East Asian keyboards type digits and marks at full width.
+    if text.contains(|c| ('０'..='９').contains(&c)) {
+        return parse(&text.nfkc().collect::<String>(), decimal);
+    }
     let Some(number) = undress(text) else {
         return if is_missing(text) { Reading::Missing } else { Reading::Unreadable };
     };

@@ -56,10 +56,12 @@ pub fn write(path: &Path, table: Table) -> Result<()> {
     writer.finish()
 }
 
-#[cfg(all(test, target_os = "linux"))]
+#[cfg(test)]
 mod tests {
+    #[cfg(target_os = "linux")]
     use super::*;
 
+    #[cfg(target_os = "linux")]
     #[test]
     fn a_full_disk_is_reported() {
         let error = write(Path::new("/dev/full"), Table::default().text("asset", ["A"])).unwrap_err();

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 use std::io::{Cursor, Read, Seek};
 
-use calamine::{Data, DataRef, ExcelDateTime, Reader, Sheets, Style, Xlsx};
+use calamine::{Data, DataRef, ExcelDateTime, Reader, Sheets, Style, Xls, Xlsx};
 use chrono::NaiveDate;
 use zip::ZipArchive;
 
@@ -57,7 +57,11 @@ fn open<'a>(input: Input<'a>, _hints: &Hints) -> Result<Vec<Sheet<'a>>> {
 }
 
 fn read_sheets<'a>(bytes: &[u8]) -> Result<Vec<Sheet<'a>>> {
-    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
+    let mut workbook = if bytes.starts_with(&COMPOUND_FILE) {
+        Sheets::Xls(Xls::new(Cursor::new(bytes)).map_err(damaged)?)
+    } else {
+        calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?
+    };
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
     let names: Vec<String> =
         workbook.sheets_metadata().iter().filter(is_worksheet).map(|sheet| sheet.name.clone()).collect();

@@ -4,6 +4,7 @@ use super::fields::Choice;
 use super::head::Head;
 use super::layout::{Column, Contents, Field, Layout};
 use crate::error::{Result, refuse};
+use crate::files::cells::headings;
 use crate::files::cells::stamp::DateOrder;
 use crate::note::assumption;
 use crate::numeric::stats;
@@ -144,6 +145,10 @@ fn fields_by_shape(head: &Head) -> Result<Option<Choice>> {
         };
         let fields = [(Field::Value, close), (Field::Open, open), (Field::High, high), (Field::Low, low)];
         return Ok(Some(prices(head, &fields.map(|(field, k)| (field, places[k])))));
+    }
+    // Where a heading names the volume, the other one names the asset.
+    if places.iter().any(|&place| headings::names_no_price(&head.columns.heading(place))) {
+        return Ok(None);
     }
     let (volumes, others): (Vec<usize>, Vec<usize>) = (0..places.len()).partition(|&k| is_volume(&values[k]));
     let creeps = |price: usize, volume: usize| {

@@ -7,7 +7,7 @@ use super::layout::{Column, Field, Layout};
 use crate::error::{Result, refuse};
 use crate::files::cells::headings;
 use crate::files::limits;
-use crate::note::warning;
+use crate::note::{assumption, warning};
 use crate::text::excerpt;
 
 /// The asset of a column of realized covariances that is headed as its own pair, "A:A".
@@ -25,7 +25,7 @@ pub fn a_column_for_each_pair(head: &Head) -> Result<Option<Layout>> {
     if !are_pairs || head.chosen().is_some() {
         return Ok(None);
     }
-    layout(head, headings().map(String::from).collect()).map(Some)
+    layout(head, &head.numbers, headings().map(String::from).collect()).map(Some)
 }
 
 /// Reads a table in which every column of numbers is an asset.
@@ -37,11 +37,26 @@ pub fn a_column_for_each_asset(head: &Head) -> Result<Option<Layout>> {
         return Err(head.no_such_column(chosen, &head.numbers));
     }
     limits::check_assets(head.numbers.len())?;
-    layout(head, asset_names(head)).map(Some)
+    // A portfolio may be called "High Volume", but its returns change sign.
+    let is_other_field = |&place: &usize| {
+        headings::names_no_price(&head.columns.heading(place))
+            && !head.values(&[place])[0].iter().any(|value| *value < 0.0)
+    };
+    let (fields, assets): (Vec<usize>, Vec<usize>) = head.numbers.iter().copied().partition(is_other_field);
+    if assets.is_empty() {
+        return layout(head, &fields, asset_names(head, &fields)).map(Some);
+    }
+    let mut layout = layout(head, &assets, asset_names(head, &assets))?;
+    if !fields.is_empty() {
+        layout
+            .notes
+            .push(assumption!("left out, being no prices or returns: {}", head.columns.listed(&fields)));
+    }
+    Ok(Some(layout))
 }
 
 /// One row's headings over the columns of numbers. An asset with its own dates may be named above those.
-fn names_in(head: &Head, row: &[String]) -> Vec<String> {
+fn names_in(head: &Head, places: &[usize], row: &[String]) -> Vec<String> {
     let at = |place: usize| row.get(place).cloned().unwrap_or_default();
     let name = |&place: &usize| match place.checked_sub(1) {
         Some(left) if at(place).is_empty() && head.is_dates(left) && !headings::names_dates(&at(left)) => {
@@ -49,20 +64,20 @@ fn names_in(head: &Head, row: &[String]) -> Vec<String> {
         }
         Some(_) | None => at(place),
     };
-    head.numbers.iter().map(name).collect()
+    places.iter().map(name).collect()
 }
 
 /// The names in the lowest row of headings that best tells the columns apart, or else the file's name.
-fn asset_names(head: &Head) -> Vec<String> {
+fn asset_names(head: &Head, places: &[usize]) -> Vec<String> {
     let merit = |row: &&Vec<String>| {
         let names: HashSet<String> =
-            names_in(head, row).into_iter().filter(|name| !name.is_empty()).collect();
+            names_in(head, places, row).into_iter().filter(|name| !name.is_empty()).collect();
         let is_titled = headings::asset_rank(&row[0]).is_some() || headings::names_dates(&row[0]);
         (names.len(), is_titled)
     };
     let file = head.request.name;
-    let names = head.columns.headings.iter().max_by_key(merit).map(|row| names_in(head, row));
-    match (names, head.numbers.len()) {
+    let names = head.columns.headings.iter().max_by_key(merit).map(|row| names_in(head, places, row));
+    match (names, places.len()) {
         (Some(names), 1) if names[0].is_empty() || headings::is_nameless(&names[0]) => vec![file.into()],
         (Some(names), _) => names,
         (None, 1) => vec![file.into()],
@@ -70,9 +85,9 @@ fn asset_names(head: &Head) -> Vec<String> {
     }
 }
 
-fn layout(head: &Head, names: Vec<String>) -> Result<Layout> {
+fn layout(head: &Head, places: &[usize], names: Vec<String>) -> Result<Layout> {
     let mut seen = HashSet::new();
-    for (place, name) in head.numbers.iter().zip(&names) {
+    for (place, name) in places.iter().zip(&names) {
         if name.is_empty() {
             refuse!("column {} has no name; give each asset a name of its own", place + 1);
         }
@@ -89,6 +104,6 @@ fn layout(head: &Head, names: Vec<String>) -> Result<Layout> {
         notes.push(warning!("columns of text left out: {}", head.columns.listed(&head.words)));
     }
     let columns =
-        head.numbers.iter().zip(names).map(|(&place, asset)| Column { place, asset, field: Field::Value });
+        places.iter().zip(names).map(|(&place, asset)| Column { place, asset, field: Field::Value });
     Ok(Layout { blocks: head.blocks(columns.collect()), notes, ..Layout::default() })
 }

@@ -98,7 +98,7 @@ fn a_position_with_no_market_data_is_held_as_it_is() {
 
 #[test]
 fn a_company_called_total_is_no_total() {
-    let holdings = read("name,value\nA,600\nTotal SA,400\nTotal,1000\n").unwrap();
+    let holdings = read("name,value\nA,600\nTotal Return Fund,400\nTotal,1000\n").unwrap();
     assert_eq!(holdings.unmodelled_share(), 0.4);
     assert_holds(lines(&holdings.notes), "worth 1000 in all, as the file's own total says");
 }
@@ -200,4 +200,66 @@ fn positions_are_told_from_market_data() {
         let folder = folder_with(&[("own.csv", text.as_bytes())]);
         assert_eq!(is_positions_file(&folder.path().join("own.csv"), &Hints::default()), expected, "{text}");
     }
+}
+
+#[test]
+fn the_fund_and_the_remarks_of_a_row_are_not_taken_for_its_asset() {
+    for text in [
+        "fund,company,ticker,shares,market value\nB,Alpha,A,5,50\nB,Other,X,5,50\n",
+        "Fund Ticker,Holding Ticker,Shares,MarketValue\nB,A,5,50\nB,X,5,50\n",
+        "Symbol,Quantity,Value,Code\nA,5,50,P\nX,5,50,B\n",
+    ] {
+        assert_eq!(read(text).unwrap().book.weights, [0.5, 0.0], "{text}");
+    }
+}
+
+#[test]
+fn two_companies_with_one_ticker_are_not_added_up() {
+    let holdings = read("Ticker,Name,Shares,Value\nA,Alpha KGaA,1,150\nA,Alpha Inc,5,50\n").unwrap();
+    assert_eq!(holdings.book.weights, [0.25, 0.0]);
+    assert_eq!(holdings.unmodelled[0].name, "A Alpha KGaA");
+}
+
+#[test]
+fn lots_at_different_prices_are_warned_of() {
+    assert_holds(
+        warnings(&read("asset,shares,price\nA,5,4\nA,5,9\n").unwrap()),
+        "lots of A have different prices",
+    );
+}
+
+#[test]
+fn a_company_with_the_code_of_a_currency_is_no_cash() {
+    let holdings = read("Symbol,Quantity,Value\nA,5,50\nCOP,1,100\nSEK,500,50\n").unwrap();
+    assert_eq!(holdings.cash, 0.25);
+    assert_eq!(holdings.unmodelled_share(), 0.5);
+}
+
+#[test]
+fn a_sum_in_the_wrong_column_is_cash_or_is_named() {
+    let holdings = read("Symbol,Quantity,Change,Value\nA,5,1,50\nPending Activity,,$50,\nX,,7,\n").unwrap();
+    assert_eq!(holdings.cash, 0.5);
+    assert_holds(warnings(&holdings), "line 4 has numbers but no quantity");
+}
+
+#[test]
+fn the_title_of_a_section_does_not_end_the_table() {
+    let text = "Symbol,Name,Quantity,Price,Value\nA,Alpha,5,10,50\n\nBonds,USD,,,\nB,Beta,1,50,50\n";
+    assert_eq!(read(text).unwrap().book.weights, [0.5, 0.5]);
+}
+
+#[test]
+fn unlisted_headings_are_told_by_their_words() {
+    let text = "My Ticker,Book Value,Present Value,Value Change\nA,1,75,9\nB,1,25,9\n";
+    assert_eq!(read(text).unwrap().book.weights, [0.75, 0.25]);
+    assert_eq!(read("ticker,weight_pct\nA,40\nB,30\n").unwrap().book.weights, [0.4, 0.3]);
+    assert_eq!(read("Code,Units held,Price (pence)\nA,10,150\n").unwrap().total(), Some(15.0));
+}
+
+#[test]
+fn prices_in_other_units_than_the_markets_are_warned_of() {
+    assert_holds(
+        warnings(&read("asset,shares,value\nA,100,10\n").unwrap()),
+        "about 0.01000 times the market data's",
+    );
 }

@@ -160,6 +160,15 @@ fn the_fields_of_one_asset_are_not_taken_for_several() {
 }
 
 #[test]
+fn volumes_beside_assets_are_left_out() {
+    let bars = bars();
+    let cells = |t: usize| format!("{},{},{},2.5", bars[t][3], 5000 + 3000 * (t % 4), bars[t][0]);
+    let dataset = load(daily(80, "SPY,SPY Volume,QQQ,QQQ - DIVIDEND YIELD", cells)).unwrap();
+    assert_eq!(Vec::from_iter(dataset.reports.iter().map(|report| &report.name)), ["SPY", "QQQ"]);
+    assert_holds(lines(&dataset.notes), "SPY Volume, QQQ - DIVIDEND YIELD");
+}
+
+#[test]
 fn assets_whose_names_resemble_fields_stay_assets() {
     for headings in ["Close Brothers,HSBC", "LOW,MAX", "High Yield,Low Beta", "NAV,IBM"] {
         let market = load(prices().replace("A,B", headings)).unwrap().market;
