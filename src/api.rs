@@ -8,6 +8,7 @@ use crate::files::session::Fingerprint;
 use crate::note::{Note, gravest_first};
 use crate::numeric::Progress;
 use crate::portfolio::Status;
+use crate::setting::Setting;
 use crate::study::session::fingerprints;
 use crate::study::{self, Pipeline, setting_named};
 
@@ -128,7 +129,12 @@ impl Study {
     /// # Errors
     /// [`Error::Usage`] if there is no such setting, or the value does not suit it.
     pub fn with(self, name: &str, value: &str) -> Result<Self, Error> {
-        Ok(Self { choices: self.choices.set(setting_named(name)?, value)?, ..self })
+        let setting = setting_named(name)?;
+        let mut choices = self.choices.set(setting, value)?;
+        if setting == Setting::Data {
+            choices = choices.with_positions_as_holdings()?;
+        }
+        Ok(Self { choices, ..self })
     }
 
     /// The shared pipeline; a new one if a file that it read has changed or gone since.

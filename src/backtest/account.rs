@@ -3,99 +3,157 @@
 use crate::market::{Market, Period};
 use crate::numeric::symmetric;
 
+/// Weights to trade to, over some of the market's assets.
 #[derive(Clone, Debug)]
+pub struct Decision {
+    pub weights: Vec<f64>,
+    /// As forecast for them; NaN without a forecast.
+    pub variance: f64,
+    /// False if the limits on trading let them get only part of the way to the other limits.
+    pub keeps_limits: bool,
+}
+
+/// What an account earns and pays beside its assets' returns, per period.
+#[derive(Clone, Debug, Default)]
+pub struct Financing {
+    /// By asset, per unit bought or sold.
+    pub cost_rates: Vec<f64>,
+    /// Earned on cash, and paid on debt.
+    pub interest: f64,
+    /// Paid on short positions.
+    pub borrow_fee: f64,
+}
+
+/// The weights that an account was set to, over every asset of the market.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rebalance {
+    pub period: Period,
+    pub weights: Vec<f64>,
+}
+
+/// A portfolio's path. Its series have one entry for each period lived through.
+#[derive(Clone, Debug, Default)]
 pub struct Account {
-    /// Over every asset of the market; the rest is cash, which earns nothing.
+    pub financing: Financing,
+    /// Over every asset of the market; the rest is cash.
     weights: Vec<f64>,
     /// The variance predicted at the last rebalance.
     predicted: f64,
-    /// What the next return has to pay for.
+    /// The cost that the next return has to pay for.
     unpaid: f64,
-    /// By period, net of costs; NaN where the market has no returns.
+    breaks_limits: bool,
+    /// Net of costs and financing; NaN where the market has no returns.
     pub returns: Vec<f64>,
+    /// The positions' return over the volatility predicted for it.
+    pub shocks: Vec<f64>,
     pub predicted_variances: Vec<f64>,
-    /// By period: from the realized matrix where there is one, else the squared return.
+    /// From the realized matrix where there is one, else the squared return.
     pub realized_variances: Vec<f64>,
-    pub rebalances: Vec<(Period, Vec<f64>)>,
-    /// By period: purchases and sales, but for the first rebalance.
+    /// Purchases and sales, but for the first rebalance.
     pub turnover: Vec<f64>,
-    /// The periods spent in cash before the first rebalance.
+    pub rebalances: Vec<Rebalance>,
+    /// The number of periods spent in cash before the first rebalance.
     pub idle: usize,
+    /// The periods that followed a rebalance which fell short of the limits.
+    pub outside_limits: Vec<Period>,
 }
 
 impl Account {
-    pub fn new(assets: usize) -> Self {
+    /// All in cash.
+    pub fn new(financing: Financing) -> Self {
         Self {
-            weights: vec![0.0; assets],
+            weights: vec![0.0; financing.cost_rates.len()],
             predicted: f64::NAN,
-            unpaid: 0.0,
-            returns: Vec::new(),
-            predicted_variances: Vec::new(),
-            realized_variances: Vec::new(),
-            rebalances: Vec::new(),
-            turnover: Vec::new(),
-            idle: 0,
+            financing,
+            ..Self::default()
         }
     }
 
     /// The weights of some assets, unless nothing has been bought yet.
     pub fn held(&self, assets: &[usize]) -> Option<Vec<f64>> {
-        (!self.rebalances.is_empty()).then(|| assets.iter().map(|&asset| self.weights[asset]).collect())
+        if self.rebalances.is_empty() {
+            return None;
+        }
+        Some(assets.iter().map(|&asset| self.weights[asset]).collect())
     }
 
-    pub fn rebalance(
-        &mut self,
-        period: Period,
-        assets: &[usize],
-        weights: &[f64],
-        predicted: f64,
-        cost: f64,
-    ) {
+    /// Whether a weight has drifted further than `band` from where it was last set. True if none ever was.
+    pub fn has_drifted_past(&self, band: f64) -> bool {
+        let Some(last) = self.rebalances.last() else { return true };
+        self.breaks_limits
+            || self.weights.iter().zip(&last.weights).any(|(now, set)| (now - set).abs() > band)
+    }
+
+    /// Trades to a decision about these assets, and out of all the others.
+    pub fn rebalance(&mut self, period: Period, assets: &[usize], decision: &Decision) {
         let mut target = vec![0.0; self.weights.len()];
-        assets.iter().zip(weights).for_each(|(&asset, &weight)| target[asset] = weight);
-        let traded: f64 = target.iter().zip(&self.weights).map(|(new, old)| (new - old).abs()).sum();
-        self.turnover.push(if self.rebalances.is_empty() { 0.0 } else { traded });
-        self.rebalances.push((period, target.clone()));
-        (self.weights, self.predicted, self.unpaid) = (target, predicted, cost * traded);
+        for (&asset, &weight) in assets.iter().zip(&decision.weights) {
+            target[asset] = weight;
+        }
+        let trades: Vec<f64> = target.iter().zip(&self.weights).map(|(new, old)| (new - old).abs()).collect();
+        self.turnover.push(if self.rebalances.is_empty() { 0.0 } else { trades.iter().sum() });
+        self.unpaid = trades.iter().zip(&self.financing.cost_rates).map(|(trade, rate)| trade * rate).sum();
+        self.predicted = decision.variance;
+        self.breaks_limits = !decision.keeps_limits;
+        self.rebalances.push(Rebalance { period, weights: target.clone() });
+        self.weights = target;
+    }
+
+    fn positions(&self) -> Vec<usize> {
+        (0..self.weights.len()).filter(|&asset| self.weights[asset] != 0.0).collect()
+    }
+
+    /// What the positions make of the assets' returns.
+    fn earned(&self, returns: &[f64]) -> f64 {
+        self.positions().into_iter().map(|asset| self.weights[asset] * returns[asset]).sum()
+    }
+
+    /// The variance by the period's realized matrix, with the night before it. None without such matrices.
+    fn measured_variance(&self, market: &Market, row: usize) -> Option<f64> {
+        let matrix = market.covariances.as_ref()?.row(row);
+        let positions = self.positions();
+        let mut day = 0.0;
+        for &i in &positions {
+            for &j in &positions {
+                day += self.weights[i]
+                    * self.weights[j]
+                    * matrix[symmetric::packed_index(self.weights.len(), i, j)];
+            }
+        }
+        // A night that is not known adds nothing, as `max` passes over NaN.
+        let night =
+            market.overnight.as_ref().map_or(0.0, |nights| self.earned(nights.row(row)).powi(2).max(0.0));
+        Some(day + night)
     }
 
     /// Lives through one period. A position whose data has stopped is cash from its last price on.
     pub fn hold(&mut self, market: &Market, row: usize) {
-        (0..self.weights.len())
-            .filter(|&asset| !market.observed(row, asset))
-            .for_each(|asset| self.weights[asset] = 0.0);
-        let positions: Vec<(usize, f64)> =
-            self.weights.iter().copied().enumerate().filter(|(_, weight)| *weight != 0.0).collect();
-        let earned =
-            |values: &[f64]| positions.iter().map(|&(asset, weight)| weight * values[asset]).sum::<f64>();
-        let gross = market.returns.as_ref().map_or(f64::NAN, |returns| earned(returns.row(row)));
-        self.realized_variances.push(match &market.covariances {
-            Some(covariances) => {
-                let entry = |i: usize, j: usize| {
-                    covariances.row(row)[symmetric::packed_index(self.weights.len(), i, j)]
-                };
-                let day: f64 = positions
-                    .iter()
-                    .map(|&(i, left)| {
-                        left * positions.iter().map(|&(j, right)| right * entry(i, j)).sum::<f64>()
-                    })
-                    .sum();
-                // A night that is not known adds nothing, as `max` passes over NaN.
-                day + market.overnight.as_ref().map_or(0.0, |nights| earned(nights.row(row)).powi(2).max(0.0))
+        for (asset, weight) in self.weights.iter_mut().enumerate() {
+            if !market.observed(row, asset) {
+                *weight = 0.0;
             }
-            None => gross * gross,
-        });
+        }
+        let earned = market.returns.as_ref().map_or(f64::NAN, |returns| self.earned(returns.row(row)));
+        let cash = 1.0 - self.weights.iter().sum::<f64>();
+        let borrowed: f64 = self.weights.iter().map(|weight| (-weight).max(0.0)).sum();
+        let total = earned + cash * self.financing.interest - borrowed * self.financing.borrow_fee;
+
+        self.realized_variances.push(self.measured_variance(market, row).unwrap_or(earned * earned));
         self.predicted_variances.push(self.predicted);
-        self.returns.push(gross - self.unpaid * (1.0 + gross));
+        self.shocks.push(earned / self.predicted.sqrt());
+        self.returns.push(total - self.unpaid * (1.0 + total));
+        self.unpaid = 0.0;
         self.turnover.resize(self.returns.len(), 0.0);
         self.idle += usize::from(self.rebalances.is_empty());
-        self.unpaid = 0.0;
-        if let Some(returns) = &market.returns {
+        if self.breaks_limits {
+            self.outside_limits.push(market.periods[row]);
+        }
+
+        let Some(returns) = &market.returns else { return };
+        for asset in self.positions() {
             // A loss of everything leaves no wealth for the weights to be shares of.
-            let growth = |asset: usize| {
-                if gross > -1.0 { (1.0 + returns.row(row)[asset]) / (1.0 + gross) } else { 0.0 }
-            };
-            positions.iter().for_each(|&(asset, weight)| self.weights[asset] = weight * growth(asset));
+            self.weights[asset] *=
+                if total > -1.0 { (1.0 + returns.row(row)[asset]) / (1.0 + total) } else { 0.0 };
         }
     }
 }

@@ -1,18 +1,45 @@
-//! When models are refitted, on which rows, and for which assets.
+//! When models are refitted and portfolios rebalanced, on which rows, and for which assets.
 
+use std::fmt;
 use std::ops::Range;
+
+use chrono::Datelike;
 
 use crate::error::{Result, refuse};
 use crate::market::Market;
-use crate::text::listed;
+use crate::market::calendar::Span;
+use crate::note::{Note, assumption, information};
+use crate::setting::Setting;
+use crate::text::{listed, percent};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// When a portfolio is traded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rebalancing {
+    /// After a count of periods, or on the first period of each calendar week, month, quarter or year.
+    Each(Span),
+    /// Whenever a weight has drifted further than this from where it was set.
+    Drift(f64),
+}
+
+impl fmt::Display for Rebalancing {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Each(span) => span.fmt(out),
+            Self::Drift(band) => out.write_str(&percent(*band)),
+        }
+    }
+}
+
+/// The timing of a backtest, in periods.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Schedule {
     /// The periods that a fit sees; with `expanding`, the fewest.
     pub window: usize,
     pub expanding: bool,
     pub refit: usize,
-    pub rebalance: usize,
+    pub rebalance: Rebalancing,
+    /// The periods that each forecast averages over, and is scored on.
+    pub horizon: usize,
 }
 
 /// The periods forecast from one fit.
@@ -30,8 +57,37 @@ pub struct Block {
 const CHAIN_PERIODS: usize = 63;
 
 impl Schedule {
-    pub fn rebalances_at(&self, row: usize) -> bool {
-        (row - self.window).is_multiple_of(self.rebalance)
+    /// Whether a portfolio may be traded before this row. Under a band, its drift decides whether it is.
+    pub fn may_rebalance_at(&self, row: usize, market: &Market) -> bool {
+        let Rebalancing::Each(span) = self.rebalance else { return true };
+        let dates = market.periods[row - 1].date().zip(market.periods[row].date());
+        let is_due = match (span, dates) {
+            (Span::Periods(_), _) | (_, None) => {
+                (row - self.window).is_multiple_of(span.periods(market.periods_per_year))
+            }
+            (Span::Week, Some((before, now))) => before.iso_week() != now.iso_week(),
+            (Span::Month, Some((before, now))) => {
+                (before.year(), before.month()) != (now.year(), now.month())
+            }
+            (Span::Quarter, Some((before, now))) => {
+                (before.year(), before.quarter()) != (now.year(), now.quarter())
+            }
+            (Span::Year, Some((before, now))) => before.year() != now.year(),
+        };
+        is_due || row == self.window
+    }
+
+    /// The block that starts at `row`. `since` holds the row from which each asset's history is unbroken.
+    fn block_at(&self, row: usize, since: &[usize], market: &Market) -> Block {
+        let start = row - self.window;
+        let assets: Vec<usize> = (0..since.len())
+            .filter(|&asset| since[asset] <= start && market.moves(start..row, asset))
+            .collect();
+        let first = match assets.iter().map(|&asset| since[asset]).max() {
+            Some(common) if self.expanding => common,
+            _ => start,
+        };
+        Block { first, rows: row..row + 1, assets }
     }
 
     /// An asset joins at a refit once it has a full window, and forces one on the day after it stops.
@@ -39,70 +95,61 @@ impl Schedule {
         let mut since = vec![0; market.assets.len()];
         let mut blocks: Vec<Block> = Vec::new();
         for row in 1..market.periods.len() {
-            (0..since.len())
-                .filter(|&asset| !market.observed(row - 1, asset))
-                .for_each(|asset| since[asset] = row);
-            let Some(start) = row.checked_sub(self.window) else { continue };
+            for (asset, since) in since.iter_mut().enumerate() {
+                if !market.observed(row - 1, asset) {
+                    *since = row;
+                }
+            }
+            let Some(tested) = row.checked_sub(self.window) else { continue };
+            let goes_on = |block: &Block| {
+                !tested.is_multiple_of(self.refit) && block.assets.iter().all(|&asset| since[asset] < row)
+            };
             match blocks.last_mut() {
-                Some(block)
-                    if !start.is_multiple_of(self.refit)
-                        && block.assets.iter().all(|&asset| since[asset] < row) =>
-                {
-                    block.rows.end = row + 1
-                }
-                _ => {
-                    let assets: Vec<usize> = (0..since.len())
-                        .filter(|&asset| since[asset] <= start && market.moves(start..row, asset))
-                        .collect();
-                    let first = if self.expanding {
-                        assets.iter().map(|&asset| since[asset]).max().unwrap_or(start)
-                    } else {
-                        start
-                    };
-                    blocks.push(Block { first, rows: row..row + 1, assets });
-                }
+                Some(block) if goes_on(block) => block.rows.end = row + 1,
+                _ => blocks.push(self.block_at(row, &since, market)),
             }
         }
         blocks
     }
 
+    /// Every block, in runs that can be walked side by side.
     pub(super) fn chains(&self, market: &Market) -> Result<Vec<Vec<Block>>> {
-        if self.window >= market.periods.len() {
+        let window = self.window;
+        let periods = market.periods.len();
+        if window >= periods {
             refuse!(
-                "a window of {} periods leaves none of the {} to test on; use a shorter --window",
-                self.window,
-                market.periods.len()
+                "a window of {window} periods leaves none of the {periods} to test on; use a shorter {}",
+                Setting::Window
             );
         }
         Ok(self.blocks(market).chunks((CHAIN_PERIODS / self.refit).max(1)).map(<[Block]>::to_vec).collect())
     }
 }
 
+/// The assets of one block that another lacks, each with a date.
+fn only_in(block: &Block, other: &Block, row: usize, market: &Market) -> Vec<String> {
+    let assets = block.assets.iter().filter(|asset| other.assets.binary_search(asset).is_err());
+    assets.map(|&asset| format!("{} ({})", market.assets[asset], market.periods[row])).collect()
+}
+
 /// Who joined and who left, and when.
-pub fn membership_notes<'a>(market: &Market, blocks: impl Iterator<Item = &'a Block>) -> Vec<String> {
-    let blocks: Vec<&Block> = blocks.collect();
-    let (mut joined, mut left) = (Vec::new(), Vec::new());
-    for pair in blocks.windows(2) {
-        let dated =
-            |asset: &usize| format!("{} ({})", market.assets[*asset], market.periods[pair[1].rows.start]);
-        let only = |one: &Block, other: &Block| {
-            one.assets
-                .iter()
-                .filter(|asset| other.assets.binary_search(asset).is_err())
-                .map(dated)
-                .collect::<Vec<_>>()
-        };
-        joined.extend(only(pair[1], pair[0]));
-        left.extend(only(pair[0], pair[1]));
+pub fn membership_notes(market: &Market, chains: &[Vec<Block>]) -> Vec<Note> {
+    let blocks: Vec<&Block> = chains.iter().flatten().collect();
+    let mut joined = Vec::new();
+    let mut left = Vec::new();
+    for (before, after) in blocks.iter().zip(blocks.iter().skip(1)) {
+        joined.extend(only_in(after, before, after.rows.start, market));
+        left.extend(only_in(before, after, after.rows.start, market));
     }
-    let joined =
-        (!joined.is_empty()).then(|| format!("joined once they had a full window: {}", listed(joined)));
-    joined
-        .into_iter()
-        .chain(
-            (!left.is_empty()).then(|| {
-                format!("left when their data stopped, as if sold at the last price: {}", listed(left))
-            }),
-        )
-        .collect()
+    let mut notes = Vec::new();
+    if !joined.is_empty() {
+        notes.push(information!("joined once they had a full window: {}", listed(joined)));
+    }
+    if !left.is_empty() {
+        notes.push(assumption!(
+            "left when their data stopped, as if sold at the last price: {}",
+            listed(left)
+        ));
+    }
+    notes
 }

@@ -1,60 +1,95 @@
-//! Whether one model's lower loss is more than luck.
+//! Whether one model's lower loss, or a count of breaches, is more than luck.
 
 use crate::numeric::random::Random;
 use crate::numeric::{linalg, stats};
 
-/// The two-sided p-value of Diebold and Mariano's test that the loss differences have a mean of zero,
-/// with a Newey–West variance over T^⅓ lags.
-pub fn diebold_mariano(differences: &[f64]) -> f64 {
-    let (count, mean) = (differences.len() as f64, stats::mean(differences.iter().copied()));
-    let centred: Vec<f64> = differences.iter().map(|difference| difference - mean).collect();
-    let lags = (count.cbrt() as usize).min(centred.len());
-    let covariance = |lag: usize| linalg::dot(&centred[lag..], &centred) / count;
-    let variance = covariance(0)
-        + 2.0 * (1..=lags).map(|lag| (1.0 - lag as f64 / (lags + 1) as f64) * covariance(lag)).sum::<f64>();
-    if mean == 0.0 { 1.0 } else { 2.0 * stats::normal_tail(mean.abs() / (variance / count).sqrt()) }
-}
-
 const RESAMPLES: usize = 1000;
 
-/// Each model's p-value in Hansen, Lunde and Nason's model confidence set, by their T_max statistic and a
-/// seeded circular block bootstrap. The set at a level holds the models whose p-value is at least that.
-pub fn confidence_set(losses: &[Vec<f64>]) -> Vec<f64> {
-    let count = losses.first().map_or(0, Vec::len);
-    let (block, mut random) = (((count as f64).cbrt().ceil() as usize).max(1), Random::new(0));
-    let means: Vec<f64> = losses.iter().map(|losses| stats::mean(losses.iter().copied())).collect();
-    let block_means = |losses: &Vec<f64>| {
-        (0..count).map(|start| stats::mean((start..start + block).map(|t| losses[t % count]))).collect()
-    };
-    let block_means: Vec<Vec<f64>> = losses.iter().map(block_means).collect();
-    let resample = |_| {
-        let starts: Vec<usize> = (0..count.div_ceil(block)).map(|_| random.below(count)).collect();
-        block_means
-            .iter()
-            .zip(&means)
-            .map(|(blocks, mean)| stats::mean(starts.iter().map(|&start| blocks[start])) - mean)
-            .collect()
-    };
-    let deviations: Vec<Vec<f64>> = (0..RESAMPLES).map(resample).collect();
+/// How many periods apart losses still depend on one another: T^⅓, or twice the overlap of their horizons.
+fn memory(count: usize, horizon: usize) -> f64 {
+    (count as f64).cbrt().max(2.0 * (horizon - 1) as f64)
+}
 
-    let (mut left, mut p_values, mut highest) =
-        (Vec::from_iter(0..losses.len()), vec![1.0; losses.len()], 0.0_f64);
+/// The two-sided p-value of Diebold and Mariano's test that the loss differences have a mean of zero, with a
+/// Newey–West variance. Each loss is over `horizon` periods.
+pub fn diebold_mariano(differences: &[f64], horizon: usize) -> f64 {
+    let count = differences.len() as f64;
+    let mean = stats::mean(differences.iter().copied());
+    if mean == 0.0 {
+        return 1.0;
+    }
+    let centred: Vec<f64> = differences.iter().map(|difference| difference - mean).collect();
+    let lags = (memory(centred.len(), horizon) as usize).min(centred.len());
+    let mut variance = linalg::dot(&centred, &centred) / count;
+    for lag in 1..=lags {
+        let weight = 1.0 - lag as f64 / (lags + 1) as f64;
+        variance += 2.0 * weight * linalg::dot(&centred[lag..], &centred[..centred.len() - lag]) / count;
+    }
+    // Bartlett's weights keep only five sixths of the variance that a long overlap causes.
+    let kept = 1.0 - (horizon - 1) as f64 / (3 * (lags + 1)) as f64;
+    2.0 * stats::normal_tail(mean.abs() / (variance / kept / count).sqrt())
+}
+
+/// Kupiec's p-value that `breaches` in `periods` came about with this probability each.
+pub fn kupiec(breaches: usize, periods: usize, probability: f64) -> f64 {
+    let term = |count: usize, probability: f64| {
+        if count == 0 { 0.0 } else { count as f64 * (count as f64 / periods as f64 / probability).ln() }
+    };
+    let ratio = 2.0 * (term(breaches, probability) + term(periods - breaches, 1.0 - probability));
+    // The ratio is χ² with one degree of freedom: the square of a normal.
+    2.0 * stats::normal_tail(ratio.max(0.0).sqrt())
+}
+
+/// For each seeded circular block bootstrap: every model's mean loss, less its mean in the sample.
+fn resampled_deviations(losses: &[Vec<f64>], means: &[f64], horizon: usize) -> Vec<Vec<f64>> {
+    let count = losses.first().map_or(0, Vec::len);
+    let block = (memory(count, horizon).ceil() as usize).max(1);
+    let mut block_means: Vec<Vec<f64>> = Vec::new();
+    for series in losses {
+        block_means.push(
+            (0..count).map(|start| stats::mean((start..start + block).map(|t| series[t % count]))).collect(),
+        );
+    }
+    let mut random = Random::new(0);
+    let mut deviations = Vec::new();
+    for _ in 0..RESAMPLES {
+        let starts: Vec<usize> = (0..count.div_ceil(block)).map(|_| random.below(count)).collect();
+        let resampled =
+            block_means.iter().map(|blocks| stats::mean(starts.iter().map(|&start| blocks[start])));
+        deviations.push(resampled.zip(means).map(|(resampled, mean)| resampled - mean).collect());
+    }
+    deviations
+}
+
+/// The values of some models, less their own mean.
+fn relative(values: &[f64], models: &[usize]) -> Vec<f64> {
+    let centre = stats::mean(models.iter().map(|&model| values[model]));
+    models.iter().map(|&model| values[model] - centre).collect()
+}
+
+fn studentised(values: &[f64], errors: &[f64]) -> Vec<f64> {
+    values.iter().zip(errors).map(|(value, error)| value / error).collect()
+}
+
+/// Each model's p-value in Hansen, Lunde and Nason's model confidence set, by their T_max statistic. The set at a
+/// level holds the models whose p-value is at least that. Each loss is over `horizon` periods.
+pub fn confidence_set(losses: &[Vec<f64>], horizon: usize) -> Vec<f64> {
+    let means: Vec<f64> = losses.iter().map(|losses| stats::mean(losses.iter().copied())).collect();
+    let deviations = resampled_deviations(losses, &means, horizon);
+    let mut left = Vec::from_iter(0..losses.len());
+    let mut p_values = vec![1.0; losses.len()];
+    let mut highest = 0.0_f64;
     while left.len() > 1 {
-        let relative = |values: &[f64]| {
-            let centre = stats::mean(left.iter().map(|&model| values[model]));
-            left.iter().map(|&model| values[model] - centre).collect::<Vec<f64>>()
-        };
-        let resampled: Vec<Vec<f64>> = deviations.iter().map(|draw| relative(draw)).collect();
-        let errors: Vec<f64> = (0..left.len())
-            .map(|k| stats::mean(resampled.iter().map(|draw| draw[k] * draw[k])).sqrt().max(1e-12))
-            .collect();
-        let studentised = |values: &[f64]| {
-            values.iter().zip(&errors).map(|(value, error)| value / error).collect::<Vec<f64>>()
-        };
-        let observed = studentised(&relative(&means));
+        let draws: Vec<Vec<f64>> = deviations.iter().map(|draw| relative(draw, &left)).collect();
+        let error =
+            |model: usize| stats::mean(draws.iter().map(|draw| draw[model].powi(2))).sqrt().max(1e-12);
+        let errors: Vec<f64> = (0..left.len()).map(error).collect();
+        let observed = studentised(&relative(&means, &left), &errors);
         let worst = stats::ascending(&observed)[left.len() - 1];
-        let exceeded =
-            resampled.iter().filter(|draw| stats::extent(studentised(draw)).1 >= observed[worst]).count();
+        let exceeded = draws
+            .iter()
+            .filter(|draw| stats::extent(studentised(draw, &errors)).1 >= observed[worst])
+            .count();
         highest = highest.max(exceeded as f64 / RESAMPLES as f64);
         p_values[left.remove(worst)] = highest;
     }
@@ -63,36 +98,63 @@ pub fn confidence_set(losses: &[Vec<f64>]) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
+    use approx::assert_abs_diff_eq;
+
     use super::*;
 
     /// Losses with an autocorrelation of 0.3 and the given mean.
     fn losses(mean: f64, random: &mut Random) -> Vec<f64> {
-        let step = |level: &mut f64, _| {
-            *level = 0.3 * *level + random.normal();
-            Some(mean + *level)
-        };
-        (0..500).scan(0.0, step).collect()
+        let mut level = 0.0;
+        let mut losses = Vec::new();
+        for _ in 0..500 {
+            level = 0.3 * level + random.normal();
+            losses.push(mean + level);
+        }
+        losses
+    }
+
+    fn rejections(mut p_value: impl FnMut() -> f64) -> f64 {
+        (0..2000).filter(|_| p_value() < 0.05).count() as f64 / 2000.0
     }
 
     #[test]
     fn diebold_mariano_has_its_size_and_power() {
         let mut random = Random::new(1);
-        let mut rejections = |mean: f64| {
-            (0..2000).filter(|_| diebold_mariano(&losses(mean, &mut random)) < 0.05).count() as f64 / 2000.0
-        };
-        assert!((0.04..0.08).contains(&rejections(0.0)));
-        assert!(rejections(0.25) > 0.95);
+        assert_abs_diff_eq!(
+            rejections(|| diebold_mariano(&losses(0.0, &mut random), 1)),
+            0.06,
+            epsilon = 0.02
+        );
+        assert!(rejections(|| diebold_mariano(&losses(0.25, &mut random), 1)) > 0.95);
+    }
+
+    #[test]
+    fn diebold_mariano_keeps_its_size_when_horizons_overlap() {
+        let mut random = Random::new(3);
+        let size = rejections(|| {
+            let daily: Vec<f64> = (0..1000).map(|_| random.normal()).collect();
+            let monthly: Vec<f64> = daily.windows(21).map(|month| month.iter().sum()).collect();
+            diebold_mariano(&monthly, 21)
+        });
+        assert_abs_diff_eq!(size, 0.06, epsilon = 0.025);
+    }
+
+    #[test]
+    fn kupiec_matches_the_textbook() {
+        // Jorion's example: 20 breaches of a 95% value at risk in 252 days give a ratio of 3.91.
+        assert_abs_diff_eq!(kupiec(20, 252, 0.05), 2.0 * stats::normal_tail(3.91_f64.sqrt()), epsilon = 1e-3);
+        assert_abs_diff_eq!(kupiec(10, 1000, 0.01), 1.0, epsilon = 1e-6);
     }
 
     #[test]
     fn the_confidence_set_keeps_equals_and_drops_a_worse_model() {
         let mut random = Random::new(2);
         let runs: Vec<Vec<f64>> = (0..200)
-            .map(|_| confidence_set(&[0.0, 0.0, 0.0, 0.45].map(|mean| losses(mean, &mut random))))
+            .map(|_| confidence_set(&[0.0, 0.0, 0.0, 0.45].map(|mean| losses(mean, &mut random)), 1))
             .collect();
-        let share =
-            |holds: &dyn Fn(&Vec<f64>) -> bool| runs.iter().filter(|p| holds(p)).count() as f64 / 200.0;
-        assert!((0.82..0.95).contains(&share(&|p| p[..3].iter().all(|&value| value >= 0.1))));
-        assert!(share(&|p| p[3] < 0.1) > 0.97);
+        let kept_equals = runs.iter().filter(|p| p[..3].iter().all(|&value| value >= 0.1)).count();
+        assert!((164..190).contains(&kept_equals), "{kept_equals} of 200");
+        let dropped_worse = runs.iter().filter(|p| p[3] < 0.1).count();
+        assert!(dropped_worse > 194, "{dropped_worse} of 200");
     }
 }

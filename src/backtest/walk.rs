@@ -2,30 +2,39 @@
 
 use std::sync::Arc;
 
-use super::account::Account;
+use super::account::Decision;
 use super::loss::{Losses, Scorer};
-use super::{Backtest, Block};
-use crate::error::{Error, Result, contain};
+use super::policy::{Occasion, Policy};
+use super::schedule::Block;
+use super::setup::{Backtest, Scoring};
+use crate::error::{Error, Result, contain, refused};
 use crate::market::{Market, Past};
 use crate::models::{Fitted, Forecast, Model};
 use crate::numeric::Progress;
-use crate::portfolio::{Mandate, Request, ReturnEstimates, what_if};
+use crate::portfolio::{Mandate, ReturnEstimates};
 
-/// Weights, and the variance predicted for them.
-type Decision = Result<(Vec<f64>, f64)>;
+/// What a policy does in one period.
+#[derive(Clone)]
+pub enum Intent {
+    Decided(Result<Decision>),
+    /// It trades, but has to see its holdings first.
+    Waiting,
+}
 
 /// What one model made of one period.
 #[derive(Default)]
 pub struct Step {
     pub losses: Losses,
-    pub failure: Option<String>,
+    pub failure: Option<Error>,
     pub repaired: bool,
+    /// Kept only if it is wanted afterwards.
     pub forecast: Option<Arc<Forecast>>,
-    means: Option<Vec<f64>>,
-    /// By mandate; empty unless the period is a rebalance, and `None` where the holdings are needed first.
-    decisions: Vec<Option<Decision>>,
+    pub means: Option<Vec<f64>>,
+    /// By policy; empty unless the period is a rebalance.
+    pub intents: Vec<Intent>,
 }
 
+/// One model's part in a backtest.
 pub struct Walker<'a> {
     pub backtest: &'a Backtest<'a>,
     pub model: Box<dyn Model>,
@@ -33,174 +42,170 @@ pub struct Walker<'a> {
     pub keeps_forecasts: bool,
 }
 
-fn solve(
-    beliefs: ReturnEstimates,
-    mandate: &Mandate,
-    held: Option<&[f64]>,
-    seed: Option<&[f64]>,
-    progress: &Progress,
-) -> Decision {
-    let mut mandate = mandate.within(beliefs.assets, beliefs.styles);
-    // The first portfolio is bought from cash, whatever the limit on turnover.
-    mandate.turnover = mandate.turnover.filter(|_| held.is_some());
-    let means =
-        if mandate.objective.needs_means() { what_if::apply_views(&beliefs, &mandate.views)? } else { None };
-    let request = Request {
-        beliefs: ReturnEstimates { means: means.as_deref(), ..beliefs },
-        mandate: &mandate,
-        held,
-        seed,
-        progress,
-    };
-    let allocation = contain(|| request.solve())??;
-    Ok((allocation.weights, allocation.variance))
+/// The market as one block's fit sees it: only its assets, from the start of its window.
+pub struct BlockMarket<'a> {
+    whole: &'a Market,
+    /// None if the block has every asset.
+    part: Option<Market>,
+    pub block: &'a Block,
 }
 
-fn beliefs<'a>(
-    market: &'a Market,
-    forecast: &'a Forecast,
-    means: Option<&'a [f64]>,
-) -> Result<ReturnEstimates<'a>> {
-    Ok(ReturnEstimates {
-        assets: &market.assets,
-        styles: &market.styles,
-        covariance: forecast.covariance()?,
-        means,
-        periods_per_year: market.periods_per_year,
-    })
-}
+impl<'a> BlockMarket<'a> {
+    /// With the periods after the block that its last forecasts are scored on.
+    pub fn new(backtest: &'a Backtest, block: &'a Block) -> Self {
+        let whole = backtest.market;
+        let end = (block.rows.end + backtest.schedule.horizon - 1).min(whole.periods.len());
+        let is_partial = block.assets.len() < whole.assets.len();
+        let part = is_partial.then(|| whole.select(&Vec::from_iter(block.first..end), &block.assets));
+        Self { whole, part, block }
+    }
 
-/// The weights to trade to under one mandate, if this step trades.
-pub fn decide(
-    backtest: &Backtest,
-    block: &Block,
-    step: &Step,
-    mandate: usize,
-    account: &Account,
-) -> Option<Decision> {
-    let with_holdings = || {
-        let (forecast, universe) = (step.forecast.as_deref()?, backtest.market.select(&[], &block.assets));
-        let held = account.held(&block.assets);
-        let beliefs = beliefs(&universe, forecast, step.means.as_deref());
-        Some(beliefs.and_then(|beliefs| {
-            solve(
-                beliefs,
-                &backtest.mandates[mandate],
-                held.as_deref(),
-                held.as_deref(),
-                &Progress::default(),
-            )
-        }))
-    };
-    step.decisions.get(mandate)?.clone().or_else(with_holdings)
+    fn market(&self) -> &Market {
+        self.part.as_ref().unwrap_or(self.whole)
+    }
+
+    /// A row of the whole market as a row of this one.
+    fn own_row(&self, row: usize) -> usize {
+        if self.part.is_some() { row - self.block.first } else { row }
+    }
+
+    fn before(&self, row: usize) -> Past<'_> {
+        self.market().past(self.own_row(self.block.first)..self.own_row(row))
+    }
+
+    /// What a policy knows before `row`, but for its holdings.
+    pub fn occasion<'b>(
+        &'b self,
+        row: usize,
+        forecast: &'b Forecast,
+        means: Option<&'b [f64]>,
+        progress: &'b Progress,
+    ) -> Result<Occasion<'b>> {
+        let market = self.market();
+        let estimates = ReturnEstimates::new(
+            &market.assets,
+            &market.styles,
+            forecast.covariance()?,
+            market.periods_per_year,
+        );
+        Ok(Occasion {
+            estimates: ReturnEstimates { means, ..estimates },
+            assets: &self.block.assets,
+            history: self.before(row).returns().ok(),
+            held: None,
+            warm_start: None,
+            progress,
+        })
+    }
 }
 
 /// What carries over from one period of a chain to the next.
 struct Memory {
     fit: Result<Box<dyn Fitted>>,
     scorer: Option<Scorer>,
-    /// The last weights under each mandate.
-    seeds: Vec<Option<Vec<f64>>>,
+    /// The last weights under each policy.
+    warm_starts: Vec<Option<Vec<f64>>>,
 }
 
 impl Walker<'_> {
     /// One step for each period, up to where the run was cancelled.
     pub fn chain(&self, chain: &[Block], progress: &Progress) -> Vec<Step> {
-        let (mut steps, quiet) = (Vec::new(), progress.quiet());
-        let mut last: Option<(&Block, Memory)> = None;
-        for block in chain {
-            let whole = block.assets.len() == self.backtest.market.assets.len();
-            let part = (!whole).then(|| {
-                self.backtest.market.select(&Vec::from_iter(block.first..block.rows.end), &block.assets)
-            });
-            let (market, offset) =
-                part.as_ref().map_or((self.backtest.market, 0), |part| (part, block.first));
-            let before = |row: usize| market.past(block.first - offset..row - offset);
-
-            let earlier =
-                last.take().filter(|(earlier, _)| earlier.assets == block.assets).map(|(_, memory)| memory);
-            let fit = match block.assets.len() {
-                0 => Err(crate::error::refused!("no asset has a full window of history")),
-                _ => contain(|| {
-                    self.model.fit(
-                        before(block.rows.start),
-                        earlier.as_ref().and_then(|memory| memory.fit.as_deref().ok()),
-                        &quiet,
-                    )
-                }),
-            };
-            let mut memory = Memory {
-                fit,
-                scorer: None,
-                seeds: earlier
-                    .map_or_else(|| vec![None; self.backtest.mandates.len()], |memory| memory.seeds),
-            };
+        let quiet = progress.quiet();
+        let mut steps = Vec::new();
+        let mut earlier: Option<Memory> = None;
+        for (place, block) in chain.iter().enumerate() {
+            if place > 0 && chain[place - 1].assets != block.assets {
+                earlier = None;
+            }
+            let market = BlockMarket::new(self.backtest, block);
+            let mut memory = self.refit(&market, earlier, &quiet);
             for row in block.rows.clone() {
-                let step = contain(|| {
-                    self.step(
-                        &mut memory,
-                        market,
-                        before(row),
-                        (row, row - offset),
-                        row > block.rows.start,
-                        &quiet,
-                    )
-                });
+                let step = contain(|| self.step(&mut memory, &market, row, &quiet));
                 if progress.advance(1).is_err() {
                     return steps;
                 }
-                steps.push(
-                    step.unwrap_or_else(|error| Step { failure: Some(error.to_string()), ..Step::default() }),
-                );
+                steps.push(step.unwrap_or_else(|error| Step { failure: Some(error), ..Step::default() }));
             }
-            last = Some((block, memory));
+            earlier = Some(memory);
         }
         steps
     }
 
-    /// `rows` are the period's in the whole market and in this block's.
+    /// Fits the block's window, starting from the fit before it if that was to the same assets.
+    fn refit(&self, market: &BlockMarket, earlier: Option<Memory>, progress: &Progress) -> Memory {
+        let start = earlier.as_ref().and_then(|memory| memory.fit.as_deref().ok());
+        let fit = if market.block.assets.is_empty() {
+            Err(refused!("no asset has a full window of history"))
+        } else {
+            contain(|| self.model.fit(market.before(market.block.rows.start), start, progress))
+        };
+        let warm_starts =
+            earlier.map_or_else(|| vec![None; self.backtest.policies.len()], |memory| memory.warm_starts);
+        Memory { fit, scorer: None, warm_starts }
+    }
+
     fn step(
         &self,
         memory: &mut Memory,
-        market: &Market,
-        past: Past,
-        rows: (usize, usize),
-        filters: bool,
+        market: &BlockMarket,
+        row: usize,
         progress: &Progress,
     ) -> Result<Step> {
+        let Backtest { schedule, scoring, policies, .. } = self.backtest;
+        let past = market.before(row);
         let fit = memory.fit.as_mut().map_err(|error| error.clone())?;
-        if let Err(error) = if filters { fit.observe(past) } else { Ok(()) } {
+        if row > market.block.rows.start
+            && let Err(error) = fit.observe(past)
+        {
             memory.fit = Err(error.clone());
             return Err(error);
         }
-        let scorer = match memory.scorer.take().filter(|_| fit.is_constant()) {
-            Some(scorer) => scorer,
-            None => Scorer::new(Arc::new(fit.forecast(past, 1)?)),
-        };
-        let (backtest, forecast) = (self.backtest, scorer.forecast.clone());
-        let mut step = Step {
-            losses: scorer.score(market, rows.1),
-            repaired: !forecast.repairs.is_empty(),
-            ..Step::default()
-        };
-        memory.scorer = Some(scorer);
-        if backtest.schedule.rebalances_at(rows.0) {
-            let needs_means = backtest.mandates.iter().any(|mandate| mandate.objective.needs_means());
-            step.means = needs_means.then(|| fit.means(backtest.means, past, 1)).transpose()?;
-            for (mandate, seed) in backtest.mandates.iter().zip(&mut memory.seeds) {
-                let beliefs = beliefs(market, &forecast, step.means.as_deref())?;
-                let decision = (!mandate.looks_at_holdings())
-                    .then(|| solve(beliefs, mandate, None, seed.as_deref(), progress));
-                match &decision {
-                    Some(Ok((weights, _))) => *seed = Some(weights.clone()),
-                    Some(Err(Error::Cancelled)) => return Err(Error::Cancelled),
-                    _ => {}
-                }
-                step.decisions.push(decision);
-            }
+        let mut step = Step::default();
+        let trades = schedule.may_rebalance_at(row, self.backtest.market);
+        if !trades && *scoring == Scoring::Off {
+            return Ok(step);
         }
-        let undecided = step.decisions.iter().any(Option::is_none);
-        step.forecast = (self.keeps_forecasts || undecided).then_some(forecast);
+
+        let scorer = match memory.scorer.take() {
+            Some(scorer) if fit.is_constant() => scorer,
+            _ => Scorer::new(Arc::new(fit.forecast(past, schedule.horizon)?)),
+        };
+        let forecast = scorer.forecast.clone();
+        if *scoring == Scoring::EveryPeriod {
+            let first = market.own_row(row);
+            step.losses = scorer.score(market.market(), first..first + schedule.horizon);
+        }
+        step.repaired = !forecast.repairs.is_empty();
+        memory.scorer = Some(scorer);
+
+        if trades && !policies.is_empty() {
+            if policies.iter().filter_map(Policy::mandate).any(Mandate::needs_means) {
+                step.means = Some(fit.means(self.backtest.means, past, schedule.horizon)?);
+            }
+            let occasion = market.occasion(row, &forecast, step.means.as_deref(), progress)?;
+            step.intents = self.intents(&occasion, &mut memory.warm_starts)?;
+        }
+        if self.keeps_forecasts || step.intents.iter().any(|intent| matches!(intent, Intent::Waiting)) {
+            step.forecast = Some(forecast);
+        }
         Ok(step)
+    }
+
+    fn intents(&self, occasion: &Occasion, warm_starts: &mut [Option<Vec<f64>>]) -> Result<Vec<Intent>> {
+        let mut intents = Vec::new();
+        for (policy, warm_start) in self.backtest.policies.iter().zip(warm_starts) {
+            if policy.decides_in_turn() {
+                intents.push(Intent::Waiting);
+                continue;
+            }
+            let decision = policy.decide(&Occasion { warm_start: warm_start.as_deref(), ..*occasion });
+            match &decision {
+                Ok(decision) => *warm_start = Some(decision.weights.clone()),
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(_) => {}
+            }
+            intents.push(Intent::Decided(decision));
+        }
+        Ok(intents)
     }
 }

@@ -28,8 +28,16 @@ pub enum Subcommand {
 }
 
 /// Settings whose choices are only suggestions, so that a list of them in the help would mislead.
-const OPEN_CHOICES: [Setting; 5] =
-    [Setting::Model, Setting::Sample, Setting::Overnight, Setting::Mean, Setting::PeriodsPerYear];
+const OPEN_CHOICES: [Setting; 8] = [
+    Setting::Horizon,
+    Setting::Rebalance,
+    Setting::Calibrate,
+    Setting::Model,
+    Setting::Sample,
+    Setting::Overnight,
+    Setting::Mean,
+    Setting::PeriodsPerYear,
+];
 
 fn option(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(placeholder).help(help)
@@ -142,7 +150,12 @@ impl Subcommand {
                     "Trace the efficient frontier",
                     "Write the points and their weights",
                 )
-                .arg(count("points", "How many points", 100_000).default_value("20")),
+                .arg(count("points", "How many points", 100_000).default_value("20"))
+                .arg(
+                    option("along", "WHAT", "What rises from one point to the next")
+                        .value_parser(["return", "trades", "turnover"])
+                        .default_value("return"),
+                ),
             Self::Backtest => self
                 .studying(
                     Stage::Backtest,
@@ -160,17 +173,9 @@ impl Subcommand {
                     "Write the data here, and not to standard output",
                 )
                 .args(simulation_flags()),
-            Self::Study => {
-                self.reporting("Reproduce the papers' simulation studies", "Write the figures").args([
-                    Arg::new("paper")
-                        .value_name("PAPER")
-                        .value_parser(PAPERS.map(|paper| paper.name))
-                        .num_args(0..)
-                        .help("[default: all]"),
-                    count("replications", "How many samples to draw [default: by study]", 100_000),
-                    seed(),
-                ])
-            }
+            Self::Study => self
+                .reporting("Reproduce the papers' simulation studies", "Write the figures")
+                .args(study_flags()),
             Self::Sessions => self.reporting("List the saved sessions", "Write the list"),
             Self::Models => self.reporting("List the models and their options", "Write the list"),
             Self::Completions => Command::new(<&str>::from(self))
@@ -178,6 +183,15 @@ impl Subcommand {
                 .arg(Arg::new("shell").required(true).value_parser(value_parser!(clap_complete::Shell))),
         }
     }
+}
+
+fn study_flags() -> [Arg; 3] {
+    let papers = Arg::new("paper").value_name("PAPER").value_parser(PAPERS.map(|paper| paper.name));
+    [
+        papers.num_args(0..).help("[default: all]"),
+        count("replications", "How many samples to draw [default: by study]", 100_000),
+        seed(),
+    ]
 }
 
 fn simulation_flags() -> Vec<Arg> {

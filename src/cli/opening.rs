@@ -67,7 +67,7 @@ fn overlay(mut study: Study, matches: &ArgMatches) -> Result<Study> {
     {
         study = study.set(Setting::Objective, target.name())?;
     }
-    with_models(study, matches)
+    with_models(study, matches)?.with_positions_as_holdings()
 }
 
 /// What a command works on.

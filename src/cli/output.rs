@@ -52,8 +52,8 @@ impl Page {
     }
 
     /// With more notes.
-    pub fn noting(mut self, notes: impl IntoIterator<Item = impl Into<Note>>) -> Self {
-        self.notes.extend(notes.into_iter().map(Into::into));
+    pub fn noting(mut self, notes: impl IntoIterator<Item = Note>) -> Self {
+        self.notes.extend(notes);
         self
     }
 

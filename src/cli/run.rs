@@ -6,11 +6,12 @@ use super::matches::text;
 use super::opening::{self, Opened};
 use super::output::Page;
 use crate::error::Result;
+use crate::files::load::Dataset;
 use crate::files::session::{Claim, Store, check_name};
 use crate::note::{Note, warning};
 use crate::numeric::Progress;
 use crate::study::session::{Pin, Session, fingerprints};
-use crate::study::{Pipeline, Study};
+use crate::study::{Pipeline, Situation, Study, Task};
 
 /// One command's study, and the means to evaluate it.
 pub struct Run<'a> {
@@ -38,6 +39,15 @@ impl<'a> Run<'a> {
     /// The scenarios of the session.
     pub fn pins(&self) -> &[Pin] {
         &self.opened.session.pins
+    }
+
+    /// The notes on the data, and on the settings that it gives no effect.
+    pub fn notes_on(&self, dataset: &Dataset) -> Result<Vec<Note>> {
+        let plan = self.study().plan()?;
+        let mut notes =
+            Situation { plan: &plan, task: Task::Forecast, market: Some(&dataset.market) }.idle_settings();
+        notes.extend(dataset.notes.iter().cloned());
+        Ok(notes)
     }
 
     /// Saves the study if that was asked for, and adds the session's notes to the page.

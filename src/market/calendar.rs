@@ -39,6 +39,48 @@ impl Period {
     }
 }
 
+/// A length of time: a count of periods, or a unit of the calendar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Span {
+    Periods(usize),
+    Week,
+    Month,
+    Quarter,
+    Year,
+}
+
+impl Span {
+    /// The units of the calendar, by name.
+    pub const NAMES: &[(&str, Self)] =
+        &[("week", Self::Week), ("month", Self::Month), ("quarter", Self::Quarter), ("year", Self::Year)];
+
+    /// The nearest count of periods at this frequency, which may be none.
+    pub fn rounded(self, periods_per_year: f64) -> usize {
+        let in_a_year = match self {
+            Self::Periods(count) => return count,
+            Self::Week => 52.0,
+            Self::Month => 12.0,
+            Self::Quarter => 4.0,
+            Self::Year => 1.0,
+        };
+        (periods_per_year / in_a_year).round() as usize
+    }
+
+    /// The nearest count of periods at this frequency, and at least one.
+    pub fn periods(self, periods_per_year: f64) -> usize {
+        self.rounded(periods_per_year).max(1)
+    }
+}
+
+impl Display for Span {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::Periods(count) => count.fmt(out),
+            unit => Self::NAMES.iter().find(|(_, span)| span == unit).map_or("", |(name, _)| name).fmt(out),
+        }
+    }
+}
+
 fn is_weekend(date: &NaiveDate) -> bool {
     matches!(date.weekday(), Weekday::Sat | Weekday::Sun)
 }

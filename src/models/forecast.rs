@@ -71,6 +71,25 @@ impl Forecast {
         Ok(Self { matrix, root, has_correlations: true, repairs })
     }
 
+    /// Checks a matrix that the user gave. It may hold riskless assets, whose rows are all zero; its root then
+    /// takes each of those for an asset of its own with a variance of one.
+    pub fn ready(mut matrix: Matrix, assets: &[String]) -> Result<Self> {
+        let riskless: Vec<usize> =
+            (0..assets.len()).filter(|&asset| matrix.col(asset).iter().all(|&entry| entry == 0.0)).collect();
+        if riskless.len() == assets.len() {
+            refuse!("every entry of the matrix is zero; give at least one asset with risk");
+        }
+        for &asset in &riskless {
+            matrix[(asset, asset)] = 1.0;
+        }
+        let mut forecast = Self::new(matrix.into(), assets)?;
+        for &asset in &riskless {
+            forecast.matrix.col_mut(asset).fill(0.0);
+            forecast.matrix.row_mut(asset).fill(0.0);
+        }
+        Ok(forecast)
+    }
+
     /// Each asset's variance per period.
     pub fn variances(&self) -> Vec<f64> {
         symmetric::diagonal(&self.matrix)

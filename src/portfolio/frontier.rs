@@ -1,54 +1,66 @@
 //! The efficient frontier under the mandate's limits, at evenly spaced returns.
 
-use super::objectives::{Outcome, Setup};
-use super::{Answer, Request, diagnose, rounding};
+use super::feasible_set::FeasibleSet;
+use super::problem::{Attempt, Problem};
+use super::request::Request;
+use super::{diagnose, rounding};
 use crate::error::{Result, refuse};
 use crate::numeric::stats;
 use crate::text::percent;
 
+/// The portfolio of least risk at one expected return.
 #[derive(Clone, Debug)]
 pub struct FrontierPoint {
+    /// Per period.
     pub mean: f64,
     pub variance: f64,
+    /// By the objective's measure, in that measure's unit.
+    pub risk: f64,
     pub weights: Vec<f64>,
 }
 
-/// From minimum variance to the highest return; where short sales leave none, to the best single asset's.
-/// The limits on the number and size of holdings do not apply.
-pub fn trace(request: &Request, points: usize) -> Result<Answer<Vec<FrontierPoint>>> {
-    let region = request.region(request.mandate.limits(&request.beliefs, request.held)?);
-    let setup = Setup::new(request, &region, true)?;
-    let (Some(highest), Outcome::Found(safest)) =
-        (setup.highest_return()?, setup.least_variance(None, request.seed)?)
+/// From the least risk to the highest return; where short sales leave none, to the best single asset's.
+///
+/// Risk is by the objective's measure. The limits on the number and size of positions and trades do not apply.
+pub fn trace(request: &Request, points: usize) -> Result<Vec<FrontierPoint>> {
+    let measure = request.mandate.objective.definition().risk;
+    let set = FeasibleSet::of(request)?;
+    let problem = Problem { request, set: &set };
+    let (Attempt::Found(boldest), Attempt::Found(safest)) =
+        (problem.highest_return()?, problem.least_risk(measure, None, None)?)
     else {
-        return diagnose::limits(&region, request.progress).map(Err);
+        return Err(diagnose::conflict(&set.limits, request)?.into());
     };
-    let lowest = setup.yearly_return(&safest.weights);
-    let (worst_asset, best_asset) = stats::extent(
-        request.beliefs.means.unwrap_or_default().iter().map(|mean| mean * request.beliefs.periods_per_year),
-    );
-    let top =
-        if highest.is_finite() { highest } else { best_asset.max(lowest + 0.5 * (best_asset - worst_asset)) };
+    let lowest = problem.yearly_return(&safest.weights)?;
+    let mut top = -boldest.score;
+    if top.is_infinite() {
+        let means = request.estimates.require_means()?;
+        let (worst, best) = stats::extent(means.iter().map(|mean| mean * request.estimates.periods_per_year));
+        top = best.max(lowest + 0.5 * (best - worst));
+    }
     request.progress.stage("frontier", points);
-    let (mut frontier, mut weights) = (Vec::new(), safest.weights);
+    let mut frontier = Vec::new();
+    let mut latest = safest;
     for step in 0..points {
-        let level = lowest + (top - lowest) * step as f64 / (points - 1).max(1) as f64;
         if step > 0 {
-            let Outcome::Found(optimum) = setup.least_variance(Some(level), Some(&weights))? else {
+            let level = lowest + (top - lowest) * step as f64 / (points - 1) as f64;
+            let Attempt::Found(optimum) = problem.least_risk(measure, Some(level), Some(&latest.weights))?
+            else {
                 refuse!(
-                    "the solver stalled on the frontier at a return of {} a year; try another number of --points",
+                    "the solver stalled on the frontier at a return of {} a year; try another number of points",
                     percent(level)
                 );
             };
-            weights = optimum.weights;
+            latest = optimum;
         }
-        let weights = rounding::round(&weights, &region)?;
+        let weights = rounding::round(&latest.weights, &set, request)?;
         frontier.push(FrontierPoint {
             mean: request.mean(&weights).unwrap_or(0.0),
-            variance: request.beliefs.variance(&weights),
+            variance: request.estimates.variance(&weights),
+            risk: (measure.of)(&weights, request)?,
             weights,
         });
         request.progress.advance(1)?;
     }
-    Ok(Ok(frontier))
+    Ok(frontier)
 }

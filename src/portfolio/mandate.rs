@@ -1,45 +1,84 @@
 //! What the user wants of a portfolio. Rates here are yearly, as the user states them.
 
-use super::ReturnEstimates;
-use super::limits::{Knob, Limit, Rule};
-use super::what_if::View;
-use crate::error::{Result, refuse, refused};
-use crate::market::find_asset;
+use std::ops::RangeInclusive;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Objective {
-    #[default]
-    MinVariance,
-    MaxSharpe,
-    /// Equations (40) and (41) of the tensor DCC paper, which are not the Sharpe ratio.
-    MeanOverVariance,
-    Utility,
-    TargetReturn,
-    TargetVolatility,
-    RiskParity,
-    EqualWeight,
+use super::objective::Objective;
+use crate::setting::LimitKind;
+
+/// A share for the asset or group of this name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Named {
+    pub name: String,
+    pub share: f64,
 }
 
-impl Objective {
-    pub const NAMES: &[(&str, Self)] = &[
-        ("min-variance", Self::MinVariance),
-        ("max-sharpe", Self::MaxSharpe),
-        ("risk-parity", Self::RiskParity),
-        ("equal-weight", Self::EqualWeight),
-        ("utility", Self::Utility),
-        ("target-return", Self::TargetReturn),
-        ("target-volatility", Self::TargetVolatility),
-        ("mean-over-variance", Self::MeanOverVariance),
-    ];
+/// One limit, as the user stated it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LimitSetting {
+    pub kind: LimitKind,
+    /// The asset, group or column that it is about; empty if it is about the whole portfolio.
+    pub subject: String,
+    pub value: f64,
+    /// The top of a range that starts at `value`.
+    pub up_to: Option<f64>,
+}
 
-    pub fn needs_means(self) -> bool {
-        !matches!(self, Self::MinVariance | Self::RiskParity | Self::EqualWeight)
+impl LimitSetting {
+    /// A limit on the whole portfolio.
+    pub fn new(kind: LimitKind, value: f64) -> Self {
+        Self { kind, subject: String::new(), value, up_to: None }
+    }
+
+    /// Whether both set the same thing, so that one replaces the other.
+    pub fn is_about_the_same(&self, other: &Self) -> bool {
+        self.kind == other.kind && self.subject == other.subject
     }
 }
 
-/// A share for the asset or group of this name.
-pub type Named = (String, f64);
+/// An opinion on the yearly return of an asset or a group, or on how far one beats another.
+#[derive(Clone, Debug, PartialEq)]
+pub struct View {
+    /// `A`, or `A>B`. A group is held in equal parts.
+    pub subject: String,
+    pub yearly_return: f64,
+    /// The share of the way from the prior to the view that a lone view moves its subject.
+    pub confidence: f64,
+}
 
+/// What a portfolio is measured against.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Benchmark {
+    /// Equal weights in every asset.
+    Equal,
+    /// These weights, such as a fund's constituents; or all in one asset, such as an index.
+    Weights(Vec<Named>),
+}
+
+/// Where the returns come from that tail and downside risk are measured on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OutcomeSource {
+    /// Past returns, rescaled to the forecast covariance.
+    #[default]
+    Forecast,
+    /// Past returns as they were.
+    History,
+}
+
+/// A cap on how many assets are held or traded, and a floor under the size of each.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct CountAndSize {
+    pub most: Option<usize>,
+    pub smallest: Option<f64>,
+}
+
+impl CountAndSize {
+    /// Whether it rules anything out.
+    pub fn is_set(self) -> bool {
+        self.most.is_some() || self.smallest.is_some_and(|size| size > 0.0)
+    }
+}
+
+/// An objective, its limits, and the user's own opinions.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mandate {
     pub objective: Objective,
@@ -47,22 +86,25 @@ pub struct Mandate {
     pub target_volatility: Option<f64>,
     pub risk_aversion: f64,
     pub risk_free: f64,
+    /// For risk parity: the shares of the risk that some assets or groups are to carry.
+    pub risk_budgets: Vec<Named>,
+    /// The share of outcomes that is not in the tail.
+    pub confidence: f64,
+    pub outcomes: OutcomeSource,
+    pub benchmark: Option<Benchmark>,
+    /// Whether expected returns start from those that the benchmark's weights imply.
+    pub equilibrium_means: bool,
+    pub views: Vec<View>,
     pub short: bool,
-    pub min_weight: Option<f64>,
-    pub max_weight: Option<f64>,
-    pub floors: Vec<Named>,
-    pub caps: Vec<Named>,
-    pub locks: Vec<Named>,
-    pub group_floors: Vec<Named>,
-    pub group_caps: Vec<Named>,
-    pub gross: Option<f64>,
-    pub budget: f64,
-    pub turnover: Option<f64>,
+    pub limits: Vec<LimitSetting>,
+    pub positions: CountAndSize,
+    pub trades: CountAndSize,
     /// Per unit bought or sold.
     pub cost: f64,
-    pub max_holdings: Option<usize>,
-    pub min_position: Option<f64>,
-    pub views: Vec<View>,
+    /// In place of `cost`, for some assets or groups.
+    pub asset_costs: Vec<Named>,
+    /// Per unit sold short.
+    pub borrow_fee: f64,
 }
 
 impl Default for Mandate {
@@ -73,131 +115,72 @@ impl Default for Mandate {
             target_volatility: None,
             risk_aversion: 5.0,
             risk_free: 0.0,
-            short: false,
-            min_weight: None,
-            max_weight: None,
-            floors: Vec::new(),
-            caps: Vec::new(),
-            locks: Vec::new(),
-            group_floors: Vec::new(),
-            group_caps: Vec::new(),
-            gross: None,
-            budget: 1.0,
-            turnover: None,
-            cost: 0.0,
-            max_holdings: None,
-            min_position: None,
+            risk_budgets: Vec::new(),
+            confidence: 0.95,
+            outcomes: OutcomeSource::default(),
+            benchmark: None,
+            equilibrium_means: false,
             views: Vec::new(),
+            short: false,
+            limits: Vec::new(),
+            positions: CountAndSize::default(),
+            trades: CountAndSize::default(),
+            cost: 0.0,
+            asset_costs: Vec::new(),
+            borrow_fee: 0.0,
         }
     }
 }
 
 impl Mandate {
-    /// The yearly figure that the objective aims at; NaN if it aims at none.
-    pub fn target(&self) -> Result<f64> {
-        let (target, flag) = match self.objective {
-            Objective::TargetReturn => (self.target_return, "target-return"),
-            Objective::TargetVolatility => (self.target_volatility, "target-volatility"),
-            _ => return Ok(f64::NAN),
-        };
-        target.ok_or_else(|| refused!("this objective needs a target; give one a year with --{flag}"))
+    /// The limits of one kind.
+    pub fn limits_of(&self, kind: LimitKind) -> impl Iterator<Item = &LimitSetting> {
+        self.limits.iter().filter(move |limit| limit.kind == kind)
     }
 
-    /// Whether the answer depends on what is held now.
-    pub fn looks_at_holdings(&self) -> bool {
-        self.turnover.is_some() || (self.cost > 0.0 && self.objective.needs_means())
+    /// The value of a limit on the whole portfolio, if it is set.
+    pub fn limit(&self, kind: LimitKind) -> Option<f64> {
+        self.limits_of(kind).next().map(|limit| limit.value)
     }
 
-    /// The same mandate without what it says of assets and groups that are not there.
-    pub fn within(&self, assets: &[String], styles: &crate::market::styles::Styles) -> Self {
-        let (is_asset, is_group) =
-            (|name: &str| find_asset(assets, name).is_ok(), |name: &str| styles.group(name).is_ok());
-        let mut mandate = self.clone();
-        [&mut mandate.floors, &mut mandate.caps, &mut mandate.locks]
-            .into_iter()
-            .for_each(|list| list.retain(|(name, _)| is_asset(name)));
-        [&mut mandate.group_floors, &mut mandate.group_caps]
-            .into_iter()
-            .for_each(|list| list.retain(|(name, _)| is_group(name)));
-        mandate.views.retain(|view| is_asset(&view.subject) || is_group(&view.subject));
-        mandate
+    /// With this limit, in place of any that sets the same thing.
+    pub fn with(mut self, limit: LimitSetting) -> Self {
+        self.limits.retain(|other| !other.is_about_the_same(&limit));
+        self.limits.push(limit);
+        self
     }
 
-    /// The same mandate without one limit, so that any common bound which it replaced holds again.
-    pub fn lifting(&self, knob: &Knob) -> Self {
-        let mut mandate = self.clone();
-        let forget = |list: &mut Vec<Named>, name: &String| list.retain(|(other, _)| other != name);
-        match knob {
-            Knob::LongOnly => mandate.short = true,
-            Knob::MinWeight => mandate.min_weight = None,
-            Knob::MaxWeight => mandate.max_weight = None,
-            Knob::Floor(name) => forget(&mut mandate.floors, name),
-            Knob::Cap(name) => forget(&mut mandate.caps, name),
-            Knob::Lock(name) => forget(&mut mandate.locks, name),
-            Knob::GroupFloor(name) => forget(&mut mandate.group_floors, name),
-            Knob::GroupCap(name) => forget(&mut mandate.group_caps, name),
-            Knob::Gross => mandate.gross = None,
-            Knob::Turnover => mandate.turnover = None,
-            _ => {}
-        }
-        mandate
+    /// Without any limit of this kind.
+    pub fn without(mut self, kind: LimitKind) -> Self {
+        self.limits.retain(|limit| limit.kind != kind);
+        self
     }
 
-    /// An asset's own floor or cap replaces the common one, and a lock replaces both.
-    pub fn limits(&self, beliefs: &ReturnEstimates, held: Option<&[f64]>) -> Result<Vec<Limit>> {
-        let placed = |named: &[Named]| {
-            named.iter().map(|(name, _)| find_asset(beliefs.assets, name)).collect::<Result<Vec<usize>>>()
-        };
-        let (floored, capped, locked) = (placed(&self.floors)?, placed(&self.caps)?, placed(&self.locks)?);
-        let others = |own: &[usize]| {
-            (0..beliefs.assets.len())
-                .filter(|asset| !own.contains(asset) && !locked.contains(asset))
-                .collect()
-        };
+    /// What the weights may add up to.
+    pub fn budget(&self) -> RangeInclusive<f64> {
+        match self.limits_of(LimitKind::Budget).next() {
+            Some(budget) => budget.value..=budget.up_to.unwrap_or(budget.value),
+            None => 1.0..=1.0,
+        }
+    }
 
-        let mut limits = vec![Limit { knob: Knob::Budget, value: self.budget, rule: Rule::Budget }];
-        let mut add = |knob: Knob, value: f64, rule: Rule| limits.push(Limit { knob, value, rule });
-        match self.min_weight {
-            Some(floor) => add(Knob::MinWeight, floor, Rule::EachAtLeast(others(&floored))),
-            None if !self.short => add(Knob::LongOnly, 0.0, Rule::EachAtLeast(others(&floored))),
-            None => {}
-        }
-        self.max_weight
-            .into_iter()
-            .for_each(|cap| add(Knob::MaxWeight, cap, Rule::EachAtMost(others(&capped))));
-        for ((name, floor), &asset) in
-            self.floors.iter().zip(&floored).filter(|(_, asset)| !locked.contains(asset))
-        {
-            add(Knob::Floor(name.clone()), *floor, Rule::EachAtLeast(vec![asset]));
-        }
-        for ((name, cap), &asset) in
-            self.caps.iter().zip(&capped).filter(|(_, asset)| !locked.contains(asset))
-        {
-            add(Knob::Cap(name.clone()), *cap, Rule::EachAtMost(vec![asset]));
-        }
-        for ((name, weight), &asset) in self.locks.iter().zip(&locked) {
-            add(Knob::Lock(name.clone()), *weight, Rule::Exactly(asset));
-        }
-        for (name, floor) in &self.group_floors {
-            add(
-                Knob::GroupFloor(name.clone()),
-                *floor,
-                Rule::SumAtLeast(beliefs.styles.group(name)?.members),
-            );
-        }
-        for (name, cap) in &self.group_caps {
-            add(Knob::GroupCap(name.clone()), *cap, Rule::SumAtMost(beliefs.styles.group(name)?.members));
-        }
-        self.gross.into_iter().for_each(|gross| add(Knob::Gross, gross, Rule::Gross));
-        match (self.turnover, held) {
-            (Some(turnover), Some(_)) => add(Knob::Turnover, turnover, Rule::Turnover),
-            (Some(_), None) => refuse!("a turnover limit needs the current holdings; add --holdings"),
-            _ => {}
-        }
-        let sells_short = |limit: &&Limit| limit.value < 0.0 && limit.knob.floors_a_weight();
-        if let Some(limit) = limits.iter().find(sells_short).filter(|_| !self.short) {
-            refuse!("{limit} means selling short; add --short");
-        }
-        Ok(limits)
+    /// Whether the share held in cash is left to the optimiser.
+    pub fn has_budget_range(&self) -> bool {
+        self.budget().start() < self.budget().end()
+    }
+
+    /// The budget that is nearest to fully invested.
+    pub fn full_budget(&self) -> f64 {
+        1.0_f64.clamp(*self.budget().start(), *self.budget().end())
+    }
+
+    /// Whether trading costs anything.
+    pub fn has_costs(&self) -> bool {
+        self.cost > 0.0 || !self.asset_costs.is_empty()
+    }
+
+    /// Whether it limits the number or the size of positions or trades, which takes a search.
+    pub fn is_discrete(&self) -> bool {
+        self.positions.is_set() || self.trades.is_set()
     }
 }

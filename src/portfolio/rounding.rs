@@ -1,48 +1,82 @@
-//! Weights to eight decimals that keep their bounds, and still sum to the budget.
+//! Weights to eight decimals that keep their limits, and still add up to the same total.
 
-use super::limits::Region;
+use super::feasible_set::{FeasibleSet, TOLERANCE};
+use super::request::Request;
 use crate::error::{Result, refuse};
 use crate::numeric::stats;
+use crate::text::listed;
 
 const UNITS: f64 = 1e8;
 
-/// An interior-point solver stops this many units short of a bound, or of zero.
+/// An interior-point solver stops up to this many units short of a bound, of zero or of what is held.
 const SNAPS: [f64; 3] = [300.0, 10.0, 0.0];
 
-fn round_within(weights: &[f64], region: &Region, snap: f64) -> Vec<f64> {
-    let range = |asset: usize| {
-        ((region.lower[asset] * UNITS - 1e-4).ceil(), (region.upper[asset] * UNITS + 1e-4).floor())
-    };
-    let resting = |asset: usize| {
-        [range(asset).0, range(asset).1, 0.0]
-            .into_iter()
-            .find(|level| (weights[asset] * UNITS - level).abs() <= snap)
-    };
-    let within = |asset: usize, units: f64| units.max(range(asset).0).min(range(asset).1);
-    let mut units: Vec<f64> = (0..weights.len())
-        .map(|asset| within(asset, resting(asset).unwrap_or((weights[asset] * UNITS).round())))
-        .collect();
-    // What is left over goes to the largest free positions, and only then to those at rest.
-    let mut order = stats::ascending(&weights.iter().map(|weight| -weight.abs()).collect::<Vec<_>>());
-    order.sort_by_key(|&asset| resting(asset).is_some());
-    let free = order.iter().filter(|&&asset| resting(asset).is_none()).count();
-    let mut left = (region.budget() * UNITS).round() - units.iter().sum::<f64>();
-    for (place, &asset) in order.iter().enumerate() {
-        let share = left.signum() * (left.abs() / free.saturating_sub(place).max(1) as f64).ceil();
-        let moved = within(asset, units[asset] + share);
-        left -= moved - units[asset];
-        units[asset] = moved;
-    }
-    units.iter().map(|units| units / UNITS + 0.0).collect()
+/// Snapping may raise the volatility by this share. Among very safe assets even a tiny weight matters more.
+const HARMLESS: f64 = 1e-5;
+
+/// One weight on its way to a whole number of units.
+struct Rounded {
+    units: f64,
+    lowest: f64,
+    highest: f64,
+    /// Whether it sits on a level that has a meaning, which it should keep.
+    is_at_rest: bool,
 }
 
-pub fn round(weights: &[f64], region: &Region) -> Result<Vec<f64>> {
-    let attempts = SNAPS.map(|snap| round_within(weights, region, snap));
-    match attempts.iter().find(|rounded| region.broken(rounded).is_none()) {
-        Some(rounded) => Ok(rounded.clone()),
-        None => refuse!(
-            "the solver's weights miss {}; loosen it slightly",
-            region.broken(&attempts[2]).map(ToString::to_string).unwrap_or_default()
-        ),
+impl Rounded {
+    fn new(weight: f64, asset: usize, set: &FeasibleSet, held: f64, snap: f64) -> Self {
+        let [lowest, highest, held] =
+            [set.lower[asset], set.upper[asset], held].map(|level| (level * UNITS).round());
+        let rest =
+            [lowest, highest, 0.0, held].into_iter().find(|level| (weight * UNITS - level).abs() <= snap);
+        let units = rest.unwrap_or((weight * UNITS).round()).max(lowest).min(highest);
+        Self { units, lowest, highest, is_at_rest: rest.is_some() }
     }
+}
+
+fn round_with(snap: f64, weights: &[f64], set: &FeasibleSet, request: &Request) -> Vec<f64> {
+    let held = |asset: usize| request.held.map_or(0.0, |held| held[asset]);
+    let mut rounded: Vec<Rounded> =
+        (0..weights.len()).map(|asset| Rounded::new(weights[asset], asset, set, held(asset), snap)).collect();
+    // What is left over goes to the largest free positions, and only then to those at rest.
+    let mut order = stats::ascending(&weights.iter().map(|weight| -weight.abs()).collect::<Vec<f64>>());
+    order.sort_by_key(|&asset| rounded[asset].is_at_rest);
+    let free = rounded.iter().filter(|weight| !weight.is_at_rest).count();
+    let mut left = (total(weights, snap, request) * UNITS).round()
+        - rounded.iter().map(|weight| weight.units).sum::<f64>();
+    for (place, &asset) in order.iter().enumerate() {
+        let weight = &mut rounded[asset];
+        let share = left.signum() * (left.abs() / free.saturating_sub(place).max(1) as f64).ceil();
+        let moved = (weight.units + share).max(weight.lowest).min(weight.highest);
+        left -= moved - weight.units;
+        weight.units = moved;
+    }
+    // Adding zero turns −0 into 0.
+    rounded.iter().map(|weight| weight.units / UNITS + 0.0).collect()
+}
+
+/// What the rounded weights are to add up to: an end of the budget if they all but do, and else what they do.
+fn total(weights: &[f64], snap: f64, request: &Request) -> f64 {
+    let total: f64 = weights.iter().sum();
+    let budget = request.mandate.budget();
+    let ends = [budget.start() - request.unmodelled, budget.end() - request.unmodelled];
+    ends.into_iter().find(|end| (total - end).abs() <= TOLERANCE + snap / UNITS).unwrap_or(total)
+}
+
+/// The weights as they are shown and exported. Every limit is checked again.
+pub fn round(weights: &[f64], set: &FeasibleSet, request: &Request) -> Result<Vec<f64>> {
+    let highest_volatility = (1.0 + HARMLESS) * request.estimates.yearly_volatility(weights);
+    let mut rounded = Vec::new();
+    for snap in SNAPS {
+        rounded = round_with(snap, weights, set, request);
+        let is_harmless = snap == 0.0 || request.estimates.yearly_volatility(&rounded) <= highest_volatility;
+        if is_harmless && set.contains(&rounded, TOLERANCE, request)? {
+            return Ok(rounded);
+        }
+    }
+    let missed = set.with_slack_below(-TOLERANCE, &rounded, request)?;
+    refuse!(
+        "the solver's weights miss {}; loosen it slightly",
+        listed(missed.iter().map(ToString::to_string))
+    )
 }

@@ -1,194 +1,251 @@
-//! The backtest stage: the study's models, schedule and mandate, run over its history.
+//! The backtest stage: the study's models, schedule and mandate, run over its history beside its yardsticks.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use super::plan::Means;
-use super::{Pipeline, Plan, Study};
+use super::book;
+use super::choices::Study;
+use super::needs::{Situation, Task};
+use super::pipeline::Pipeline;
+use super::plan::{Means, Plan};
+use super::remarks;
+use super::session::Pin;
+use super::settings::Stage;
 use crate::backtest::league::{self, Standing};
-use crate::backtest::{Backtest, Record, Schedule, gross_mandates};
+use crate::backtest::{
+    Backtest, Policy, Rebalancing, Record, Role, Schedule, Scoring, Sink, Track, Yardstick,
+};
 use crate::error::{Result, refuse};
 use crate::files::export::{Stream, pair_names};
 use crate::files::load::Dataset;
+use crate::market::calendar::Span;
 use crate::market::{Market, Period, Shape};
 use crate::models::{self, Forecast, Spec, registry};
+use crate::note::{Note, gravest_first, warning};
 use crate::numeric::{Matrix, Progress, symmetric};
-use crate::portfolio::{Mandate, ReturnEstimates, what_if};
-use crate::text::{counted, listed};
+use crate::portfolio::{Derived, Mandate, Request, ReturnEstimates};
+use crate::setting::Setting;
 
 const LONGEST_USUAL_WINDOW: usize = 630;
 
+/// A finished backtest.
 pub struct BacktestResult {
     pub dataset: Arc<Dataset>,
     pub schedule: Schedule,
     /// Per unit bought or sold.
     pub cost: f64,
     pub record: Record,
+    /// One for each of the record's tracks.
     pub standings: Vec<Standing>,
 }
 
+/// The plan's timing, with the defaults that suit this market.
 pub fn schedule(plan: &Plan, market: &Market) -> Schedule {
     Schedule {
         window: plan.window.unwrap_or((market.periods.len() / 2).min(LONGEST_USUAL_WINDOW)),
         expanding: plan.expanding,
-        refit: plan.refit.unwrap_or(((market.periods_per_year / 12.0).round() as usize).max(1)),
-        rebalance: plan.rebalance,
+        refit: plan.refit.unwrap_or(Span::Month.periods(market.periods_per_year)),
+        rebalance: plan.rebalance.unwrap_or(Rebalancing::Each(plan.horizon)),
+        horizon: plan.horizon.periods(market.periods_per_year),
     }
 }
 
-/// The study's model first, then its rivals: by default the usual ones that this data can feed.
-pub fn contestants(plan: &Plan, market: &Market) -> Vec<Spec> {
+/// The usual rivals that this data can feed.
+fn usual_rivals(plan: &Plan, market: &Market) -> Vec<Spec> {
     let shape = Shape { periods: schedule(plan, market).window, ..market.whole().shape() };
-    let usual: &[&str] = if shape.variances {
+    let names: &[&str] = if shape.variances {
         &["auto", "har", "mlr-har", "pt-poet", "ewma"]
     } else {
         &["auto", "dcc", "ewma", "sample"]
     };
-    let admitted = |spec: &Spec| {
+    let is_admitted = |spec: &Spec| {
         registry::build(spec).and_then(|model| models::admit(spec, model.as_ref(), shape)).is_ok()
     };
-    let rivals = plan
-        .rivals
-        .clone()
-        .unwrap_or_else(|| usual.iter().map(|name| Spec::named(name)).filter(admitted).collect());
-    std::iter::once(plan.model.clone())
-        .chain(rivals.into_iter().filter(|rival| *rival != plan.model))
-        .collect()
+    names.iter().map(|name| Spec::named(name)).filter(is_admitted).collect()
 }
 
-/// A mistake in the mandate would fail on every day, so it is refused before the first.
-fn check_mandate(mandate: &Mandate, market: &Market) -> Result<()> {
-    let size = market.assets.len();
-    let (covariance, zeros) = (Matrix::identity(size, size), vec![0.0; size]);
-    let beliefs = ReturnEstimates {
-        assets: &market.assets,
-        styles: &market.styles,
-        covariance: &covariance,
-        means: Some(&zeros),
-        periods_per_year: 1.0,
-    };
-    if mandate.objective.needs_means() && market.returns.is_none() {
-        refuse!("this objective needs returns; add prices or --returns");
+/// The study's model first, then its rivals.
+pub fn contestants(plan: &Plan, market: &Market) -> Vec<Spec> {
+    let mut specs = plan.rivals.clone().unwrap_or_else(|| usual_rivals(plan, market));
+    specs.retain(|rival| *rival != plan.model);
+    specs.insert(0, plan.model.clone());
+    specs
+}
+
+fn has_correlations(market: &Market) -> bool {
+    market.returns.is_some() || market.covariances.is_some()
+}
+
+/// A mistake in the mandate would fail on every day, so it is refused before the first. Gives the benchmark's weights.
+fn check_mandate(mandate: &Mandate, plan: &Plan, market: &Market) -> Result<Option<Vec<f64>>> {
+    if mandate.needs_means() && matches!(plan.means, Means::File(_)) {
+        refuse!(
+            "a file of means has no history to test; use {}, sample or tar",
+            Setting::Mean.set_to("shrunk")
+        );
     }
-    what_if::apply_views(&beliefs, &mandate.views)?;
-    crate::portfolio::check(mandate, &beliefs)
+    if (mandate.needs_means() || mandate.needs_outcomes()) && market.returns.is_none() {
+        refuse!("this objective needs returns; add prices or {}", Setting::Returns);
+    }
+    // Assets of almost no risk keep any limit on risk, so only the limits that hold on every day can fail.
+    const NO_RISK: f64 = 1e-14;
+    let size = market.assets.len();
+    let covariance = Matrix::from_fn(size, size, |i, j| if i == j { NO_RISK } else { 0.0 });
+    let zeros = vec![0.0; size];
+    let no_outcomes = Matrix::zeros(1, size);
+    let blank = ReturnEstimates::new(&market.assets, &market.styles, &covariance, market.periods_per_year);
+    let blank = ReturnEstimates { means: Some(&zeros), ..blank };
+    let derived = Derived::new(mandate, &blank)?;
+    let estimates = ReturnEstimates { outcomes: Some(&no_outcomes), ..derived.over(blank) };
+    Request::new(estimates, &mandate.clone().without_trading_limits(), &Progress::default()).check()?;
+    Ok(estimates.benchmark.map(<[f64]>::to_vec))
+}
+
+/// What a study trades by, and what it is measured against. Nothing, without correlations.
+#[derive(Default)]
+struct Field {
+    policies: Vec<Policy>,
+    yardsticks: Vec<Yardstick>,
+    notes: Vec<Note>,
+}
+
+impl Field {
+    fn of(plan: &Plan, market: &Market) -> Result<Self> {
+        let mut field = Self::default();
+        if !has_correlations(market) {
+            field.notes.push(warning!(
+                "with variances alone there is no portfolio to test; add prices, {} or {}",
+                Setting::Returns,
+                Setting::Rcov
+            ));
+            return Ok(field);
+        }
+        let mandate = book::mandate(plan, &market.assets, &mut field.notes)?;
+        let benchmark = check_mandate(&mandate, plan, market)?;
+        let budget = if mandate.full_budget() > 0.0 { mandate.full_budget() } else { 1.0 };
+        field.yardsticks.push(Yardstick::EqualWeight { budget });
+        if plan.holdings.is_some() {
+            let holdings =
+                book::holdings(&Plan { amount: None, ..plan.clone() }, &market.assets, last_prices(market))?;
+            field.notes.extend(holdings.notes);
+            field.yardsticks.push(Yardstick::Holdings(holdings.book.weights));
+        }
+        field.yardsticks.extend(benchmark.map(Yardstick::Benchmark));
+        field.policies.push(Policy::following(mandate));
+        if plan.gross_curve {
+            field.policies.extend(Policy::gross_curve());
+        }
+        Ok(field)
+    }
+}
+
+/// Each asset's last price; NaN where it has none.
+fn last_prices(market: &Market) -> Vec<f64> {
+    let last = |asset: usize| {
+        let prices = market.prices.as_ref()?;
+        (0..market.periods.len()).rev().map(|row| prices.row(row)[asset]).find(|price| !price.is_nan())
+    };
+    (0..market.assets.len()).map(|asset| last(asset).unwrap_or(f64::NAN)).collect()
 }
 
 /// One forecast over all the market's assets, as a packed matrix or as variances; NaN outside its own.
-fn flattened(
-    market: &Market,
-    correlated: bool,
-    assets: &[usize],
-    forecast: Option<&Forecast>,
-) -> Result<Vec<f64>> {
+fn flattened(market: &Market, assets: &[usize], forecast: Option<&Forecast>) -> Result<Vec<f64>> {
     let size = market.assets.len();
-    let mut row = vec![f64::NAN; if correlated { symmetric::packed_length(size) } else { size }];
-    match forecast {
-        Some(forecast) if correlated => {
-            let matrix = forecast.covariance()?;
-            symmetric::pairs(assets.len())
-                .for_each(|(i, j)| row[symmetric::packed_index(size, assets[i], assets[j])] = matrix[(i, j)]);
+    let mut row =
+        vec![f64::NAN; if has_correlations(market) { symmetric::packed_length(size) } else { size }];
+    let Some(forecast) = forecast else { return Ok(row) };
+    if has_correlations(market) {
+        let matrix = forecast.covariance()?;
+        for (i, j) in symmetric::pairs(assets.len()) {
+            row[symmetric::packed_index(size, assets[i], assets[j])] = matrix[(i, j)];
         }
-        Some(forecast) => {
-            assets.iter().zip(forecast.variances()).for_each(|(&asset, variance)| row[asset] = variance)
+    } else {
+        for (&asset, variance) in assets.iter().zip(forecast.variances()) {
+            row[asset] = variance;
         }
-        None => {}
     }
     Ok(row)
 }
 
+/// Runs a backtest, and writes its first model's forecasts to a file as it goes.
+fn run_into_file(backtest: &Backtest, path: &Path, progress: &Progress) -> Result<Record> {
+    let market = backtest.market;
+    let names = if has_correlations(market) { pair_names(&market.assets) } else { market.assets.clone() };
+    let mut stream = Stream::create(path, names)?;
+    let sink: Sink = &mut |period: Period, assets: &[usize], forecast: Option<&Forecast>| {
+        stream.push(period, flattened(market, assets, forecast)?)
+    };
+    let record = backtest.run(Some(sink), progress)?;
+    stream.finish()?;
+    Ok(record)
+}
+
+/// A pinned scenario's own model, mandate and timing, over the study's periods.
+fn run_pin(pin: &Pin, study: &Study, market: &Market, window: usize, progress: &Progress) -> Result<Track> {
+    if pin.study.through(Stage::Select) != study.through(Stage::Select) {
+        refuse!("it is on other data");
+    }
+    let plan = pin.study.plan()?;
+    let backtest = Backtest {
+        market,
+        schedule: Schedule { window, ..schedule(&plan, market) },
+        models: std::slice::from_ref(&plan.model),
+        policies: &Field::of(&Plan { gross_curve: false, ..plan.clone() }, market)?.policies,
+        yardsticks: &[],
+        means: plan.past_means(),
+        scoring: Scoring::Off,
+    };
+    let mut record = backtest.run(None, progress)?;
+    progress.check()?;
+    Ok(Track { name: pin.name.clone(), role: Role::Scenario, ..record.tracks.swap_remove(0) })
+}
+
 impl Pipeline {
-    /// Runs the backtest, and streams the first model's forecasts to a file if one is named.
+    /// Runs the study's backtest with the pinned scenarios beside it. `forecasts` names a file for the first model's.
     pub fn backtest(
         &self,
         study: &Study,
+        pins: &[Pin],
         forecasts: Option<&Path>,
         progress: &Progress,
     ) -> Result<BacktestResult> {
-        let (plan, dataset) = (study.plan()?, self.dataset(study, progress)?);
+        let plan = study.plan()?;
+        let dataset = self.dataset(study, progress)?;
         let market = dataset.history();
-        let correlated = market.returns.is_some() || market.covariances.is_some();
-        let means = match plan.means {
-            Means::Model(model) => model,
-            Means::File(_) if plan.mandate.objective.needs_means() => {
-                refuse!("a file of means has no history to test; use --mean shrunk, sample or tar")
+        plan.horizon_at(market.periods_per_year)?;
+        let Field { policies, yardsticks, mut notes } = Field::of(&plan, market)?;
+        let schedule = schedule(&plan, market);
+        let models = contestants(&plan, market);
+        let backtest = Backtest {
+            market,
+            schedule,
+            models: &models,
+            policies: &policies,
+            yardsticks: &yardsticks,
+            means: plan.past_means(),
+            scoring: Scoring::EveryPeriod,
+        };
+        let mut record = match forecasts {
+            Some(path) => run_into_file(&backtest, path, progress)?,
+            None => backtest.run(None, progress)?,
+        };
+        let mut place = models.len();
+        for pin in pins.iter().filter(|pin| pin.study != *study && !policies.is_empty()) {
+            match run_pin(pin, study, market, schedule.window, progress) {
+                Ok(track) => {
+                    record.tracks.insert(place, track);
+                    place += 1;
+                }
+                Err(error) => {
+                    notes.push(warning!("the scenario {} was not run: {}", pin.name, error.message()));
+                }
             }
-            Means::File(_) => Default::default(),
-        };
-        let mut mandates = Vec::new();
-        if correlated {
-            check_mandate(&plan.mandate, market)?;
-            mandates.push(plan.mandate.clone());
-            mandates.extend(gross_mandates().filter(|_| plan.gross_curve));
         }
-        let (schedule, models) = (schedule(&plan, market), contestants(&plan, market));
-
-        let names = || if correlated { pair_names(&market.assets) } else { market.assets.clone() };
-        let mut stream = forecasts.map(|path| Stream::create(path, names())).transpose()?;
-        let mut sink = |period: Period, assets: &[usize], forecast: Option<&Forecast>| {
-            stream
-                .iter_mut()
-                .try_for_each(|stream| stream.push(period, flattened(market, correlated, assets, forecast)?))
-        };
-        let backtest = Backtest { market, schedule, models: &models, mandates: &mandates, means };
-        let mut record = backtest.run(if forecasts.is_some() { Some(&mut sink) } else { None }, progress)?;
-        stream.map_or(Ok(()), Stream::finish)?;
-        record.notes.extend(remarks(&record, &plan, correlated));
-        let standings = league::table(&record, market.periods_per_year);
-        Ok(BacktestResult { dataset, schedule, cost: plan.mandate.cost, record, standings })
+        let standings = league::table(&record, schedule.horizon, market.periods_per_year);
+        notes.extend(Situation { plan: &plan, task: Task::Backtest, market: Some(market) }.idle_settings());
+        notes.extend(remarks::on_backtest(&record, &standings, &plan, schedule));
+        notes.append(&mut record.notes);
+        record.notes = gravest_first(notes);
+        Ok(BacktestResult { dataset: dataset.clone(), schedule, cost: plan.mandate.cost, record, standings })
     }
-}
-
-fn remarks(record: &Record, plan: &Plan, correlated: bool) -> Vec<String> {
-    let mut notes = Vec::new();
-    notes.extend(record.cancelled.then(|| {
-        format!("cancelled: these figures cover only the first {}", counted(record.periods.len(), "period"))
-    }));
-    notes.extend((!correlated).then(|| {
-        "with variances alone there is no portfolio to test; add prices, --returns or --rcov".into()
-    }));
-    let what_ifs = plan.replay.is_some()
-        || plan.volatility_stress != 1.0
-        || plan.correlation_stress != 0.0
-        || plan.holdings.is_some()
-        || plan.as_of.is_some()
-        || plan.horizon > 1;
-    notes.extend(
-        what_ifs
-            .then(|| "stresses, holdings, the horizon and the as-of date play no part in a backtest".into()),
-    );
-    if plan.mandate.objective.needs_means() && !plan.mandate.views.is_empty() {
-        notes.push("today's views are applied on every past date, which is hindsight".into());
-    }
-    let (first, unscored) = (record.first_invested(), record.periods.len() - record.scored_periods().len());
-    notes.extend((first > 0).then(|| {
-        format!("returns and risks count from {}, when every model had a portfolio", record.periods[first])
-    }));
-    notes.extend((unscored > 0).then(|| {
-        format!("the losses leave out {} on which some model has none", counted(unscored, "period"))
-    }));
-    for track in &record.tracks {
-        let ruin = track
-            .accounts
-            .first()
-            .and_then(|account| account.returns.iter().position(|&earned| earned <= -1.0));
-        notes.extend(ruin.map(|t| {
-            format!(
-                "{} lost everything on {}; its later returns assume fresh money",
-                track.name, record.periods[t]
-            )
-        }));
-        if let Some((_, first)) = track.failures.first() {
-            let dates = listed(track.failures.iter().map(|(period, _)| period.to_string()));
-            notes.push(format!(
-                "{} failed, and held its last portfolio, on {dates}; the first time: {first}",
-                track.name
-            ));
-        }
-        notes.extend(
-            (track.repaired > 0)
-                .then(|| format!("{}: {} needed a repair", track.name, counted(track.repaired, "forecast"))),
-        );
-    }
-    notes
 }

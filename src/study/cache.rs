@@ -32,6 +32,11 @@ impl<T: Clone> Cache<T> {
         self.entries().last().map(|entry| entry.result.clone())
     }
 
+    /// Whether there is a result for these settings.
+    pub fn knows(&self, settings: &Study) -> bool {
+        self.entries().iter().any(|entry| entry.settings == *settings)
+    }
+
     /// The result for these settings, computed if it is not known.
     pub fn get(&self, settings: Study, compute: impl FnOnce() -> Result<T>) -> Result<T> {
         let known =

@@ -17,9 +17,9 @@ pub struct Study {
     settings: BTreeMap<Setting, Vec<String>>,
 }
 
-/// What a value such as `AAPL=5%` is about: the text before its `=`.
+/// What a value such as `AAPL=5%` is about: the text before its `=`, and nothing if it has none.
 pub fn subject(value: &str) -> &str {
-    value.rsplit_once('=').map_or(value, |(subject, _)| subject).trim()
+    value.rsplit_once('=').map_or("", |(subject, _)| subject).trim()
 }
 
 /// The setting of this name, which came from outside.
@@ -77,7 +77,9 @@ impl Study {
     /// Without the one value of a repeating setting that is about this asset or group.
     pub fn without_value(mut self, setting: impl Into<Setting>, about: &str) -> Self {
         if let Some(values) = self.settings.get_mut(&setting.into()) {
-            values.retain(|value| value != about && !subject(value).eq_ignore_ascii_case(about));
+            values.retain(|value| {
+                !value.eq_ignore_ascii_case(about) && !subject(value).eq_ignore_ascii_case(about)
+            });
         }
         self.settings.retain(|_, values| !values.is_empty());
         self
@@ -141,6 +143,7 @@ impl Study {
         for (setting, value) in self.given() {
             apply(setting, value, &mut plan)?;
         }
+        plan.given = self.settings.keys().copied().collect();
         Ok(plan)
     }
 }

@@ -53,11 +53,12 @@ impl Form {
                 turned(current.unwrap_or(start), unit, step, steps)
             }
             Self::Named { .. } => {
-                let (subject, rest) = current?.rsplit_once('=')?;
+                let current = current?;
+                let (subject, rest) = current.split_at(current.rfind('=').map_or(0, |place| place + 1));
                 let (value, confidence) = rest.split_at(rest.find('@').unwrap_or(rest.len()));
                 let is_share = value.contains('%') || parse::any_share(value.trim())?.abs() <= 1.0;
                 let unit = if is_share { Unit::Percent } else { Unit::Plain };
-                Some(format!("{subject}={}{confidence}", turned(value.trim(), unit, 1.0, steps)?))
+                Some(format!("{subject}{}{confidence}", turned(value.trim(), unit, 1.0, steps)?))
             }
             Self::Text | Self::Path | Self::Paths | Self::Assets | Self::Models => None,
         }

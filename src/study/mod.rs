@@ -1,19 +1,29 @@
 //! Everything that the user chose, as one value, and the cached pipeline that evaluates it.
 
 pub mod backtest;
+mod book;
 mod cache;
 mod choices;
 mod fit;
 mod forecast;
 mod form;
+mod needs;
 mod parse;
 pub mod pipeline;
 mod plan;
+mod remarks;
+mod replay;
 pub mod session;
 pub mod settings;
 pub mod solution;
+pub mod stated_risk;
+#[cfg(test)]
+mod tests;
 pub mod views;
+mod what_if;
 
 pub use choices::{Study, setting_named, subject};
+pub use needs::{Situation, Task};
 pub use pipeline::Pipeline;
 pub use plan::Plan;
+pub use what_if::{StressRow, WhatIf};

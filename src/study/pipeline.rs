@@ -8,10 +8,12 @@ pub use super::fit::Fit;
 pub use super::forecast::AssetForecast;
 use super::settings::Stage;
 use super::solution::{Solution, Solved};
+use super::what_if::WhatIf;
 use crate::error::{Result, refuse};
 use crate::files::load::{self, Dataset, Observed};
 use crate::models;
 use crate::numeric::Progress;
+use crate::portfolio::Effort;
 use crate::setting::Setting;
 
 /// The results of each stage for the last few studies.
@@ -92,13 +94,28 @@ impl Pipeline {
         })
     }
 
+    /// The forecast with the study's holdings, views and stresses.
+    pub fn what_if(&self, study: &Study, progress: &Progress) -> Result<WhatIf> {
+        WhatIf::new(self.forecast(study, progress)?, study.plan()?)
+    }
+
     /// The study's portfolio, or the reason why there is none.
     pub fn solution(&self, study: &Study, progress: &Progress) -> Result<Solved> {
-        self.solutions.get(study.through(Stage::Portfolio), || {
-            let forecast = self.forecast(study, progress)?;
-            let warm_start = self.latest_weights(&forecast.assets);
-            Solution::find(forecast, study.plan()?, warm_start.as_deref(), progress)
-        })
+        self.solutions.get(study.through(Stage::Portfolio), || self.solve(study, Effort::Thorough, progress))
+    }
+
+    /// A good portfolio at once, if the study's own takes a search and is not known yet.
+    pub fn first_look(&self, study: &Study, progress: &Progress) -> Result<Option<Arc<Solution>>> {
+        if !study.plan()?.mandate.is_discrete() || self.solutions.knows(&study.through(Stage::Portfolio)) {
+            return Ok(None);
+        }
+        Ok(self.solve(study, Effort::Quick, progress)?.feasible().ok())
+    }
+
+    fn solve(&self, study: &Study, effort: Effort, progress: &Progress) -> Result<Solved> {
+        let what_if = self.what_if(study, progress)?;
+        let warm_start = self.latest_weights(&what_if.forecast.assets);
+        Solution::find(what_if, warm_start.as_deref(), effort, progress)
     }
 
     /// The weights found last, if they are for these assets. A small change of limits holds much the same ones.

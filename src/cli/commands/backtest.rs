@@ -2,17 +2,20 @@
 
 use serde_json::{Value, json};
 
-use crate::backtest::league::Standing;
-use crate::backtest::{GROSS_EXPOSURES, Track, YARDSTICK};
-use crate::cli::json::period;
+use crate::backtest::league::{Breaches, Standing};
+use crate::backtest::{GROSS_EXPOSURES, Rebalancing, Role, Track};
+use crate::cli::json::{period, records};
 use crate::cli::matches::{path, text};
 use crate::cli::output::{Output, Page, Part};
 use crate::cli::run::Run;
 use crate::error::{Result, refuse};
 use crate::files::export;
+use crate::market::calendar::Span;
+use crate::message::{Face, Message, message};
 use crate::setting::Setting;
 use crate::study::backtest::BacktestResult;
 use crate::study::views::backtest as view;
+use crate::study::views::backtest_charts::risks_by_gross_exposure;
 use crate::table::Table;
 
 /// Tests the study's model, and its rivals, on the past.
@@ -22,9 +25,13 @@ pub fn backtest(run: &Run) -> Result<Page> {
     if text(run.matches, Setting::Model.name()).is_some() && study.values(Setting::Compare).is_empty() {
         study = study.set(Setting::Compare, "none")?;
     }
-    let result = run.pipeline.backtest(&study, path(run.matches, "forecasts"), run.progress)?;
+    let result = run.pipeline.backtest(&study, run.pins(), path(run.matches, "forecasts"), run.progress)?;
     if result.standings.iter().all(|standing| standing.losses.qlike.is_nan()) {
-        refuse!("no period could be scored: {}", result.record.notes.join("; "));
+        let mut reasons: Vec<Message> = result.record.notes.iter().map(|note| note.message.clone()).collect();
+        if result.record.periods.len() < result.schedule.horizon {
+            reasons = vec![message!("the {} is longer than the periods left to test on", Setting::Horizon)];
+        }
+        refuse!("no period could be scored: {}", Message::joined(reasons, "; "));
     }
     if let Some(file) = path(run.matches, "weights") {
         export::write(file, view::weights(&result, 0)?)?;
@@ -40,53 +47,77 @@ pub fn backtest(run: &Run) -> Result<Page> {
     Ok(page)
 }
 
+fn breaches_json(breaches: &Breaches) -> Value {
+    json!({
+        "level": breaches.level,
+        "count": breaches.count,
+        "expected": breaches.expected(),
+        "kupiec_p_value": breaches.kupiec_p_value(),
+    })
+}
+
 fn standing_json(standing: &Standing, track: &Track) -> Value {
-    let mut row = json!({ "model": standing.model });
-    for (key, _, _, value) in view::MEASURES {
-        row[key] = value(standing).into();
+    let mut row = json!({ "model": standing.name });
+    for measure in view::MEASURES {
+        row[measure.key] = (measure.value)(standing).into();
     }
+    let failures = track.failures.iter().map(
+        |failure| json!({ "date": period(failure.period), "reason": failure.reason.text(Face::CommandLine) }),
+    );
     row["in_mcs"] = json!(standing.in_confidence_set());
-    row["failures"] = track
-        .failures
-        .iter()
-        .map(|(date, reason)| json!({ "date": period(*date), "reason": reason }))
-        .collect();
+    row["failures"] = failures.collect();
+    row["periods_outside_limits"] = json!(standing.periods_outside_limits);
+    row["breaches"] = standing.breaches.iter().map(breaches_json).collect();
     row
 }
 
 impl Output for BacktestResult {
     fn json(&self) -> Value {
-        let tracks = self.standings.iter().zip(&self.record.tracks);
-        let mut rows: Vec<Value> = tracks.map(|(standing, track)| standing_json(standing, track)).collect();
-        let yardstick = rows.pop_if(|row| row["model"] == YARDSTICK);
+        let rows_of = |role: Role| {
+            let rows =
+                self.standings.iter().zip(&self.record.tracks).filter(|(standing, _)| standing.role == role);
+            rows.map(|(standing, track)| standing_json(standing, track)).collect::<Vec<Value>>()
+        };
         let periods = &self.record.periods;
-        let risks = view::gross_risks(self);
-        let curve = risks
+        let curves = risks_by_gross_exposure(self);
+        let curves = curves
             .iter()
-            .map(|(model, risks)| json!({ "model": model, "gross": GROSS_EXPOSURES, "risk": risks }));
+            .map(|curve| json!({ "model": curve.model, "gross": GROSS_EXPOSURES, "risk": curve.risks }));
+        let rebalance = match self.schedule.rebalance {
+            Rebalancing::Each(Span::Periods(count)) => json!(count),
+            rule => json!(rule.to_string()),
+        };
         json!({
-            "models": rows,
-            "equal_weight": yardstick,
+            "models": rows_of(Role::Model),
+            "scenarios": rows_of(Role::Scenario),
+            "equal_weight": rows_of(Role::EqualWeight).pop(),
+            "holdings": rows_of(Role::Holdings).pop(),
+            "benchmark": rows_of(Role::Benchmark).pop(),
             "periods": periods.len(),
             "first": periods.first().copied().map(period),
             "last": periods.last().copied().map(period),
             "window": self.schedule.window,
             "refit": self.schedule.refit,
-            "rebalance": self.schedule.rebalance,
+            "rebalance": rebalance,
+            "horizon": self.schedule.horizon,
             "cancelled": self.record.cancelled,
-            "gross_curve": curve.collect::<Value>(),
+            "gross_curve": curves.collect::<Value>(),
+            "returns_by_year": records(&view::returns_by_year(self)),
         })
     }
 
     fn table(&self) -> Result<Table> {
-        Ok(view::league(self, false))
+        Ok(view::league(self))
     }
 
     fn text(&self) -> Option<Vec<Part>> {
-        let mut parts = vec![Part::Line(view::headline(self)), Part::Table(view::league(self, true))];
-        if !view::gross_risks(self).is_empty() {
-            parts.push(Part::Table(view::gross_curve(self)));
+        let mut tables = vec![view::performance(self)];
+        if view::has_returns(self) {
+            tables.extend([view::returns_by_year(self), view::breaches(self), view::forecasts(self)]);
         }
+        tables.push(view::gross_curve(self));
+        let mut parts = vec![Part::Line(view::headline(self))];
+        parts.extend(tables.into_iter().map(Part::Table));
         Some(parts)
     }
 }

@@ -17,7 +17,7 @@ struct Inspected(Arc<Dataset>);
 /// Shows how the files were read.
 pub fn inspect(run: &Run) -> Result<Page> {
     let dataset = run.pipeline.dataset(run.study(), run.progress)?;
-    Ok(Page::of(Inspected(dataset.clone())).noting(dataset.notes.clone()))
+    Ok(Page::of(Inspected(dataset.clone())).noting(run.notes_on(&dataset)?))
 }
 
 fn asset_json(report: &AssetReport) -> Value {
@@ -71,7 +71,7 @@ struct Realized(Arc<Dataset>);
 pub fn realize(run: &Run) -> Result<Page> {
     let dataset = run.pipeline.dataset(run.study(), run.progress)?;
     data::require_realized(&dataset.market)?;
-    Ok(Page::of(Realized(dataset.clone())).noting(dataset.notes.clone()))
+    Ok(Page::of(Realized(dataset.clone())).noting(run.notes_on(&dataset)?))
 }
 
 impl Output for Realized {

@@ -1,48 +1,80 @@
-//! `frontier`: the least risk for each expected return.
+//! `frontier`: the least risk for each expected return, or for each amount of trading.
 
 use serde_json::{Value, json};
 
 use crate::cli::json::by_name;
-use crate::cli::matches::count;
-use crate::cli::output::{Output, Page};
+use crate::cli::matches::{count, text};
+use crate::cli::output::{Output, Page, Part};
 use crate::cli::run::Run;
 use crate::error::Result;
-use crate::note::warning;
 use crate::portfolio::frontier::FrontierPoint;
-use crate::study::solution::WhatIf;
-use crate::study::views::portfolio;
+use crate::portfolio::trade_curve::{TradePoint, TradingCap};
+use crate::study::views::portfolio as view;
+use crate::study::{Task, WhatIf};
 use crate::table::Table;
 
-struct Traced {
+struct Frontier {
     points: Vec<FrontierPoint>,
-    assets: Vec<String>,
+    what_if: WhatIf,
 }
 
-/// Traces the efficient frontier.
+struct TradeCurve {
+    points: Vec<TradePoint>,
+    what_if: WhatIf,
+}
+
+/// Traces the efficient frontier, or what more trading buys.
 pub fn frontier(run: &Run) -> Result<Page> {
-    let forecast = run.pipeline.forecast(run.study(), run.progress)?;
-    let what_if = WhatIf::new(forecast.clone(), run.study().plan()?)?;
-    let points = what_if.frontier(count(run.matches, "points").unwrap_or(2), run.progress)?;
-    let mut page = Page::of(Traced { points, assets: forecast.assets.clone() });
-    if what_if.plan.mandate.max_holdings.is_some() || what_if.plan.mandate.min_position.is_some() {
-        page.notes
-            .push(warning!("the limits on the number and size of holdings do not apply to the frontier"));
-    }
-    Ok(page.noting(forecast.data_notes()).noting(forecast.notes.clone()))
+    let what_if = run.pipeline.what_if(run.study(), run.progress)?;
+    let count = count(run.matches, "points").unwrap_or(2);
+    let data_notes = what_if.forecast.data_notes();
+    let cap = match text(run.matches, "along") {
+        Some("trades") => TradingCap::Trades,
+        Some("turnover") => TradingCap::Turnover,
+        _ => {
+            let notes = what_if.notes(Task::Frontier);
+            let points = what_if.frontier(count, run.progress)?;
+            return Ok(Page::of(Frontier { points, what_if }).noting(data_notes).noting(notes));
+        }
+    };
+    let notes = what_if.notes(Task::Portfolio);
+    let points = what_if.trade_curve(cap, count, run.progress)?;
+    Ok(Page::of(TradeCurve { points, what_if }).noting(data_notes).noting(notes))
 }
 
-impl Traced {
+impl Frontier {
     fn point_json(&self, point: &FrontierPoint) -> Value {
-        json!({ "mean": point.mean, "variance": point.variance, "weights": by_name(&self.assets, &point.weights) })
+        let weights = by_name(&self.what_if.forecast.assets, &point.weights);
+        json!({ "mean": point.mean, "variance": point.variance, "risk": point.risk, "weights": weights })
     }
 }
 
-impl Output for Traced {
+impl Output for Frontier {
     fn json(&self) -> Value {
-        json!({ "points": self.points.iter().map(|point| self.point_json(point)).collect::<Value>() })
+        let points: Value = self.points.iter().map(|point| self.point_json(point)).collect();
+        json!({ "measure": view::risk_terms(&self.what_if).name, "points": points })
     }
 
     fn table(&self) -> Result<Table> {
-        Ok(portfolio::frontier(&self.points, &self.assets))
+        Ok(view::frontier(&self.points, &self.what_if))
+    }
+}
+
+fn trade_json(point: &TradePoint) -> Value {
+    json!({ "trades": point.trades, "turnover": point.turnover, "variance": point.variance, "risk": point.risk })
+}
+
+impl Output for TradeCurve {
+    fn json(&self) -> Value {
+        let points: Value = self.points.iter().map(trade_json).collect();
+        json!({ "measure": view::risk_terms(&self.what_if).name, "points": points })
+    }
+
+    fn table(&self) -> Result<Table> {
+        Ok(view::trade_curve(&self.points, &self.what_if))
+    }
+
+    fn text(&self) -> Option<Vec<Part>> {
+        Some(vec![Part::Table(view::trade_curve(&self.points, &self.what_if))])
     }
 }

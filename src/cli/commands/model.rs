@@ -27,7 +27,7 @@ pub fn select(run: &Run) -> Result<Page> {
     let fit = run.pipeline.fit(&study, run.progress)?;
     let estimates = fit.estimates()?;
     let Some(search) = estimates.search else { refuse!("{} ran no search", spec.name) };
-    Ok(Page::of(Searched { spec, search }).noting(fit.dataset.notes.clone()).noting(estimates.notes))
+    Ok(Page::of(Searched { spec, search }).noting(run.notes_on(&fit.dataset)?).noting(estimates.notes))
 }
 
 impl Searched {
@@ -89,7 +89,7 @@ pub fn fit(run: &Run) -> Result<Page> {
             Page::of(Estimated { spec: fit.spec.clone(), estimates, exhibits })
         }
     };
-    Ok(page.noting(fit.dataset.notes.clone()).noting(notes))
+    Ok(page.noting(run.notes_on(&fit.dataset)?).noting(notes))
 }
 
 fn choose_exhibit(exhibits: Vec<Exhibit>, wanted: &str) -> Result<Exhibit> {

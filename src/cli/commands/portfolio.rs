@@ -10,12 +10,15 @@ use crate::cli::output::{Output, Page, Part};
 use crate::cli::run::Run;
 use crate::error::Result;
 use crate::files::export;
-use crate::note::warning;
-use crate::numeric::stats;
-use crate::portfolio::Status;
+use crate::message::Face;
+use crate::note::{Note, warning};
 use crate::portfolio::risk::GroupShare;
-use crate::study::solution::{LimitCost, Solution, Solved, StressRow};
-use crate::study::views::{forecast, portfolio as view};
+use crate::portfolio::{Effort, LimitCost, Status};
+use crate::study::StressRow;
+use crate::study::solution::{Solution, Solved};
+use crate::study::stated_risk::Basis;
+use crate::study::views::figures::{Assessed, PROPOSED};
+use crate::study::views::{forecast, portfolio as view, story};
 use crate::table::Table;
 
 /// A solved portfolio, with its limits' costs and the pinned scenarios to compare it with.
@@ -25,24 +28,35 @@ struct Explained {
     pinned: Vec<Pinned>,
 }
 
-struct Pinned {
-    name: String,
-    solution: Arc<Solution>,
+/// A pinned scenario that has a portfolio.
+pub struct Pinned {
+    pub name: String,
+    pub solution: Arc<Solution>,
+}
+
+/// Solves the session's scenarios. One that is impossible draws a warning.
+pub fn solve_pins(run: &Run, notes: &mut Vec<Note>) -> Result<Vec<Pinned>> {
+    let mut pinned = Vec::new();
+    for pin in run.pins() {
+        match run.pipeline.solution(&pin.study, run.progress).map_err(|error| error.at(&pin.name))? {
+            Solved::Feasible(solution) => {
+                solution.calibrate(run.progress)?;
+                pinned.push(Pinned { name: pin.name.clone(), solution });
+            }
+            Solved::Infeasible(conflict) => notes.push(warning!("{}: {}", pin.name, conflict.message())),
+        }
+    }
+    Ok(pinned)
 }
 
 /// Chooses the weights.
 pub fn portfolio(run: &Run) -> Result<Page> {
     let solution = run.pipeline.solution(run.study(), run.progress)?.feasible()?;
     let explain = run.matches.get_flag("explain");
-    let costs = solution.limit_costs(explain, run.progress)?;
+    let costs = solution.limit_costs(if explain { Effort::Thorough } else { Effort::Quick }, run.progress)?;
+    solution.calibrate(run.progress)?;
     let mut notes = [solution.what_if.forecast.data_notes(), solution.notes()].concat();
-    let mut pinned = Vec::new();
-    for pin in if explain { run.pins() } else { &[] } {
-        match run.pipeline.solution(&pin.study, run.progress).map_err(|error| error.at(&pin.name))? {
-            Solved::Feasible(solution) => pinned.push(Pinned { name: pin.name.clone(), solution }),
-            Solved::Infeasible(conflict) => notes.push(warning!("{}: {}", pin.name, conflict.message())),
-        }
-    }
+    let pinned = if explain { solve_pins(run, &mut notes)? } else { Vec::new() };
     if let Some(file) = path(run.matches, "trades") {
         export::write(file, view::trades(&solution))?;
     }
@@ -58,12 +72,48 @@ fn status(solution: &Solution) -> &'static str {
     }
 }
 
-fn weights_json(solution: &Solution) -> Value {
-    by_name(&solution.what_if.forecast.assets, &solution.allocation.weights)
+fn group_json(group: &GroupShare) -> Value {
+    json!({ "group": group.name, "weight": group.weight, "risk_share": group.risk_share, "active_weight": group.active_weight })
 }
 
-fn group_json(group: &GroupShare) -> Value {
-    json!({ "group": group.name, "weight": group.weight, "risk_share": group.risk_share })
+fn tail_json(assessed: Assessed) -> Value {
+    let rows = assessed.risk.tails.iter().map(|tail| {
+        json!({
+            "level": tail.level,
+            "periods": tail.periods,
+            "value_at_risk": tail.value_at_risk,
+            "expected_shortfall": tail.expected_shortfall,
+            "value_at_risk_money": tail.value_at_risk * assessed.amount(),
+            "expected_shortfall_money": tail.expected_shortfall * assessed.amount(),
+        })
+    });
+    rows.collect()
+}
+
+/// The keys that the proposal, the holdings and the book after the orders all have.
+fn book_json(assessed: Assessed) -> Value {
+    let Assessed { solution, book, risk } = assessed;
+    let forecast = &solution.what_if.forecast;
+    json!({
+        "weights": by_name(&forecast.assets, &book.weights),
+        "variance": book.variance,
+        "adjusted_variance": risk.adjusted_variance,
+        "adjustment_factor": risk.factor,
+        "mean": book.mean,
+        "risk_shares": by_name(&forecast.assets, &book.risk_shares),
+        "groups": book.groups.iter().map(group_json).collect::<Value>(),
+        "effective_assets": book.effective_assets,
+        "gross_exposure": book.gross_exposure,
+        "cash": book.cash,
+        "value_at_risk": risk.tails[0].value_at_risk,
+        "expected_shortfall": risk.tails[0].expected_shortfall,
+        "tail": tail_json(assessed),
+        "active_weights": book.active_weights.as_ref().map(|active| by_name(&forecast.assets, active)),
+        "tracking_error": book.tracking_error / forecast.periods_per_year.sqrt(),
+        "beta": book.beta,
+        "downside": book.downside.iter().map(|risk| (risk.terms.name, risk.value)).collect::<Value>(),
+        "exposures": book.exposures.iter().map(|exposure| (&exposure.name, exposure.value)).collect::<Value>(),
+    })
 }
 
 fn stress_json(row: &StressRow) -> Value {
@@ -77,42 +127,54 @@ fn stress_json(row: &StressRow) -> Value {
 }
 
 fn pinned_json(Pinned { name, solution }: &Pinned) -> Value {
-    json!({
-        "name": name,
-        "weights": weights_json(solution),
-        "variance": solution.allocation.variance,
-        "mean": solution.allocation.mean,
-    })
+    let mut json = book_json(Assessed::proposed(solution));
+    json["name"] = json!(name);
+    json
+}
+
+impl Explained {
+    fn cost_json(&self, cost: &LimitCost) -> Value {
+        let per_year = self.solution.what_if.forecast.periods_per_year;
+        json!({
+            "limit": cost.limit,
+            "cost": cost.cost,
+            "measure": cost.terms.name,
+            "volatility_cost": cost.added_volatility / per_year.sqrt(),
+        })
+    }
 }
 
 impl Output for Explained {
     fn json(&self) -> Value {
-        let Solution { allocation, breakdown, trades, what_if, stress, .. } = &*self.solution;
-        let per_year = what_if.forecast.periods_per_year;
-        let binding = self
-            .costs
-            .iter()
-            .map(|(limit, cost)| json!({ "limit": limit, "volatility_cost": cost / per_year.sqrt() }));
-        json!({
-            "status": status(&self.solution),
-            "weights": weights_json(&self.solution),
-            "variance": allocation.variance,
-            "mean": allocation.mean,
-            "periods_per_year": per_year,
-            "risk_shares": by_name(&what_if.forecast.assets, &breakdown.risk_shares),
-            "groups": breakdown.groups.iter().map(group_json).collect::<Value>(),
-            "effective_assets": breakdown.effective_assets,
-            "gross_exposure": breakdown.gross_exposure,
-            "value_at_risk": breakdown.value_at_risk,
-            "expected_shortfall": breakdown.expected_shortfall,
-            "binding": binding.collect::<Value>(),
+        let solution = &*self.solution;
+        let Solution { trades, what_if, .. } = solution;
+        let unmodelled = what_if.holdings.unmodelled.iter().map(|position| (&position.name, position.weight));
+        let mut json = json!({
+            "status": status(solution),
+            "gap": solution.allocation.gap,
+            "periods_per_year": what_if.forecast.periods_per_year,
+            "horizon": what_if.forecast.horizon,
+            "calibrated": matches!(solution.statement().basis, Basis::Corrected { .. }),
+            "binding": self.costs.iter().map(|cost| self.cost_json(cost)).collect::<Value>(),
+            "amount": what_if.holdings.book.amount,
             "turnover": trades.turnover,
             "cost": trades.cost,
-            "cash_left": trades.orders.as_ref().map(|(_, cash)| cash),
-            "trades": records(&view::trades(&self.solution)),
-            "stress": stress.iter().map(stress_json).collect::<Value>(),
+            "cash_left": trades.orders.as_ref().map(|orders| orders.cash),
+            "trades": records(&view::trades(solution)),
+            "held": Assessed::held(solution).map(book_json),
+            "no_data": unmodelled.collect::<Value>(),
+            "after_orders": Assessed::after_orders(solution).map(book_json),
+            "summary": story::sentences(solution),
+            "worst_episodes": records(&story::worst_episodes(solution)),
+            "stress": solution.stress.iter().map(stress_json).collect::<Value>(),
             "scenarios": self.pinned.iter().map(pinned_json).collect::<Value>(),
-        })
+        });
+        if let (Some(all), Value::Object(own)) =
+            (json.as_object_mut(), book_json(Assessed::proposed(solution)))
+        {
+            all.extend(own);
+        }
+        json
     }
 
     fn table(&self) -> Result<Table> {
@@ -121,24 +183,31 @@ impl Output for Explained {
 
     fn text(&self) -> Option<Vec<Part>> {
         let solution = &*self.solution;
-        let weights = &solution.allocation.weights;
-        let mut held = stats::ascending(&weights.iter().map(|weight| -weight).collect::<Vec<f64>>());
-        held.retain(|&asset| weights[asset] != 0.0);
-        let mut compared = vec![(if self.pinned.is_empty() { "" } else { "now" }, solution)];
+        let mut compared = vec![(PROPOSED, solution)];
         compared.extend(self.pinned.iter().map(|pin| (pin.name.as_str(), &*pin.solution)));
         let period = forecast::headline(&solution.what_if.forecast);
         let mut parts = vec![
             Part::Line(format!("{} portfolio for the {}", status(solution), period.trim_start_matches("a "))),
-            Part::Table(view::weights(solution).text("", view::pressed(solution)).rows(&held)),
+            Part::Line(story::sentences(solution)),
+            Part::Table(
+                view::weights(solution)
+                    .text("", view::pressed(solution))
+                    .rows(&view::assets_in_play(solution)),
+            ),
             Part::Table(view::comparison(&compared)),
+            Part::Line(story::basis(solution).text(Face::CommandLine).into()),
+            Part::Table(view::tails(solution)),
             Part::Table(view::limits(&self.costs)),
             Part::Table(view::groups(solution)),
             Part::Table(view::stress(solution)),
         ];
-        if solution.what_if.plan.holdings.is_some() || solution.trades.orders.is_some() {
-            parts.push(Part::Table(view::trades(solution)));
+        if solution.books.held.is_some() {
+            parts.push(Part::Table(story::worst_episodes(solution)));
         }
-        parts.push(Part::Line("VaR and shortfall assume normal returns with a mean of zero.".into()));
+        if solution.books.held.is_some() || solution.trades.orders.is_some() {
+            parts.push(Part::Table(view::trades(solution)));
+            parts.push(Part::Table(view::after_orders(solution)));
+        }
         Some(parts)
     }
 }

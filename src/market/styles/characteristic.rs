@@ -10,6 +10,8 @@ pub struct Characteristic {
     pub levels: Vec<String>,
     /// Each asset's place in `levels`, if it has one.
     pub level_of: Vec<Option<usize>>,
+    /// Each asset's own figure, NaN where it has none, if the characteristic is a number such as a yield.
+    pub numbers: Option<Vec<f64>>,
 }
 
 impl Characteristic {
@@ -23,7 +25,11 @@ impl Characteristic {
             }
             level_of.push(levels.iter().position(|level| level == label));
         }
-        Self { name: name.into(), levels, level_of }
+        // A rating from 1 to 5 is a number as well as a label.
+        let numbers = labels.iter().map(|label| {
+            if label.as_ref().is_empty() { Some(f64::NAN) } else { label.as_ref().parse().ok() }
+        });
+        Self { name: name.into(), levels, level_of, numbers: numbers.collect() }
     }
 
     /// Cuts a number into `count` levels of about equal size, Q1 the lowest. NaN is no level.
@@ -36,7 +42,7 @@ impl Characteristic {
 
         // Ties can leave a level empty, and selecting drops it.
         let every_asset: Vec<usize> = (0..values.len()).collect();
-        Self { name: name.into(), levels, level_of }.select(&every_asset)
+        Self { name: name.into(), levels, level_of, numbers: Some(values.to_vec()) }.select(&every_asset)
     }
 
     /// The assets at this level.
@@ -54,6 +60,10 @@ impl Characteristic {
             name: self.name.clone(),
             levels: held.iter().map(|&level| self.levels[level].clone()).collect(),
             level_of: assets.iter().map(|&asset| self.level_of[asset].and_then(renumbered)).collect(),
+            numbers: self
+                .numbers
+                .as_ref()
+                .map(|numbers| assets.iter().map(|&asset| numbers[asset]).collect()),
         }
     }
 }

@@ -28,6 +28,22 @@ impl Group {
     }
 }
 
+impl Characteristic {
+    /// A group for each level, and one for the assets with no label, so that they escape no limit unseen.
+    pub fn groups(&self) -> Vec<Group> {
+        let group =
+            |label: &str, members: Vec<usize>| Group { name: format!("{}:{label}", self.name), members };
+        let mut groups: Vec<Group> =
+            self.levels.iter().enumerate().map(|(level, label)| group(label, self.members(level))).collect();
+        let unlabelled: Vec<usize> =
+            (0..self.level_of.len()).filter(|&asset| self.level_of[asset].is_none()).collect();
+        if !unlabelled.is_empty() {
+            groups.push(group("unlabelled", unlabelled));
+        }
+        groups
+    }
+}
+
 impl Styles {
     /// Reads a sorted grid from column names such as "SMALL LoBM", "ME1 BM2" and "BIG HiBM".
     pub fn from_fama_french(assets: &[String]) -> Option<Self> {
@@ -42,14 +58,7 @@ impl Styles {
 
     /// A group for every level of every characteristic.
     pub fn groups(&self) -> Vec<Group> {
-        let mut groups = Vec::new();
-        for characteristic in &self.characteristics {
-            for (level, label) in characteristic.levels.iter().enumerate() {
-                let name = format!("{}:{label}", characteristic.name);
-                groups.push(Group { name, members: characteristic.members(level) });
-            }
-        }
-        groups
+        self.characteristics.iter().flat_map(Characteristic::groups).collect()
     }
 
     /// The group called `characteristic:level`, or just `level` where that is unambiguous.

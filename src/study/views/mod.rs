@@ -1,31 +1,13 @@
 //! Results as tables and figures, the same for the panes, the printed page and the exports.
 
 pub mod backtest;
+pub mod backtest_charts;
 pub mod data;
+pub mod figures;
 pub mod forecast;
 pub mod model;
 pub mod portfolio;
-
-use crate::table::Format;
-
-/// One number with its name and its unit.
-#[derive(Clone, Debug)]
-pub struct Figure {
-    pub name: &'static str,
-    pub unit: String,
-    pub value: f64,
-    pub format: Format,
-}
-
-impl Figure {
-    fn new(name: &'static str, unit: &str, value: f64, format: Format) -> Self {
-        Self { name, unit: unit.into(), value, format }
-    }
-
-    pub fn shown(&self) -> String {
-        self.format.show(self.value)
-    }
-}
+pub mod story;
 
 /// What the terms in the results mean.
 pub const GLOSSARY: &[(&str, &str)] = &[
@@ -41,15 +23,22 @@ pub const GLOSSARY: &[(&str, &str)] = &[
     ("risk share", "An asset's or group's part of the portfolio's variance"),
     ("effective assets", "The number of equal positions that would be as concentrated"),
     ("Sharpe ratio", "Return above the risk-free rate, over volatility, both yearly"),
-    ("VaR 95%", "The loss in one period that is passed 1 time in 20, for normal returns of mean zero"),
-    ("shortfall 95%", "The mean loss when the VaR is passed, under the same assumption"),
+    ("VaR 95%", "Value at risk: the loss over the span shown that is passed 1 time in 20"),
+    ("shortfall 95%", "The mean loss when the VaR is passed"),
+    ("past errors", "How volatile portfolios chosen this way turned out, over what the model said"),
+    ("CVaR", "Conditional value at risk: the mean loss in the worst outcomes of one period"),
+    ("semideviation", "Volatility that counts only the returns below their mean"),
+    ("drawdown at risk", "The mean of the deepest falls from a peak, along the outcomes"),
+    ("tracking error", "The yearly volatility of the return less the benchmark's"),
+    ("active weight", "A weight less the benchmark's"),
+    ("beta", "How far the portfolio moves when the benchmark moves by one"),
     ("gross exposure", "Long plus short positions, as a share of wealth"),
     ("turnover", "All purchases plus all sales, as a share of wealth; yearly in a backtest"),
-    ("limit cost", "How much higher the yearly volatility is than with that one limit lifted"),
+    ("limit cost", "How much better the objective's own figure would be with that one limit lifted"),
     ("frontier", "The least volatility for each expected return, within the limits"),
     ("QLIKE", "A forecast's Gaussian loss per asset, on decimal returns; the lowest is best"),
     ("MSPE", "The squared distance between the forecast and the realized matrix"),
-    ("AV, SD, IR", "The mean return and its standard deviation, yearly after costs, and their ratio"),
+    ("Kupiec p", "The chance of a count of breaches this far from the expected, were the VaR right"),
     ("risk", "Yearly volatility as measured by realized matrices, where there are any"),
     ("drawdown", "The deepest fall of wealth from an earlier peak"),
     ("pred/real", "Predicted over realized volatility; below 1 the model understates risk"),

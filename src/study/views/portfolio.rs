@@ -1,140 +1,153 @@
-//! Weights, and the explanation that goes with them.
+//! Weights, and the tables that explain them.
 
-use super::Figure;
-use crate::market::calendar::period_name;
+pub use super::figures::{after_orders, comparison, tails};
+use crate::portfolio::LimitCost;
 use crate::portfolio::frontier::FrontierPoint;
-use crate::portfolio::limits::{Region, TOLERANCE};
-use crate::study::solution::{LimitCost, Solution};
+use crate::portfolio::measures::{Terms, Unit, VOLATILITY};
+use crate::portfolio::risk::{Breakdown, GroupShare};
+use crate::portfolio::trade_curve::TradePoint;
+use crate::study::solution::Solution;
+use crate::study::what_if::WhatIf;
 use crate::table::{Format, Table};
 
 const WEIGHT: Format = Format::Percent(2);
+const SHARE: Format = Format::Percent(1);
+/// A trade below this share of the book is the rounding of the weights.
+const NO_TRADE: f64 = 1e-7;
 
+/// Each asset's weight and share of the risk; with those held now and the active weight, where there are any.
 pub fn weights(solution: &Solution) -> Table {
-    Table::default()
+    let proposed = &solution.books.proposed;
+    let mut table = Table::default()
         .text("asset", &solution.what_if.forecast.assets)
-        .numbers("weight", WEIGHT, solution.allocation.weights.iter().copied())
-        .numbers("risk_share", Format::Percent(1), solution.breakdown.risk_shares.iter().copied())
+        .numbers("weight", WEIGHT, proposed.weights.clone())
+        .numbers("risk_share", SHARE, proposed.risk_shares.clone());
+    if let Some(held) = &solution.books.held {
+        table = table.numbers("held", WEIGHT, held.weights.clone()).numbers(
+            "held_risk_share",
+            SHARE,
+            held.risk_shares.clone(),
+        );
+    }
+    match &proposed.active_weights {
+        Some(active) => table.numbers("active", WEIGHT, active.clone()),
+        None => table,
+    }
+}
+
+/// The assets that are held or are to be, the largest new weight first.
+pub fn assets_in_play(solution: &Solution) -> Vec<usize> {
+    let proposed = &solution.allocation.weights;
+    let held = &solution.what_if.holdings.book.weights;
+    let mut assets: Vec<usize> =
+        (0..proposed.len()).filter(|&asset| proposed[asset] != 0.0 || held[asset] != 0.0).collect();
+    assets.sort_by(|&a, &b| proposed[b].total_cmp(&proposed[a]).then(held[b].total_cmp(&held[a])));
+    assets
 }
 
 /// For each asset, the bound that it sits on, if any other than zero.
 pub fn pressed(solution: &Solution) -> Vec<&'static str> {
-    let weights = &solution.allocation.weights;
-    let region = Region::new(weights.len(), solution.allocation.limits.clone(), None);
-    let at = |asset: usize| match (
-        (weights[asset] - region.lower[asset]).abs() < TOLERANCE,
-        (weights[asset] - region.upper[asset]).abs() < TOLERANCE,
-    ) {
-        (true, true) if weights[asset] == 0.0 => "out",
-        (true, true) => "locked",
-        (false, true) => "at cap",
-        (true, false) if weights[asset] != 0.0 => "at floor",
-        _ => "",
-    };
-    (0..weights.len()).map(at).collect()
+    (0..solution.allocation.weights.len()).map(|asset| solution.allocation.pressed(asset)).collect()
 }
 
-pub fn figures(solution: &Solution) -> Vec<Figure> {
-    let Solution { allocation, breakdown, trades, what_if, .. } = solution;
-    let (per_year, mandate) = (what_if.forecast.periods_per_year, &what_if.plan.mandate);
-    let (volatility, mean) =
-        ((allocation.variance * per_year).sqrt(), allocation.mean.unwrap_or(f64::NAN) * per_year);
-    let per_period = format!("a {}", period_name(per_year));
-    let when = |shown: bool, value: f64| if shown { value } else { f64::NAN };
-    let traded = what_if.plan.holdings.is_some();
-    vec![
-        Figure::new("volatility", "a year", volatility, Format::Percent(2)),
-        Figure::new("return", "a year", mean, Format::Percent(2)),
-        Figure::new("Sharpe ratio", "", (mean - mandate.risk_free) / volatility, Format::Fixed(2)),
-        Figure::new("VaR 95%", &per_period, breakdown.value_at_risk, Format::Percent(2)),
-        Figure::new("shortfall 95%", &per_period, breakdown.expected_shortfall, Format::Percent(2)),
-        Figure::new("effective assets", "", breakdown.effective_assets, Format::Fixed(1)),
-        Figure::new(
-            "holdings",
-            "",
-            allocation.weights.iter().filter(|weight| **weight != 0.0).count() as f64,
-            Format::Fixed(0),
-        ),
-        Figure::new("gross exposure", "", when(mandate.short, breakdown.gross_exposure), Format::Percent(0)),
-        Figure::new("turnover", "", when(traded, trades.turnover), Format::Percent(1)),
-        Figure::new("trading cost", "", when(mandate.cost > 0.0, trades.cost), Format::Percent(3)),
-        Figure::new(
-            "cash left",
-            "",
-            trades.orders.as_ref().map_or(f64::NAN, |(_, cash)| *cash),
-            Format::Fixed(2),
-        ),
-    ]
+fn by_group(book: &Breakdown, figure: fn(&GroupShare) -> f64) -> Vec<f64> {
+    book.groups.iter().map(figure).collect()
 }
 
-/// The figures of several portfolios side by side.
-pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
-    let all: Vec<Vec<Figure>> = solutions.iter().map(|(_, solution)| figures(solution)).collect();
-    let rows: Vec<usize> =
-        (0..all[0].len()).filter(|&row| all.iter().any(|figures| !figures[row].value.is_nan())).collect();
-    // Figures under a stress do not compare with those without.
-    let mixed = solutions.iter().any(|(_, other)| other.is_stressed() != solutions[0].1.is_stressed());
-    let names =
-        rows.iter().map(|&row| format!("{} {}", all[0][row].name, all[0][row].unit).trim().to_string());
-    let table = Table::default().text("", mixed.then(|| "under a stress".into()).into_iter().chain(names));
-    solutions.iter().zip(&all).fold(table, |table, ((name, solution), figures)| {
-        let basis = mixed.then(|| if solution.is_stressed() { "yes" } else { "no" }.into());
-        table.aligned(name, basis.into_iter().chain(rows.iter().map(|&row| figures[row].shown())))
-    })
-}
-
+/// Each group's weight and share of the risk, beside those held now.
 pub fn groups(solution: &Solution) -> Table {
-    let groups = &solution.breakdown.groups;
-    Table::default()
-        .text("group", groups.iter().map(|group| &group.name))
-        .numbers("weight", Format::Percent(1), groups.iter().map(|group| group.weight))
-        .numbers("risk share", Format::Percent(1), groups.iter().map(|group| group.risk_share))
+    let proposed = &solution.books.proposed;
+    let mut table = Table::default()
+        .text("group", proposed.groups.iter().map(|group| &group.name))
+        .numbers("weight", SHARE, by_group(proposed, |group| group.weight))
+        .numbers("risk share", SHARE, by_group(proposed, |group| group.risk_share));
+    if let Some(held) = &solution.books.held {
+        table = table.numbers("held", SHARE, by_group(held, |group| group.weight));
+        table = table.numbers("held risk", SHARE, by_group(held, |group| group.risk_share));
+    }
+    if proposed.active_weights.is_some() {
+        table = table.numbers("active", SHARE, by_group(proposed, |group| group.active_weight));
+    }
+    table
 }
 
+/// How a figure in these terms is shown.
+pub fn format_of(terms: Terms) -> Format {
+    match terms.unit {
+        Unit::Yearly | Unit::PerPeriod | Unit::Share => Format::Percent(2),
+        Unit::Ratio => Format::Fixed(3),
+    }
+}
+
+/// The limits that bind, and what each costs in the objective's own terms.
 pub fn limits(costs: &[LimitCost]) -> Table {
-    Table::default().text("binding limit", costs.iter().map(|(limit, _)| limit)).numbers(
-        "cost in vol/year",
-        Format::Percent(2),
-        costs.iter().map(|(_, cost)| *cost),
-    )
+    let table = Table::default().text("binding limit", costs.iter().map(|cost| &cost.limit));
+    let Some(LimitCost { terms, .. }) = costs.first() else { return table };
+    table.numbers(&format!("cost in {}", terms.name), format_of(*terms), costs.iter().map(|cost| cost.cost))
 }
 
+/// The holdings and the weights, without the stress and under it.
 pub fn stress(solution: &Solution) -> Table {
-    let (rows, yearly) =
-        (&solution.stress, |variance: f64| (variance * solution.what_if.forecast.periods_per_year).sqrt());
+    let rows = &solution.stress;
+    let yearly = |variance: f64| (variance * solution.what_if.forecast.periods_per_year).sqrt();
     Table::default()
         .text("weights", rows.iter().map(|row| row.name))
-        .numbers("calm vol", Format::Percent(1), rows.iter().map(|row| yearly(row.calm_variance)))
-        .numbers("stress vol", Format::Percent(1), rows.iter().map(|row| yearly(row.stressed_variance)))
-        .numbers("replay gain", Format::Percent(1), rows.iter().map(|row| row.replayed_return))
-        .numbers("drawdown", Format::Percent(1), rows.iter().map(|row| row.replayed_drawdown))
+        .numbers("calm vol", SHARE, rows.iter().map(|row| yearly(row.calm_variance)))
+        .numbers("stress vol", SHARE, rows.iter().map(|row| yearly(row.stressed_variance)))
+        .numbers("replay gain", SHARE, rows.iter().map(|row| row.replayed_return))
+        .numbers("drawdown", SHARE, rows.iter().map(|row| row.replayed_drawdown))
         .without_empty()
 }
 
-/// Every asset that is held now or is to be.
-pub fn trades(solution: &Solution) -> Table {
-    let (book, target) = (&solution.what_if.book, &solution.allocation.weights);
-    let rows: Vec<usize> =
-        (0..target.len()).filter(|&asset| target[asset] != 0.0 || book.weights[asset] != 0.0).collect();
-    let each = |value: &dyn Fn(usize) -> f64| rows.iter().map(|&asset| value(asset)).collect::<Vec<f64>>();
-    let table = Table::default()
-        .text("asset", rows.iter().map(|&asset| &solution.what_if.forecast.assets[asset]))
-        .numbers("held", WEIGHT, each(&|asset| book.weights[asset]))
-        .numbers("target", WEIGHT, each(&|asset| target[asset]))
-        .numbers(
-            "trade",
-            WEIGHT,
-            each(&|asset| ((target[asset] - book.weights[asset]) * 1e10).round() / 1e10),
-        );
-    let Some((orders, _)) = &solution.trades.orders else { return table };
-    table
-        .numbers("shares", Format::Fixed(0), each(&|asset| orders[asset].shares))
-        .numbers("price", Format::Fixed(2), each(&|asset| book.prices[asset]))
-        .numbers("value", Format::Fixed(2), each(&|asset| orders[asset].value))
+/// The change of an asset's weight, without the noise of rounding.
+pub fn trade(solution: &Solution, asset: usize) -> f64 {
+    let change = solution.allocation.weights[asset] - solution.what_if.holdings.book.weights[asset];
+    if change.abs() < NO_TRADE { 0.0 } else { (change * 1e10).round() / 1e10 }
 }
 
-pub fn frontier(points: &[FrontierPoint], assets: &[String]) -> Table {
-    Table::default()
+/// Every asset that is held now or is to be, with its order and its weight after that if there are orders.
+pub fn trades(solution: &Solution) -> Table {
+    let book = &solution.what_if.holdings.book;
+    let mut rows = assets_in_play(solution);
+    rows.sort_unstable();
+    let each = |values: &[f64]| rows.iter().map(|&asset| values[asset]).collect::<Vec<f64>>();
+    let table = Table::default()
+        .text("asset", rows.iter().map(|&asset| &solution.what_if.forecast.assets[asset]))
+        .numbers("held", WEIGHT, each(&book.weights))
+        .numbers("target", WEIGHT, each(&solution.allocation.weights))
+        .numbers("trade", WEIGHT, rows.iter().map(|&asset| trade(solution, asset)));
+    let Some(orders) = &solution.trades.orders else { return table };
+    let are_whole = orders.shares.iter().all(|shares| shares.fract() == 0.0);
+    table
+        .numbers("shares", Format::Fixed(if are_whole { 0 } else { 4 }), each(&orders.shares))
+        .numbers("price", Format::Fixed(2), each(&book.prices))
+        .numbers("value", Format::Fixed(2), each(&orders.values))
+        .numbers("after", WEIGHT, each(&orders.weights))
+}
+
+/// The terms in which the what-if's frontier and its curves of trading measure risk.
+pub fn risk_terms(what_if: &WhatIf) -> Terms {
+    what_if.mandate.objective.definition().risk.terms
+}
+
+/// The frontier's points with their weights; and last, their risk by the objective's measure if that is not variance.
+pub fn frontier(points: &[FrontierPoint], what_if: &WhatIf) -> Table {
+    let table = Table::default()
         .numbers("mean", Format::Significant, points.iter().map(|point| point.mean))
         .numbers("variance", Format::Significant, points.iter().map(|point| point.variance))
-        .grid(assets, WEIGHT, |row, asset| points[row].weights[asset])
+        .grid(&what_if.forecast.assets, WEIGHT, |row, asset| points[row].weights[asset]);
+    let terms = risk_terms(what_if);
+    if terms == VOLATILITY.terms {
+        return table;
+    }
+    table.numbers(terms.name, format_of(terms), points.iter().map(|point| point.risk))
+}
+
+/// The risk reached against the number of trades and the turnover.
+pub fn trade_curve(points: &[TradePoint], what_if: &WhatIf) -> Table {
+    let terms = risk_terms(what_if);
+    Table::default()
+        .numbers("trades", Format::Fixed(0), points.iter().map(|point| point.trades as f64))
+        .numbers("turnover", SHARE, points.iter().map(|point| point.turnover))
+        .numbers(terms.name, format_of(terms), points.iter().map(|point| point.risk))
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use ratatui::layout::{Constraint, Layout, Rect, Size};
 use strum::VariantArray;
 
-use crate::backtest::YARDSTICK;
+use crate::backtest::Role;
 use crate::error::{Result, refuse};
 use crate::note::{Note, gravest_first};
 use crate::setting::Setting;
@@ -47,8 +47,8 @@ pub struct BacktestPane {
 }
 
 fn league(result: &BacktestResult) -> Contents<'_> {
-    let subjects = result.standings.iter().map(|standing| Subject::Model(standing.model.clone()));
-    Contents::Table(Listing::new(backtest::league(result, true), subjects))
+    let subjects = result.standings.iter().map(|standing| Subject::Model(standing.name.clone()));
+    Contents::Table(Listing::new(backtest::performance(result), subjects))
 }
 
 fn league_panel(workspace: &Workspace) -> Panel<'_> {
@@ -112,8 +112,10 @@ impl BacktestPane {
     }
 
     fn adopt(&mut self, workspace: &mut Workspace) -> Result<Request> {
+        let role =
+            workspace.results().backtest.last().map(|result| result.standings[self.track(workspace)].role);
         let model = match self.selected(Area::League, workspace) {
-            Some(Subject::Model(model)) if model != YARDSTICK => model,
+            Some(Subject::Model(model)) if role == Some(Role::Model) => model,
             Some(_) | None => {
                 refuse!("select a model's row first; equal weight is an objective in the Portfolio pane")
             }
@@ -193,11 +195,9 @@ impl Pane for BacktestPane {
 
     fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
         let result = workspace.results().backtest.current();
-        let with_curve = result.filter(|result| !backtest::gross_risks(result).is_empty());
+        let with_curve = result.filter(|result| backtest::gross_curve(result).height() > 0);
         vec![
-            Export::new("league", "The backtest's league table", move || {
-                Ok(result.map(|result| backtest::league(result, false)))
-            }),
+            Export::new("league", "The backtest's league table", move || Ok(result.map(backtest::league))),
             Export::new("paths", "Every tested model's return, risk and loss by period", move || {
                 Ok(result.map(backtest::paths))
             }),

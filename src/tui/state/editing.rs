@@ -39,7 +39,7 @@ fn first_value(workspace: &Workspace, setting: Setting, steps: i32) -> Option<St
     let periods_per_year = solution.what_if.forecast.periods_per_year;
     let now = match setting {
         Setting::Limit(LimitKind::MaxWeight) => stats::extent(allocation.weights.iter().copied()).1,
-        Setting::Limit(LimitKind::Gross) => solution.breakdown.gross_exposure,
+        Setting::Limit(LimitKind::Gross) => solution.books.proposed.gross_exposure,
         Setting::TargetReturn => allocation.mean? * periods_per_year,
         Setting::TargetVolatility => (allocation.variance * periods_per_year).sqrt(),
         // Every other setting starts where its definition says.

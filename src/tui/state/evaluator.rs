@@ -203,7 +203,8 @@ impl Evaluator {
 
     /// Runs the backtest. With a path, its forecasts are written there as it goes.
     pub fn run_backtest(&mut self, forecasts: Option<PathBuf>) {
-        self.restart(Lane::Backtest, move |task| jobs::backtest(task, forecasts));
+        let pins = self.session.pins.clone();
+        self.restart(Lane::Backtest, move |task| jobs::backtest(task, &pins, forecasts));
     }
 
     /// Finds out how `study`, whose data is at `path`, would be understood.
@@ -238,7 +239,7 @@ impl Evaluator {
                 self.fingerprinted = Some(made_for.paths().cloned().collect());
                 return Some(News::Files(files));
             }
-            JobResult::Files(_) => {}
+            JobResult::Files(_) | JobResult::Calibrated => {}
             JobResult::Wrote(path) => return Some(News::Wrote(path)),
             JobResult::Dataset(dataset) => results.dataset.offer(made_for, dataset),
             JobResult::Forecast(forecast) => {

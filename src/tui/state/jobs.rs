@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::files::load::Dataset;
 use crate::files::session::Fingerprint;
 use crate::numeric::Progress;
+use crate::portfolio::Effort;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::setting::Setting;
 use crate::study::backtest::BacktestResult;
@@ -32,6 +33,8 @@ pub enum JobResult {
     ForecastView(Box<ForecastView>),
     StylesNearby(Option<String>),
     Solved(Solved),
+    /// A solution that was handed in earlier has its corrected risk now.
+    Calibrated,
     Costs(Vec<LimitCost>),
     Pins(Vec<PinResult>),
     Frontier(Result<Vec<FrontierPoint>>),
@@ -56,6 +59,9 @@ pub fn evaluate(Task { pipeline, study, progress, emit }: Task) -> Result<()> {
     let forecast = pipeline.forecast(study, progress)?;
     emit(JobResult::Forecast(forecast.clone()));
     if forecast.risk.covariance().is_ok() {
+        if let Some(solution) = pipeline.first_look(study, progress)? {
+            emit(JobResult::Solved(Solved::Feasible(solution)));
+        }
         emit(JobResult::Solved(pipeline.solution(study, progress)?));
     }
     Ok(())
@@ -109,21 +115,27 @@ pub fn search(Task { pipeline, study, progress, emit }: Task) -> Result<()> {
 pub fn extras(task: Task, solution: &Solution, pins: Vec<Pin>) -> Result<()> {
     let Task { pipeline, progress, emit, .. } = task;
     let pins = pins.into_iter().map(|pin| PinResult { solved: pipeline.solution(&pin.study, progress), pin });
-    let pins = pins.collect();
+    let pins: Vec<PinResult> = pins.collect();
+    let pinned: Vec<Arc<Solution>> =
+        pins.iter().filter_map(|pin| pin.solved.clone().ok()?.feasible().ok()).collect();
     progress.check()?;
     emit(JobResult::Pins(pins));
 
-    emit(JobResult::Costs(solution.limit_costs(false, progress)?));
+    emit(JobResult::Costs(solution.limit_costs(Effort::Quick, progress)?));
     let frontier = solution.what_if.frontier(FRONTIER_POINTS, progress);
     progress.check()?;
     emit(JobResult::Frontier(frontier));
-    emit(JobResult::Costs(solution.limit_costs(true, progress)?));
+    for solution in [solution].into_iter().chain(pinned.iter().map(Arc::as_ref)) {
+        solution.calibrate(progress)?;
+        emit(JobResult::Calibrated);
+    }
+    emit(JobResult::Costs(solution.limit_costs(Effort::Thorough, progress)?));
     Ok(())
 }
 
 /// The backtest. With a path, its forecasts are written there as it goes.
-pub fn backtest(task: Task, forecasts: Option<PathBuf>) -> Result<()> {
-    let result = task.pipeline.backtest(task.study, forecasts.as_deref(), task.progress)?;
+pub fn backtest(task: Task, pins: &[Pin], forecasts: Option<PathBuf>) -> Result<()> {
+    let result = task.pipeline.backtest(task.study, pins, forecasts.as_deref(), task.progress)?;
     (task.emit)(JobResult::Backtest(Box::new(result)));
     if let Some(path) = forecasts {
         (task.emit)(JobResult::Wrote(path));

@@ -181,7 +181,7 @@ impl Default for Results {
 
 /// What a backtest has to say of its own run.
 pub fn backtest_notes(backtest: &BacktestResult) -> Vec<Note> {
-    backtest.record.notes.iter().cloned().map(Note::from).collect()
+    backtest.record.notes.clone()
 }
 
 impl Results {

@@ -9,7 +9,7 @@ use super::pins;
 use super::views::{self, STRESS};
 use crate::error::{Result, refuse};
 use crate::note::Note;
-use crate::portfolio::mandate::Objective;
+use crate::portfolio::Objective;
 use crate::setting::{LimitKind, Setting};
 use crate::study::settings::Stage;
 use crate::study::subject;
@@ -83,7 +83,7 @@ fn what_if(workspace: &Workspace) -> Vec<Field> {
     if objective == Objective::Utility {
         needed.push(Setting::RiskAversion);
     }
-    if objective.needs_means() {
+    if objective.definition().needs_means {
         needed.extend([Setting::Mean, Setting::RiskFree]);
     }
     let mut others = addable();
@@ -224,7 +224,7 @@ impl Pane for PortfolioPane {
             let (Some(frontier), Some(solution)) = (results.frontier.current(), solution) else {
                 return Ok(None);
             };
-            Ok(Some(portfolio::frontier(&frontier.clone()?, &solution.what_if.forecast.assets)))
+            Ok(Some(portfolio::frontier(&frontier.clone()?, &solution.what_if)))
         };
         vec![
             Export::new("weights", "The portfolio's weights and risk shares", move || {

@@ -228,7 +228,7 @@ pub fn views(workspace: &Workspace) -> Vec<Panel<'_>> {
         views.push(table(STRESS, portfolio::stress));
     }
     views.push(frontier(solution, workspace));
-    if !solution.breakdown.groups.is_empty() {
+    if !solution.books.proposed.groups.is_empty() {
         views.push(table("Groups", portfolio::groups));
     }
     views.push(table("Trades", portfolio::trades));

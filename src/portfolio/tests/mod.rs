@@ -1,0 +1,7 @@
+mod conflicts;
+mod counts;
+mod downside;
+mod limits;
+mod objectives;
+pub mod properties;
+pub mod world;

@@ -1,0 +1,102 @@
+//! What a reader of a backtest should know beside its figures.
+
+use super::plan::Plan;
+use crate::backtest::league::Standing;
+use crate::backtest::{Record, Schedule, Track};
+use crate::note::{Note, assumption, information, warning};
+use crate::setting::Setting;
+use crate::text::{counted, listed, percent};
+
+/// A yearly turnover above this makes the costs of trading matter.
+const HIGH_TURNOVER: f64 = 2.0;
+/// What a cheap trade costs, to show what is being left out.
+const MODEST_COST: f64 = 0.001;
+
+fn on_track(track: &Track, record: &Record, notes: &mut Vec<Note>) {
+    let name = &track.name;
+    if let Some(first) = track.failures.first() {
+        let dates = listed(track.failures.iter().map(|failure| failure.period.to_string()));
+        notes.push(warning!(
+            "{name} failed, and held its last portfolio, on {dates}; the first time: {}",
+            first.reason
+        ));
+    }
+    if track.repaired > 0 {
+        notes.push(warning!("{name}: {} needed a repair", counted(track.repaired, "forecast")));
+    }
+    let Some(account) = track.accounts.first() else { return };
+    if let Some(ruin) = account.returns.iter().position(|&earned| earned <= -1.0) {
+        notes.push(warning!(
+            "{name} lost everything on {}; its later returns assume fresh money",
+            record.periods[ruin]
+        ));
+    }
+    if let (Some(first), Some(last)) = (account.outside_limits.first(), account.outside_limits.last()) {
+        notes.push(warning!(
+            "{name} broke its limits on {} of {}, between {first} and {last}, while it spent all the trading allowed on moving towards them",
+            account.outside_limits.len(),
+            counted(record.periods.len(), "period")
+        ));
+    }
+}
+
+fn on_hindsight(plan: &Plan, notes: &mut Vec<Note>) {
+    if plan.mandate.needs_means() && !plan.mandate.views.is_empty() {
+        notes.push(warning!("today's views are applied on every past date, which is hindsight"));
+    }
+    if plan.holdings.is_some() {
+        notes.push(assumption!(
+            "today's holdings are a yardstick, as if bought on the first date; the models start from cash"
+        ));
+    }
+    if plan.benchmark.as_ref().is_some_and(|benchmark| Setting::Benchmark.names_a_path(benchmark)) {
+        notes.push(assumption!(
+            "the benchmark has today's weights on every past date, which favours those that rose"
+        ));
+    }
+}
+
+/// The notes on a finished backtest.
+pub fn on_backtest(record: &Record, standings: &[Standing], plan: &Plan, schedule: Schedule) -> Vec<Note> {
+    let mut notes = Vec::new();
+    if record.cancelled {
+        notes.push(warning!(
+            "cancelled: these figures cover only the first {}",
+            counted(record.periods.len(), "period")
+        ));
+    }
+    for track in &record.tracks {
+        on_track(track, record, &mut notes);
+    }
+    let turnover = standings[0].performance.turnover;
+    if turnover > HIGH_TURNOVER && !plan.mandate.has_costs() {
+        notes.push(warning!(
+            "turnover is {:.0}% a year and trading is free here; {} would take {} a year, and {} trades less",
+            100.0 * turnover,
+            Setting::Cost.set_to(percent(MODEST_COST)),
+            percent(MODEST_COST * turnover),
+            if plan.rebalance.is_some() {
+                "rebalancing less often".into()
+            } else {
+                Setting::Rebalance.set_to("quarter")
+            }
+        ));
+    }
+    on_hindsight(plan, &mut notes);
+    let first = record.first_invested();
+    if first > 0 {
+        notes.push(information!(
+            "returns and risks count from {}, when every model had a portfolio",
+            record.periods[first]
+        ));
+    }
+    // The last forecasts reach past the end of the data.
+    let unscored = record.periods.len().saturating_sub(record.scored_periods().len() + schedule.horizon - 1);
+    if unscored > 0 {
+        notes.push(information!(
+            "the losses leave out {} on which some model has none",
+            counted(unscored, "period")
+        ));
+    }
+    notes
+}

@@ -1,0 +1,246 @@
+//! A portfolio's figures, side by side with those of the holdings and of other scenarios.
+
+use crate::market::calendar::period_name;
+use crate::portfolio::measures::Unit;
+use crate::portfolio::risk::Breakdown;
+use crate::study::solution::Solution;
+use crate::study::stated_risk::{Basis, StatedRisk};
+use crate::table::{Format, Table};
+use crate::text::{counted, percent};
+
+/// What the column of the holdings is called.
+pub const HELD: &str = "held";
+/// What the column of the study's own portfolio is called.
+pub const PROPOSED: &str = "proposed";
+const PERCENT: Format = Format::Percent(2);
+
+/// One set of a solution's weights, with its figures.
+#[derive(Clone, Copy)]
+pub struct Assessed<'a> {
+    pub solution: &'a Solution,
+    pub book: &'a Breakdown,
+    pub risk: &'a StatedRisk,
+}
+
+impl<'a> Assessed<'a> {
+    /// The weights that the optimiser chose.
+    pub fn proposed(solution: &'a Solution) -> Self {
+        Self { solution, book: &solution.books.proposed, risk: &solution.statement().risks.proposed }
+    }
+
+    /// The holdings, if there are any.
+    pub fn held(solution: &'a Solution) -> Option<Self> {
+        Some(Self {
+            solution,
+            book: solution.books.held.as_ref()?,
+            risk: solution.statement().risks.held.as_ref()?,
+        })
+    }
+
+    /// The book after the orders, if there are any.
+    pub fn after_orders(solution: &'a Solution) -> Option<Self> {
+        let risk = solution.statement().risks.after_orders.as_ref()?;
+        Some(Self { solution, book: solution.books.after_orders.as_ref()?, risk })
+    }
+
+    /// The stated volatility, a year.
+    pub fn volatility(self) -> f64 {
+        (self.risk.adjusted_variance * self.solution.what_if.forecast.periods_per_year).sqrt()
+    }
+
+    /// The expected return, a year; NaN if there is none.
+    pub fn yearly_return(self) -> f64 {
+        self.book.mean.unwrap_or(f64::NAN) * self.solution.what_if.forecast.periods_per_year
+    }
+
+    /// The money behind the weights; NaN if it is not known.
+    pub fn amount(self) -> f64 {
+        self.solution.what_if.holdings.book.amount.unwrap_or(f64::NAN)
+    }
+}
+
+/// The named cells of one column. A figure that does not exist has none.
+#[derive(Default)]
+struct Figures {
+    rows: Vec<Row>,
+}
+
+struct Row {
+    name: String,
+    cell: String,
+}
+
+impl Figures {
+    fn add(&mut self, name: impl Into<String>, format: Format, value: f64) {
+        self.add_marked(name, format, value, "");
+    }
+
+    fn add_marked(&mut self, name: impl Into<String>, format: Format, value: f64, mark: &str) {
+        if !value.is_nan() {
+            self.rows.push(Row { name: name.into(), cell: format.show(value) + mark });
+        }
+    }
+}
+
+/// "a day", or "in 21 days".
+pub fn span_in_words(periods: usize, periods_per_year: f64) -> String {
+    let unit = period_name(periods_per_year);
+    if periods == 1 { format!("a {unit}") } else { counted(periods, unit) }
+}
+
+fn add_risk(figures: &mut Figures, assessed: Assessed) {
+    let Assessed { solution, risk, .. } = assessed;
+    let per_year = solution.what_if.forecast.periods_per_year;
+    let basis = &solution.statement().basis;
+    let pending = if *basis == Basis::Pending { "…" } else { "" };
+    let sharpe_ratio =
+        (assessed.yearly_return() - solution.what_if.mandate.risk_free) / assessed.volatility();
+    let tail = risk.usual_tail();
+    let level = percent(tail.level);
+    let span = span_in_words(tail.periods, per_year);
+    figures.add_marked("volatility a year", PERCENT, assessed.volatility(), pending);
+    if !matches!(basis, Basis::Uncorrected(_)) {
+        figures.add("  by the model", PERCENT, assessed.volatility() / risk.factor);
+        figures.add_marked("  × past errors", Format::Fixed(2), risk.factor, pending);
+    }
+    figures.add("return a year", PERCENT, assessed.yearly_return());
+    figures.add_marked("Sharpe ratio", Format::Fixed(2), sharpe_ratio, pending);
+    figures.add_marked(format!("VaR {level} {span}"), PERCENT, tail.value_at_risk, pending);
+    figures.add_marked("  in money", Format::Fixed(0), tail.value_at_risk * assessed.amount(), pending);
+    figures.add_marked(format!("shortfall {level}"), PERCENT, tail.expected_shortfall, pending);
+}
+
+fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
+    let mandate = &solution.what_if.mandate;
+    for risk in &book.downside {
+        let name = match risk.terms.unit {
+            Unit::PerPeriod => format!(
+                "{} {}",
+                risk.terms.name,
+                span_in_words(1, solution.what_if.forecast.periods_per_year)
+            ),
+            Unit::Yearly | Unit::Share | Unit::Ratio => risk.terms.name.into(),
+        };
+        figures.add(name, PERCENT, risk.value);
+    }
+    figures.add("tracking error", PERCENT, book.tracking_error);
+    figures.add("beta to benchmark", Format::Fixed(2), book.beta);
+    figures.add("effective assets", Format::Fixed(1), book.effective_assets);
+    figures.add(
+        "holdings",
+        Format::Fixed(0),
+        book.weights.iter().filter(|weight| **weight != 0.0).count() as f64,
+    );
+    if mandate.short {
+        figures.add("gross exposure", Format::Percent(0), book.gross_exposure);
+    }
+    if book.cash.abs() > 5e-4 {
+        figures.add("cash", Format::Percent(1), book.cash);
+    }
+    for exposure in &book.exposures {
+        if mandate.limits.iter().any(|limit| limit.subject.eq_ignore_ascii_case(&exposure.name)) {
+            figures.add(&exposure.name, Format::Significant, exposure.value);
+        }
+    }
+}
+
+fn add_trading(figures: &mut Figures, solution: &Solution) {
+    let trades = &solution.trades;
+    if solution.books.held.is_some() {
+        figures.add("turnover", Format::Percent(1), trades.turnover);
+    }
+    if solution.what_if.mandate.has_costs() {
+        figures.add("trading cost", Format::Percent(3), trades.cost);
+    }
+    if let Some(orders) = &trades.orders {
+        figures.add("cash left", Format::Fixed(2), orders.cash);
+    }
+}
+
+fn figures_of(assessed: Assessed) -> Figures {
+    let mut figures = Figures::default();
+    add_risk(&mut figures, assessed);
+    add_shape(&mut figures, assessed);
+    figures
+}
+
+/// A column for each set of figures, and a row for each figure that any of them has.
+fn side_by_side(columns: &[(&str, Figures)]) -> Table {
+    let mut names: Vec<&str> = Vec::new();
+    for (_, figures) in columns {
+        let mut place = 0;
+        for row in &figures.rows {
+            place = names.iter().position(|name| *name == row.name).unwrap_or_else(|| {
+                names.insert(place, &row.name);
+                place
+            }) + 1;
+        }
+    }
+    let mut table = Table::default().text("", &names);
+    for (heading, figures) in columns {
+        let cell = |name: &&str| {
+            figures.rows.iter().find(|row| row.name == *name).map_or("–".into(), |row| row.cell.clone())
+        };
+        table = table.aligned(heading, names.iter().map(cell));
+    }
+    table
+}
+
+/// The figures of several portfolios side by side, after those of the first one's holdings.
+pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
+    let mut assessed: Vec<(&str, Assessed)> = Vec::new();
+    assessed.extend(solutions.first().and_then(|(_, own)| Assessed::held(own)).map(|held| (HELD, held)));
+    let holdings = assessed.len();
+    assessed.extend(solutions.iter().map(|&(name, solution)| (name, Assessed::proposed(solution))));
+    // Figures under a stress do not compare with those without.
+    let is_mixed = solutions.iter().any(|(_, other)| other.is_stressed() != solutions[0].1.is_stressed());
+    let mut columns = Vec::new();
+    for (place, (name, assessed)) in assessed.into_iter().enumerate() {
+        let mut figures = figures_of(assessed);
+        if place >= holdings {
+            add_trading(&mut figures, assessed.solution);
+        }
+        if is_mixed {
+            let cell = if assessed.solution.is_stressed() { "yes" } else { "no" };
+            figures.rows.insert(0, Row { name: "under a stress".into(), cell: cell.into() });
+        }
+        columns.push((name, figures));
+    }
+    side_by_side(&columns)
+}
+
+/// The figures of the book after the orders, beside those of the target that they aim at. Empty without orders.
+pub fn after_orders(solution: &Solution) -> Table {
+    let Some(after) = Assessed::after_orders(solution) else { return Table::default() };
+    let mut figures = figures_of(after);
+    add_trading(&mut figures, solution);
+    side_by_side(&[("target", figures_of(Assessed::proposed(solution))), ("after orders", figures)])
+}
+
+/// Value at risk and expected shortfall at each level and span, for the holdings and the proposal.
+pub fn tails(solution: &Solution) -> Table {
+    let proposed = Assessed::proposed(solution);
+    let per_year = solution.what_if.forecast.periods_per_year;
+    let mut names = Vec::new();
+    for tail in &proposed.risk.tails {
+        let about = format!("{} {}", percent(tail.level), span_in_words(tail.periods, per_year));
+        names.extend([format!("VaR {about}"), format!("shortfall {about}")]);
+    }
+    let mut table = Table::default().text("loss", names);
+    for (heading, assessed) in [(HELD, Assessed::held(solution)), (PROPOSED, Some(proposed))] {
+        let Some(assessed) = assessed else { continue };
+        let losses: Vec<f64> = assessed
+            .risk
+            .tails
+            .iter()
+            .flat_map(|tail| [tail.value_at_risk, tail.expected_shortfall])
+            .collect();
+        table = table.numbers(heading, PERCENT, losses.clone());
+        table = table.numbers(
+            &format!("{heading} money"),
+            Format::Fixed(0),
+            losses.iter().map(|loss| loss * assessed.amount()),
+        );
+    }
+    table.without_empty()
+}
