@@ -36,6 +36,7 @@ mod numeric;
 mod portfolio;
 mod realized;
 mod replication;
+mod report;
 mod setting;
 mod simulate;
 mod study;

@@ -1,6 +1,7 @@
 //! Where a command's result goes: standard output, standard error and files.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
 use std::sync::Arc;
 
 use clap::ArgMatches;
@@ -15,6 +16,18 @@ use crate::study::solution::Solution;
 use crate::table::Table;
 use crate::text::printable;
 
+const WRITING_FLAGS: [&str; 5] = ["output", "trades", "forecasts", "weights", "paths"];
+
+/// Refuses any flag that writes, if its file is one of the `inputs`, is named twice or cannot be written.
+pub fn check_outputs(matches: &ArgMatches, inputs: &[&Path]) -> Result<()> {
+    let mut outputs: Vec<&Path> = WRITING_FLAGS.iter().filter_map(|flag| path(matches, flag)).collect();
+    // A simulation writes its styles, where a study reads them.
+    if matches.try_contains_id("process").is_ok() {
+        outputs.extend(path(matches, "styles"));
+    }
+    export::check_destinations(&outputs, inputs)
+}
+
 /// A paragraph of a printed result.
 pub enum Part {
     Line(String),
@@ -28,6 +41,11 @@ pub trait Output {
 
     /// For `-o`.
     fn table(&self) -> Result<Table>;
+
+    /// Writes the file of `-o`.
+    fn write(&self, file: &Path) -> Result<()> {
+        export::write(file, self.table()?)
+    }
 
     /// For people. Without it, the table is printed as CSV.
     fn text(&self) -> Option<Vec<Part>> {
@@ -63,7 +81,7 @@ impl Page {
         print_notes(&notes);
         let file = path(matches, "output");
         if let Some(file) = file {
-            export::write(file, self.output.table()?)?;
+            self.output.write(file)?;
         }
         if matches.get_flag("json") {
             print_json(self.output.json(), &notes)?;

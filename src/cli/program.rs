@@ -8,7 +8,7 @@ use clap::ArgMatches;
 use super::arguments::{self, Subcommand};
 use super::commands::{backtest, catalogue, data, forecast, frontier, model, portfolio, replicate, simulate};
 use super::opening;
-use super::output::{Page, print, remark};
+use super::output::{Page, check_outputs, print, remark};
 use super::run::Run;
 use super::watch::watched;
 use crate::error::{Error, Result, contain, silence_panics};
@@ -36,6 +36,8 @@ fn dispatch(matches: &ArgMatches) -> Result<()> {
         return tui::run(opening::workstation(matches)?);
     };
     let subcommand = name.parse().map_err(|_| Error::Internal(format!("the command {name} is unknown")))?;
+    // A command with a study checks again, once it knows its inputs.
+    check_outputs(matches, &[])?;
     let page = match subcommand {
         Subcommand::Inspect => evaluate(matches, data::inspect)?,
         Subcommand::Realize => evaluate(matches, data::realize)?,

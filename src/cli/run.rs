@@ -1,10 +1,12 @@
 //! What every command that evaluates a study has to hand, and what each does last.
 
+use std::path::Path;
+
 use clap::ArgMatches;
 
 use super::matches::text;
 use super::opening::{self, Opened};
-use super::output::Page;
+use super::output::{Page, check_outputs};
 use crate::error::Result;
 use crate::files::load::Dataset;
 use crate::files::session::{Claim, Store, check_name};
@@ -28,12 +30,20 @@ impl<'a> Run<'a> {
         if let Some(name) = text(matches, "save") {
             check_name(name)?;
         }
+        let studies = opened.session.pins.iter().map(|pin| &pin.study).chain([&opened.session.study]);
+        let inputs: Vec<&Path> = studies.flat_map(Study::paths).map(Path::new).collect();
+        check_outputs(matches, &inputs)?;
         Ok(Self { pipeline: Pipeline::default(), matches, progress, opened })
     }
 
     /// The flags, over the session if there is one.
     pub fn study(&self) -> &Study {
         &self.opened.session.study
+    }
+
+    /// The study with its pinned scenarios.
+    pub fn session(&self) -> &Session {
+        &self.opened.session
     }
 
     /// The scenarios of the session.
