@@ -1,5 +1,7 @@
 //! Renders the pictures in docs/pictures from the running program: `cargo run --release --example pictures`.
 
+#[path = "../../tests/product/investor.rs"]
+mod investor;
 mod svg;
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/product/terminal.rs"]
@@ -12,8 +14,7 @@ use std::time::Duration;
 use terminal::Terminal;
 
 /// Columns and rows.
-const SIZE: (u16, u16) = (120, 32);
-const ARGUMENTS: [&str; 5] = ["demo:styles", "--max-weight", "12%", "--group-cap", "Health=35%"];
+const SIZE: (u16, u16) = (120, 36);
 /// A screen that stays the same for this long is finished.
 const STILL_FOR: Duration = Duration::from_millis(1500);
 
@@ -27,13 +28,24 @@ struct Scene {
     picture: Option<&'static str>,
 }
 
-const THREE_TIMES_LEFT: &str = "\x1b[D\x1b[D\x1b[D";
-const SCENES: [Scene; 5] = [
-    Scene { keys: "5", awaited: "at cap", picture: None },
-    Scene { keys: "p\r", awaited: "pin1", picture: None },
-    Scene { keys: THREE_TIMES_LEFT, awaited: "9%", picture: Some("portfolio") },
-    Scene { keys: "4", awaited: "Correlation", picture: Some("forecast") },
-    Scene { keys: "6r", awaited: "equal weight", picture: Some("backtest") },
+/// One run of the program.
+struct Tour {
+    arguments: &'static [&'static str],
+    scenes: &'static [Scene],
+}
+
+const TOURS: [Tour; 2] = [
+    Tour {
+        arguments: &["closes.csv", "positions.csv", "--horizon", "month", "--max-weight", "20%"],
+        scenes: &[
+            Scene { keys: "", awaited: "Risk is corrected", picture: Some("portfolio") },
+            Scene { keys: ":cost 0.1\r6", awaited: "yardstick", picture: Some("backtest") },
+        ],
+    },
+    Tour {
+        arguments: &["demo:styles"],
+        scenes: &[Scene { keys: "4", awaited: "Correlation", picture: Some("forecast") }],
+    },
 ];
 
 fn await_stillness(terminal: &Terminal) {
@@ -55,13 +67,18 @@ fn main() -> std::io::Result<ExitCode> {
     let pictures = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/pictures");
     std::fs::create_dir_all(&pictures)?;
 
-    let mut terminal = Terminal::start(&std::env::current_exe()?, &ARGUMENTS, config.path(), SIZE);
-    terminal.press("", "Portfolio");
-    for scene in SCENES {
-        terminal.press(scene.keys, scene.awaited);
-        await_stillness(&terminal);
-        if let Some(name) = scene.picture {
-            std::fs::write(pictures.join(format!("{name}.svg")), svg::render(&terminal.screen(), SIZE))?;
+    std::fs::write(config.path().join("closes.csv"), investor::closes())?;
+    std::fs::write(config.path().join("positions.csv"), investor::POSITIONS)?;
+
+    for tour in TOURS {
+        let mut terminal = Terminal::start(&std::env::current_exe()?, tour.arguments, config.path(), SIZE);
+        terminal.press("", "solved in");
+        for scene in tour.scenes {
+            terminal.press(scene.keys, scene.awaited);
+            await_stillness(&terminal);
+            if let Some(name) = scene.picture {
+                std::fs::write(pictures.join(format!("{name}.svg")), svg::render(&terminal.screen(), SIZE))?;
+            }
         }
     }
     Ok(ExitCode::SUCCESS)

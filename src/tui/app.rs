@@ -13,7 +13,7 @@ use super::dialogs::dialog::{Dialog, Reply};
 use super::event::{Event, TerminalRequest};
 use super::exporter::{self, Exporter};
 use super::opening::Opening;
-use super::request::Request;
+use super::request::{ExportId, Request};
 use super::state::editing;
 use super::state::session_manager::SessionState;
 use super::state::workspace::Workspace;
@@ -223,7 +223,7 @@ impl App {
                 next = desk.press(key).unwrap_or(Ok(Request::Nothing))?;
             }
             Request::Open(destination) => next = self.switcher.open(destination)?,
-            Request::Export(export) => next = self.exporter.ask_where(export)?,
+            Request::Export(export) => next = self.exporter.ask_where(&desk.workspace, export)?,
             Request::Write { export, path } => self.exporter.write(desk, export, path)?,
             Request::Filter(text) => desk.with_tab(|tab, _| tab.filter(&text)),
             Request::Select(subject) => desk.with_tab(|tab, workspace| tab.select(&subject, workspace)),
@@ -250,6 +250,7 @@ impl App {
             Command::TakeOffer => return menus::take_offer(&mut desk.workspace),
             Command::Export => return exporter::on_view(desk),
             Command::ExportAny => return Ok(exporter::list_all(desk)),
+            Command::Report => return Ok(Request::Export(ExportId::Report)),
             Command::CyclePane(steps) => desk.show(turned(desk.shown(), steps, desk.tabs.len())),
             Command::Back => desk.go_back(),
             Command::Reload => desk.workspace.reload(),

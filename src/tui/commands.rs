@@ -32,6 +32,7 @@ pub enum Command {
     CycleModel(i32),
     Export,
     ExportAny,
+    Report,
     Undo,
     Redo,
     Mend,
@@ -52,9 +53,10 @@ pub const COMMANDS: &[Binding<Command>] = {
     use BoxCommand::{Adjust, Clear, CycleView, Enter, Move, NextBox, Zoom};
     use Command::InBox;
     &[
+        bind(&["W"], Command::Report, "report", "Write the report, a web page to keep, send or print"),
         bind(&["e"], Command::Export, "export", "Export the table or chart that you last turned to"),
-        bind(&["w"], InBox(NextBox), "next box", "Move to the next box of the pane"),
         bind(&["v", "]"], InBox(CycleView(1)), "view", "Next chart or table"),
+        bind(&["w"], InBox(NextBox), "next box", "Move to the next box of the pane"),
         bind(&["V", "["], InBox(CycleView(-1)), "", "Previous chart or table"),
         bind(&["E"], Command::ExportAny, "", "Export any result: trades, frontier, matrix and more"),
         bind(&["u"], Command::Undo, "undo", "Undo"),
@@ -120,6 +122,7 @@ impl Command {
             | Self::CycleModel(_)
             | Self::Export
             | Self::ExportAny
+            | Self::Report
             | Self::Undo
             | Self::Redo
             | Self::Mend

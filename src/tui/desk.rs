@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::setting::Setting;
 
 /// The work whose progress is shown, and which Esc stops.
-const WATCHED: [Lane; 3] = [Lane::Main, Lane::Search, Lane::Backtest];
+const WATCHED: [Lane; 4] = [Lane::Main, Lane::Search, Lane::Backtest, Lane::Trading];
 
 /// A session, its panes, and which of them is on show.
 pub struct Desk {
@@ -39,15 +39,20 @@ impl Desk {
     /// Without data, its one pane is the start screen, which browses from `folder`.
     pub fn new(workspace: Workspace, folder: &Path) -> Self {
         let tabs = if workspace.has_data() { panes::tabs() } else { vec![tab(StartPane::new(folder))] };
-        let first = tabs.iter().position(|tab| tab.title() == first_pane(&workspace));
+        let first = first_pane(&workspace);
         let mut desk = Self { workspace, tabs, shown: 0 };
-        desk.show(first.unwrap_or(0));
+        desk.show(desk.place_of(first));
         desk
     }
 
     /// The place of the pane on show among the tabs.
     pub fn shown(&self) -> usize {
         self.shown
+    }
+
+    /// The place among the tabs of the pane that has this title; or else of the one on show.
+    pub fn place_of(&self, title: &str) -> usize {
+        self.tabs.iter().position(|tab| tab.title() == title).unwrap_or(self.shown)
     }
 
     /// The pane on show.

@@ -110,7 +110,12 @@ pub fn open() -> Request {
         paths::completions(typed).into_iter().chain(DEMOS.map(|(name, _)| name.into())).collect()
     };
     Request::show(
-        Prompt::new("Open data", "A file, a folder of files, or a demo", answer).suggesting(suggest),
+        Prompt::new(
+            "Open data",
+            "A file, a folder of files, or a demo. A file of positions becomes the holdings",
+            answer,
+        )
+        .suggesting(suggest),
     )
 }
 

@@ -15,6 +15,7 @@ mod dialogs;
 pub mod driver;
 mod event;
 mod exporter;
+mod first_rows;
 mod frame;
 mod keys;
 mod menus;

@@ -25,12 +25,15 @@ pub enum Destination {
     },
 }
 
-/// One of a pane's exports.
+/// What to write to a file.
 #[derive(Clone)]
-pub struct ExportId {
-    /// Counted in the order of the tabs.
-    pub pane: usize,
-    pub name: String,
+pub enum ExportId {
+    /// One of the exports of the pane that has this title.
+    Table {
+        pane: &'static str,
+        name: String,
+    },
+    Report,
 }
 
 /// Something to carry out. Panes and dialogs return these, and so need not know one another.

@@ -1,5 +1,7 @@
 //! The prompts and lists by which settings are changed.
 
+use std::iter;
+
 use super::boxes::contents::Subject;
 use super::dialogs::picker::{Item, TypedOrder};
 use super::dialogs::prompt::Prompt;
@@ -11,6 +13,7 @@ use crate::error::Result;
 use crate::models::registry::Entry;
 use crate::setting::{LimitKind, Setting};
 use crate::study::Study;
+use crate::study::pipeline::AssetForecast;
 use crate::study::settings::Form;
 
 /// Other words that users look for a setting by.
@@ -20,7 +23,7 @@ const SYNONYMS: &[(Setting, &str)] = &[
     (Setting::To, "end until"),
     (Setting::Exclude, "remove drop ignore"),
     (Setting::PeriodsPerYear, "annualise annualize weekly monthly"),
-    (Setting::Horizon, "week month quarter year holding period"),
+    (Setting::Horizon, "weekly monthly quarterly yearly holding period"),
     (Setting::Mean, "alpha forecast"),
     (Setting::Objective, "goal optimise optimize cvar shortfall tail tangency erc"),
     (Setting::RiskFree, "interest rate bills"),
@@ -30,7 +33,26 @@ const SYNONYMS: &[(Setting, &str)] = &[
     (Setting::Limit(LimitKind::GroupFloor), "sectors industry country minimum"),
     (Setting::Limit(LimitKind::Lock), "keep freeze"),
     (Setting::Limit(LimitKind::Gross), "leverage"),
-    (Setting::Limit(LimitKind::Budget), "net invested"),
+    (Setting::Limit(LimitKind::Budget), "net invested cash neutral"),
+    (Setting::Limit(LimitKind::Turnover), "churn trading"),
+    (Setting::Limit(LimitKind::NoSales), "buy only tax contribution deposit"),
+    (Setting::Limit(LimitKind::MaxTrackingError), "active risk index"),
+    (Setting::Limit(LimitKind::MaxActive), "overweight underweight deviation index"),
+    (Setting::Limit(LimitKind::MaxCvar), "expected shortfall tail loss"),
+    (Setting::Limit(LimitKind::MinEffectiveAssets), "diversify diversification spread herfindahl"),
+    (Setting::Limit(LimitKind::ExposureFloor), "esg score yield duration beta factor tilt"),
+    (Setting::Limit(LimitKind::ExposureCap), "esg carbon duration beta factor tilt"),
+    (Setting::Benchmark, "index tracking relative"),
+    (Setting::RiskBudget, "contribution parity"),
+    (Setting::Confidence, "alpha level quantile"),
+    (Setting::Outcomes, "scenarios historical simulation"),
+    (Setting::MaxTrades, "orders tickets fewest"),
+    (Setting::MinTrade, "orders tickets threshold"),
+    (Setting::AssetCost, "fees commission spread"),
+    (Setting::BorrowFee, "lending shorting"),
+    (Setting::Fractional, "fractions whole lots rounding"),
+    (Setting::Calibrate, "adjusted correction past errors"),
+    (Setting::Alias, "ticker symbol rename"),
     (Setting::MaxHoldings, "cardinality names"),
     (Setting::View, "black-litterman opinion"),
     (Setting::Holdings, "positions broker current"),
@@ -40,8 +62,24 @@ const SYNONYMS: &[(Setting, &str)] = &[
     (Setting::StressCorr, "shock crash"),
     (Setting::Replay, "stress crisis crash historical"),
     (Setting::Window, "lookback"),
-    (Setting::Rebalance, "weekly monthly quarterly yearly"),
+    (Setting::Rebalance, "weekly monthly quarterly yearly annual drift band"),
 ];
+
+/// What a setting that is not about assets alone can be about.
+fn subjects(forecast: &AssetForecast, setting: Setting) -> Vec<String> {
+    let characteristics = &forecast.styles.characteristics;
+    if typing::is_exposure(setting) {
+        let numeric = characteristics.iter().filter(|one| one.numbers.is_some());
+        return numeric.map(|one| one.name.clone()).chain(["beta".into()]).collect();
+    }
+    let mut names: Vec<String> = characteristics.iter().flat_map(|one| one.levels.clone()).collect();
+    if matches!(setting, Setting::Limit(LimitKind::GroupCap | LimitKind::GroupFloor)) {
+        names.extend(characteristics.iter().map(|one| one.name.clone()));
+    } else {
+        names.extend_from_slice(&forecast.assets);
+    }
+    names
+}
 
 /// The values to pick from, for a setting whose values are not paths.
 fn choices(workspace: &Workspace, setting: Setting) -> Vec<String> {
@@ -52,18 +90,17 @@ fn choices(workspace: &Workspace, setting: Setting) -> Vec<String> {
         Form::Models => model_names(workspace),
         Form::Named { groups } => {
             let Some(forecast) = workspace.results().forecast.last() else { return Vec::new() };
-            let mut names = Vec::new();
-            if groups {
-                names.extend(forecast.styles.characteristics.iter().flat_map(|one| &one.levels));
-            }
-            if !groups || setting == Setting::View {
-                names.extend(&forecast.assets);
-            }
+            let names = if groups { subjects(forecast, setting) } else { forecast.assets.clone() };
             names.into_iter().map(|name| format!("{name}=")).collect()
         }
         Form::Assets => {
             let reports = workspace.results().dataset.last().into_iter().flat_map(|dataset| &dataset.reports);
             reports.map(|report| report.name.clone()).collect()
+        }
+        Form::Text if setting == Setting::Benchmark => {
+            let assets =
+                workspace.results().forecast.last().into_iter().flat_map(|forecast| &forecast.assets);
+            iter::once("equal".into()).chain(assets.cloned()).collect()
         }
         Form::Dial { .. } | Form::Text | Form::Path | Form::Paths => Vec::new(),
     }
@@ -87,6 +124,9 @@ pub fn setting_prompt(
         return prompt.suggesting(paths::completions);
     }
     let choices = choices(workspace, setting);
+    if setting == Setting::Benchmark {
+        return prompt.suggesting(move |typed| [choices.clone(), paths::completions(typed)].concat());
+    }
     prompt.suggesting(move |_| choices.clone()).echoing(move |typed| typing::understood(setting, typed))
 }
 
@@ -124,11 +164,10 @@ pub fn edit(workspace: &Workspace, field: Field) -> Request {
 /// Flips a switch, and asks for any other setting.
 fn take_up(workspace: &mut Workspace, setting: Setting) -> Result<Request> {
     let field = Field::to_set(workspace.study(), setting);
-    if matches!(setting.definition().form, Form::Switch)
-        && let Some(flipped) = setting.nudged(workspace.study().value(setting), 1)
-    {
+    if matches!(setting.definition().form, Form::Switch) {
+        let flipped = if workspace.study().value(setting) == Some("on") { "off" } else { "on" };
         workspace.say(format!("{} is {flipped}", setting.name()));
-        return Ok(assignment(field, &flipped));
+        return Ok(assignment(field, flipped));
     }
     Ok(edit(workspace, field))
 }

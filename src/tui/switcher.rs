@@ -7,13 +7,17 @@ use std::sync::mpsc::Sender;
 use super::desk::Desk;
 use super::dialogs::prompt::Prompt;
 use super::event::Event;
+use super::first_rows;
+use super::pane::Pane;
+use super::panes::portfolio::PortfolioPane;
 use super::request::{Destination, Request};
 use super::setting_dialogs::setting_prompt;
 use super::state::evaluator::Failure;
 use super::state::session_manager::{SessionManager, SessionState};
 use super::state::workspace::Workspace;
-use super::state::{paths, typing};
+use super::state::{editing, paths, typing};
 use crate::error::{Error, Result, refuse};
+use crate::files::load::stem;
 use crate::files::session::Store;
 use crate::setting::Setting;
 use crate::study::Study;
@@ -39,11 +43,13 @@ fn reading_setting(error: &Error) -> Option<Setting> {
 }
 
 fn ask_to_reopen(workspace: &Workspace, refused: Study, setting: Setting) -> Request {
+    let rows = first_rows::of(&refused);
     let reopen = move |typed: &str| {
         let study = refused.clone().set(setting, &typing::understood(setting, typed));
         Request::run(|_| Ok(Request::Open(Destination::Study(study?))))
     };
-    Request::show(setting_prompt(workspace, setting, &format!("The data needs “{}”", setting.name()), reopen))
+    let title = format!("The data needs “{}”", setting.name());
+    Request::show(setting_prompt(workspace, setting, &title, reopen).showing(rows))
 }
 
 /// Asks for the first of a resumed session's files that is gone, if any is.
@@ -91,6 +97,11 @@ impl Switcher {
     /// Turns to what the user chose.
     pub fn open(&mut self, destination: Destination) -> Result<Request> {
         match destination {
+            Destination::Data(path)
+                if paths::lists_positions(Path::new(&path), self.desk.workspace.study()) =>
+            {
+                self.hold(&path)
+            }
             Destination::Data(path) => {
                 let workspace = &self.desk.workspace;
                 let settings = if workspace.has_data() { Study::new() } else { workspace.study().clone() };
@@ -103,6 +114,19 @@ impl Switcher {
             Destination::Session(name) => self.resume(&name),
             Destination::Relocated { old, new } => self.relocate(&old, &new),
         }
+    }
+
+    /// Takes a positions file for the holdings of the open session, or of the data that is opened next.
+    fn hold(&mut self, path: &str) -> Result<Request> {
+        let workspace = &mut self.desk.workspace;
+        editing::set(workspace, Setting::Holdings, path)?;
+        let name = stem(Path::new(path));
+        if !workspace.has_data() {
+            workspace.say(format!("the holdings are those in {name}; now open their prices"));
+            return Ok(Request::Nothing);
+        }
+        workspace.say(format!("the holdings are those in {name}"));
+        Ok(Request::Pane { pane: self.desk.place_of(PortfolioPane::TITLE), key: None })
     }
 
     fn resume(&mut self, name: &str) -> Result<Request> {

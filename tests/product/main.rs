@@ -1,6 +1,8 @@
 //! Tests of the real binary. Those marked ignored read the folder that `TENSORFOLIO_DATA` names.
 
 mod commands;
+#[cfg(unix)]
+mod investor;
 mod manual;
 mod real_data;
 mod support;

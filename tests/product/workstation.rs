@@ -4,10 +4,13 @@ use std::process::Command;
 
 use approx::assert_abs_diff_eq;
 
+use crate::investor;
 use crate::support::{BINARY, Sandbox};
 use crate::terminal::Terminal;
 
 const LEFT: &str = "\x1b[D";
+const RIGHT: &str = "\x1b[C";
+const UP: &str = "\x1b[A";
 const CTRL_C: &str = "\x03";
 const CTRL_Z: &str = "\x1a";
 const SIZE: (u16, u16) = (80, 24);
@@ -73,6 +76,58 @@ fn assert_ends_well(terminal: &mut Terminal) {
     assert!(terminal.child.wait().unwrap().success());
     assert!(is_cooked(terminal));
     await_restored(terminal);
+}
+
+/// The keys in the first column of the walk-through's table, as a terminal sends them.
+fn keys_of_the_walkthrough() -> Vec<String> {
+    let rows = include_str!("../../docs/walkthrough.md").lines().filter(|line| line.starts_with("| `"));
+    let sent = |key: &str| match key {
+        "←" => LEFT.to_string(),
+        "→" => RIGHT.into(),
+        "↑" => UP.into(),
+        "Enter" => "\r".into(),
+        letter => letter.into(),
+    };
+    let cells = rows.map(|row| row.split('|').nth(1).unwrap());
+    cells.flat_map(str::split_whitespace).map(|key| sent(key.trim_matches('`'))).collect()
+}
+
+#[test]
+fn in_ten_keys_an_investor_sees_their_risk_sets_a_cap_and_a_horizon_and_has_trades_and_a_report() {
+    let sandbox = Sandbox::new();
+    sandbox.write("closes.csv", &investor::closes());
+    sandbox.write("positions.csv", investor::POSITIONS);
+    let mut terminal = start(&sandbox, &["closes.csv", "positions.csv"]);
+    terminal.press("", "of the risk in your holdings");
+
+    let keys = keys_of_the_walkthrough();
+    assert_eq!(keys.len(), 10);
+    let awaited = [
+        "at cap",
+        "at cap",
+        "at cap",
+        "▸horizon",
+        "VaR 95% 5 days",
+        "VaR 95% 21 days",
+        "> trades.csv",
+        "wrote trades.csv",
+        "> report.html",
+        "wrote report.html",
+    ];
+    for (key, text) in keys.iter().zip(awaited) {
+        terminal.press(key, text);
+    }
+    terminal.press("q", "Saved");
+    assert_ends_well(&mut terminal);
+
+    let settings = &sandbox.json("sessions")["sessions"][0]["settings"];
+    assert_eq!(settings["horizon"][0], "month");
+    let cap: f64 = settings["max-weight"][0].as_str().unwrap().trim_end_matches('%').parse().unwrap();
+    let trades = sandbox.read("trades.csv");
+    assert!(trades.starts_with("asset,held,target,trade,shares,"), "{trades}");
+    let targets = trades.lines().skip(1).map(|line| line.split(',').nth(2).unwrap().parse::<f64>().unwrap());
+    assert_abs_diff_eq!(targets.fold(0.0, f64::max), cap / 100.0, epsilon = 1e-12);
+    assert!(sandbox.read("report.html").contains("of the risk in your holdings"));
 }
 
 #[test]

@@ -68,21 +68,34 @@ struct Figures {
 struct Row {
     name: String,
     cell: String,
+    rank: Rank,
+}
+
+/// Which figures stay where there is no room for all: the earlier the rank, the longer.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// The stated risk, and what the mandate is about.
+    Headline,
+    /// What is given for it.
+    Price,
+    /// What explains it.
+    Support,
+    Detail,
 }
 
 impl Figures {
-    fn add(&mut self, name: impl Into<String>, format: Format, value: f64) {
-        self.add_marked(name, format, value, "");
+    fn add(&mut self, rank: Rank, name: impl Into<String>, format: Format, value: f64) {
+        self.add_marked(rank, name, format, value, "");
     }
 
-    fn add_marked(&mut self, name: impl Into<String>, format: Format, value: f64, mark: &str) {
+    fn add_marked(&mut self, rank: Rank, name: impl Into<String>, format: Format, value: f64, mark: &str) {
         if !value.is_nan() {
-            self.rows.push(Row { name: name.into(), cell: format.show(value) + mark });
+            self.rows.push(Row { name: name.into(), cell: format.show(value) + mark, rank });
         }
     }
 }
 
-/// "a day", or "in 21 days".
+/// "a day", or "21 days".
 pub fn span_in_words(periods: usize, periods_per_year: f64) -> String {
     let unit = period_name(periods_per_year);
     if periods == 1 { format!("a {unit}") } else { counted(periods, unit) }
@@ -98,16 +111,28 @@ fn add_risk(figures: &mut Figures, assessed: Assessed) {
     let tail = risk.usual_tail();
     let level = percent(tail.level);
     let span = span_in_words(tail.periods, per_year);
-    figures.add_marked("volatility a year", PERCENT, assessed.volatility(), pending);
+    figures.add_marked(Rank::Headline, "volatility a year", PERCENT, assessed.volatility(), pending);
     if !matches!(basis, Basis::Uncorrected(_)) {
-        figures.add("  by the model", PERCENT, assessed.volatility() / risk.factor);
-        figures.add_marked("  × past errors", Format::Fixed(2), risk.factor, pending);
+        figures.add(Rank::Support, "  by the model", PERCENT, assessed.volatility() / risk.factor);
+        figures.add_marked(Rank::Support, "  × past errors", Format::Fixed(2), risk.factor, pending);
     }
-    figures.add("return a year", PERCENT, assessed.yearly_return());
-    figures.add_marked("Sharpe ratio", Format::Fixed(2), sharpe_ratio, pending);
-    figures.add_marked(format!("VaR {level} {span}"), PERCENT, tail.value_at_risk, pending);
-    figures.add_marked("  in money", Format::Fixed(0), tail.value_at_risk * assessed.amount(), pending);
-    figures.add_marked(format!("shortfall {level}"), PERCENT, tail.expected_shortfall, pending);
+    figures.add(Rank::Price, "return a year", PERCENT, assessed.yearly_return());
+    figures.add_marked(Rank::Support, "Sharpe ratio", Format::Fixed(2), sharpe_ratio, pending);
+    figures.add_marked(Rank::Headline, format!("VaR {level} {span}"), PERCENT, tail.value_at_risk, pending);
+    figures.add_marked(
+        Rank::Headline,
+        "  in money",
+        Format::Fixed(0),
+        tail.value_at_risk * assessed.amount(),
+        pending,
+    );
+    figures.add_marked(
+        Rank::Support,
+        format!("shortfall {level}"),
+        PERCENT,
+        tail.expected_shortfall,
+        pending,
+    );
 }
 
 fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
@@ -121,25 +146,26 @@ fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
             ),
             Unit::Yearly | Unit::Share | Unit::Ratio => risk.terms.name.into(),
         };
-        figures.add(name, PERCENT, risk.value);
+        figures.add(Rank::Headline, name, PERCENT, risk.value);
     }
-    figures.add("tracking error", PERCENT, book.tracking_error);
-    figures.add("beta to benchmark", Format::Fixed(2), book.beta);
-    figures.add("effective assets", Format::Fixed(1), book.effective_assets);
+    figures.add(Rank::Headline, "tracking error", PERCENT, book.tracking_error);
+    figures.add(Rank::Support, "beta to benchmark", Format::Fixed(2), book.beta);
+    figures.add(Rank::Detail, "effective assets", Format::Fixed(1), book.effective_assets);
     figures.add(
+        Rank::Detail,
         "holdings",
         Format::Fixed(0),
         book.weights.iter().filter(|weight| **weight != 0.0).count() as f64,
     );
     if mandate.short {
-        figures.add("gross exposure", Format::Percent(0), book.gross_exposure);
+        figures.add(Rank::Price, "gross exposure", Format::Percent(0), book.gross_exposure);
     }
     if book.cash.abs() > 5e-4 {
-        figures.add("cash", Format::Percent(1), book.cash);
+        figures.add(Rank::Price, "cash", Format::Percent(1), book.cash);
     }
     for exposure in &book.exposures {
         if mandate.limits.iter().any(|limit| limit.subject.eq_ignore_ascii_case(&exposure.name)) {
-            figures.add(&exposure.name, Format::Significant, exposure.value);
+            figures.add(Rank::Price, &exposure.name, Format::Significant, exposure.value);
         }
     }
 }
@@ -147,13 +173,13 @@ fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
 fn add_trading(figures: &mut Figures, solution: &Solution) {
     let trades = &solution.trades;
     if solution.books.held.is_some() {
-        figures.add("turnover", Format::Percent(1), trades.turnover);
+        figures.add(Rank::Price, "turnover", Format::Percent(1), trades.turnover);
     }
     if solution.what_if.mandate.has_costs() {
-        figures.add("trading cost", Format::Percent(3), trades.cost);
+        figures.add(Rank::Price, "trading cost", Format::Percent(3), trades.cost);
     }
     if let Some(orders) = &trades.orders {
-        figures.add("cash left", Format::Fixed(2), orders.cash);
+        figures.add(Rank::Detail, "cash left", Format::Fixed(2), orders.cash);
     }
 }
 
@@ -164,18 +190,29 @@ fn figures_of(assessed: Assessed) -> Figures {
     figures
 }
 
-/// A column for each set of figures, and a row for each figure that any of them has.
-fn side_by_side(columns: &[(&str, Figures)]) -> Table {
-    let mut names: Vec<&str> = Vec::new();
+/// The names of the figures that any column has, in their order; of more than `most`, those that rank first.
+fn row_names<'a>(columns: &'a [(&str, Figures)], most: usize) -> Vec<&'a str> {
+    let mut rows: Vec<&Row> = Vec::new();
     for (_, figures) in columns {
         let mut place = 0;
         for row in &figures.rows {
-            place = names.iter().position(|name| *name == row.name).unwrap_or_else(|| {
-                names.insert(place, &row.name);
-                place
-            }) + 1;
+            match rows.iter().position(|known| known.name == row.name) {
+                Some(known) => place = known,
+                None => rows.insert(place, row),
+            }
+            place += 1;
         }
     }
+    let mut kept = Vec::from_iter(0..rows.len());
+    kept.sort_by_key(|&place| rows[place].rank);
+    kept.truncate(most);
+    kept.sort_unstable();
+    kept.into_iter().map(|place| rows[place].name.as_str()).collect()
+}
+
+/// A column for each set of figures, and a row for each figure that any of them has, up to `most_rows`.
+fn side_by_side(columns: &[(&str, Figures)], most_rows: usize) -> Table {
+    let names = row_names(columns, most_rows);
     let mut table = Table::default().text("", &names);
     for (heading, figures) in columns {
         let cell = |name: &&str| {
@@ -188,6 +225,11 @@ fn side_by_side(columns: &[(&str, Figures)]) -> Table {
 
 /// The figures of several portfolios side by side, after those of the first one's holdings.
 pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
+    brief_comparison(solutions, usize::MAX)
+}
+
+/// The rows of [`comparison`] that matter most, in their usual order.
+pub fn brief_comparison(solutions: &[(&str, &Solution)], most_rows: usize) -> Table {
     let mut assessed: Vec<(&str, Assessed)> = Vec::new();
     assessed.extend(solutions.first().and_then(|(_, own)| Assessed::held(own)).map(|held| (HELD, held)));
     let holdings = assessed.len();
@@ -202,11 +244,13 @@ pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
         }
         if is_mixed {
             let cell = if assessed.solution.is_stressed() { "yes" } else { "no" };
-            figures.rows.insert(0, Row { name: "under a stress".into(), cell: cell.into() });
+            figures
+                .rows
+                .insert(0, Row { name: "under a stress".into(), cell: cell.into(), rank: Rank::Headline });
         }
         columns.push((name, figures));
     }
-    side_by_side(&columns)
+    side_by_side(&columns, most_rows)
 }
 
 /// The figures of the book after the orders, beside those of the target that they aim at. Empty without orders.
@@ -214,7 +258,10 @@ pub fn after_orders(solution: &Solution) -> Table {
     let Some(after) = Assessed::after_orders(solution) else { return Table::default() };
     let mut figures = figures_of(after);
     add_trading(&mut figures, solution);
-    side_by_side(&[("target", figures_of(Assessed::proposed(solution))), ("after orders", figures)])
+    side_by_side(
+        &[("target", figures_of(Assessed::proposed(solution))), ("after orders", figures)],
+        usize::MAX,
+    )
 }
 
 /// Value at risk and expected shortfall at each level and span, for the holdings and the proposal.

@@ -1,11 +1,11 @@
 //! Weights, and the tables that explain them.
 
 pub use super::figures::{after_orders, comparison, tails};
-use crate::portfolio::LimitCost;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::portfolio::measures::{Terms, Unit, VOLATILITY};
 use crate::portfolio::risk::{Breakdown, GroupShare};
 use crate::portfolio::trade_curve::TradePoint;
+use crate::portfolio::{LimitCost, Objective};
 use crate::study::solution::Solution;
 use crate::study::what_if::WhatIf;
 use crate::table::{Format, Table};
@@ -128,6 +128,17 @@ pub fn trades(solution: &Solution) -> Table {
 /// The terms in which the what-if's frontier and its curves of trading measure risk.
 pub fn risk_terms(what_if: &WhatIf) -> Terms {
     what_if.mandate.objective.definition().risk.terms
+}
+
+/// The risk of one of a solution's books in these terms, by the model; NaN if it was not measured so.
+pub fn risk_in(terms: Terms, book: &Breakdown, solution: &Solution) -> f64 {
+    if terms == VOLATILITY.terms {
+        return (book.variance * solution.what_if.forecast.periods_per_year).sqrt();
+    }
+    if terms == Objective::MinTrackingError.definition().risk.terms {
+        return book.tracking_error;
+    }
+    book.downside.iter().find(|risk| risk.terms == terms).map_or(f64::NAN, |risk| risk.value)
 }
 
 /// The frontier's points with their weights; and last, their risk by the objective's measure if that is not variance.

@@ -76,8 +76,10 @@ pub fn sentences(solution: &Solution) -> String {
         return format!("{sources} No trade improves on them.");
     }
     let show = |value: f64| Format::Percent(1).show(value);
+    let is_pending = solution.statement().basis == Basis::Pending;
+    let risk = if is_pending { "the model's volatility" } else { "volatility" };
     let mut change =
-        format!("volatility from {} to {} a year", show(held.volatility()), show(proposed.volatility()));
+        format!("{risk} from {} to {} a year", show(held.volatility()), show(proposed.volatility()));
     if !held.yearly_return().is_nan() {
         change += &format!(
             " and expected return from {} to {}",
@@ -98,11 +100,17 @@ pub fn basis(solution: &Solution) -> Message {
         Basis::Uncorrected(reason) => {
             message!("Risk is the model's own, uncorrected and with normal tails, since {}.", reason.clone())
         }
-        Basis::Corrected { periods } => message!(
-            "Over the last {}, portfolios chosen this way were {:.2} times as volatile as the model said. Volatility is corrected by that, and the tails are theirs.",
-            counted(*periods, period_name(solution.what_if.forecast.periods_per_year)),
-            statement.risks.proposed.factor
-        ),
+        Basis::Corrected { periods } => {
+            let span = counted(*periods, period_name(solution.what_if.forecast.periods_per_year));
+            let held =
+                statement.risks.held.as_ref().map(|held| format!(", your holdings {:.2}", held.factor));
+            message!(
+                "Risk is corrected by the last {span}: portfolios chosen this way were {:.2} times as volatile as \
+                 the model said{}.",
+                statement.risks.proposed.factor,
+                held.unwrap_or_default()
+            )
+        }
     }
 }
 

@@ -25,6 +25,8 @@ type FromText<T> = Box<dyn Fn(&str) -> T>;
 pub struct Prompt<Answer> {
     title: String,
     explanation: String,
+    /// Shown under the explanation, cut and not wrapped.
+    exhibit: Vec<String>,
     field: TextField,
     answer: FromText<Answer>,
     /// Whether the answer is carried out at each key, and taken back by an empty one on cancelling.
@@ -48,6 +50,7 @@ impl<Answer> Prompt<Answer> {
         Self {
             title: title.into(),
             explanation: explanation.into(),
+            exhibit: Vec::new(),
             field: TextField::default(),
             answer: Box::new(answer),
             is_live: false,
@@ -64,6 +67,11 @@ impl<Answer> Prompt<Answer> {
             if is_unfinished(text) { TextField::starting_with(text) } else { TextField::proposing(text) };
         self.renew_suggestions();
         self
+    }
+
+    /// Shows some lines that help to answer.
+    pub fn showing(self, lines: Vec<String>) -> Self {
+        Self { exhibit: lines, ..self }
     }
 
     /// Lists those results of `suggest` that start with what is typed.
@@ -180,9 +188,13 @@ impl<Answer> Dialog<Answer> for Prompt<Answer> {
     fn draw(&mut self, canvas: &mut Canvas, pane: Rect) -> Option<Position> {
         let hints = if self.suggestions.is_empty() { &HINTS[2..] } else { &HINTS };
         let explanation_rows = wrapped_height(&self.explanation, inner_width(pane));
-        let rows = explanation_rows + 1 + self.suggestions.len().min(MOST_SUGGESTIONS);
+        let rows = explanation_rows + self.exhibit.len() + 1 + self.suggestions.len().min(MOST_SUGGESTIONS);
         let inner = draw_frame(canvas, pane, &self.title, hints, rows);
         let rest = canvas.paragraph(inner, &self.explanation, canvas.theme.faint());
+        let [exhibit, rest] = split_top(rest, self.exhibit.len());
+        for (text, row) in self.exhibit.iter().zip(exhibit.rows()) {
+            canvas.put(row, text, Style::new());
+        }
         let [line, list] = split_top(rest, 1);
 
         let text = self.field.text();

@@ -1,17 +1,21 @@
 //! The league table, and the paths behind it.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use ratatui::layout::{Constraint, Layout, Rect, Size};
 use strum::VariantArray;
 
 use crate::backtest::Role;
+use crate::backtest::shocks::LEVELS;
 use crate::error::{Result, refuse};
 use crate::note::{Note, gravest_first};
 use crate::setting::Setting;
 use crate::study::backtest::{BacktestResult, contestants, schedule};
 use crate::study::settings::Stage;
 use crate::study::views::backtest;
+use crate::table::Table;
+use crate::text::percent;
 use crate::tui::boxes::contents::{Contents, Listing, Panel, Subject};
 use crate::tui::boxes::export::{Export, Source};
 use crate::tui::boxes::navigation::Navigation;
@@ -23,14 +27,13 @@ use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
 use crate::tui::setting_dialogs::model_item;
 use crate::tui::state::evaluator::Lane;
-use crate::tui::state::results::backtest_notes;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::state::{editing, field};
-use crate::tui::widgets::areas::split_top;
-use crate::tui::widgets::canvas::Hint;
+use crate::tui::widgets::areas::{padded, split_top};
+use crate::tui::widgets::canvas::wrapped_height;
 
-/// The border, the caption and the headings.
-const TABLE_FRAME: usize = 4;
+/// The border and the headings.
+const TABLE_FRAME: usize = 3;
 const FORM_WIDTH: u16 = 25;
 const TILE: Size = Size::new(56, 14);
 
@@ -46,18 +49,69 @@ pub struct BacktestPane {
     navigation: Navigation<Area>,
 }
 
+fn last_result(workspace: &Workspace) -> Option<&BacktestResult> {
+    workspace.results().backtest.last().map(|run| run.result.as_ref())
+}
+
+/// What a row is, if it is no model.
+fn role_in_words(role: Role) -> &'static str {
+    match role {
+        Role::Model => "",
+        Role::Scenario => "pinned",
+        Role::EqualWeight | Role::Holdings | Role::Benchmark => "yardstick",
+    }
+}
+
 fn league(result: &BacktestResult) -> Contents<'_> {
     let subjects = result.standings.iter().map(|standing| Subject::Model(standing.name.clone()));
-    Contents::Table(Listing::new(backtest::performance(result), subjects))
+    let roles = result.standings.iter().map(|standing| role_in_words(standing.role));
+    Contents::Table(Listing::new(backtest::performance(result).text("", roles), subjects))
 }
 
 fn league_panel(workspace: &Workspace) -> Panel<'_> {
-    let result = &workspace.results().backtest;
-    let Some(last) = result.last() else {
+    let Some(last) = last_result(workspace) else {
         return Panel::new("League", || Contents::Notice("r runs the backtest.".into()));
     };
     let panel = Panel::new("League", || league(last)).captioned(backtest::headline(last));
-    if result.is_outdated() { panel.titled("League · outdated; r runs it again") } else { panel }
+    match workspace.evaluator.current_backtest() {
+        Some(_) => panel,
+        None => panel.titled("League · outdated; r runs it again"),
+    }
+}
+
+/// Under headings short enough that both levels fit.
+fn breaches(result: &BacktestResult) -> Table {
+    let mut table = backtest::breaches(result);
+    let (_, levels) = table.columns.split_at_mut(1);
+    for (columns, level) in levels.chunks_mut(3).zip(LEVELS) {
+        for (column, heading) in columns.iter_mut().zip([&format!("VaR {}", percent(level)), "due", "p"]) {
+            column.name = heading.into();
+        }
+    }
+    table
+}
+
+/// The tables that follow the league. Only portfolios that earned something have any.
+fn further_pages(result: &BacktestResult) -> Vec<Panel<'_>> {
+    let mut pages = Vec::new();
+    if !backtest::has_returns(result) {
+        return pages;
+    }
+    if result.record.periods.iter().any(|period| period.date().is_some()) {
+        let by_year = Panel::new("Returns by year", || Contents::table(backtest::returns_by_year(result)));
+        pages.push(by_year.captioned("The first and the last year may be parts of one"));
+    }
+    let scores = Panel::new("Forecast scores", || Contents::table(backtest::forecasts(result)));
+    pages.push(scores.captioned("The lowest QLIKE is best (? explains)"));
+    if has_breaches(result) {
+        let page = Panel::new("Breaches", || Contents::table(breaches(result)));
+        pages.push(page.captioned("Losses past the VaR, how many were due, Kupiec's p"));
+    }
+    pages
+}
+
+fn has_breaches(result: &BacktestResult) -> bool {
+    result.standings.iter().any(|standing| !standing.breaches.is_empty())
 }
 
 /// Every setting of the backtest but its models, and the cost of trading.
@@ -112,14 +166,20 @@ impl BacktestPane {
     }
 
     fn adopt(&mut self, workspace: &mut Workspace) -> Result<Request> {
-        let role =
-            workspace.results().backtest.last().map(|result| result.standings[self.track(workspace)].role);
-        let model = match self.selected(Area::League, workspace) {
-            Some(Subject::Model(model)) if role == Some(Role::Model) => model,
-            Some(_) | None => {
-                refuse!("select a model's row first; equal weight is an objective in the Portfolio pane")
-            }
+        let (Some(result), Some(row)) = (last_result(workspace), self.selected_row(Area::League, workspace))
+        else {
+            refuse!("select a model's row first");
         };
+        let model = result.standings[row].name.clone();
+        match result.standings[row].role {
+            Role::Model => {}
+            Role::Scenario => {
+                refuse!("{model} is a pinned scenario; P in the Portfolio pane goes back to it")
+            }
+            Role::EqualWeight | Role::Holdings | Role::Benchmark => {
+                refuse!("{model} is a yardstick; select a model's row")
+            }
+        }
         editing::set(workspace, Setting::Model, &model)?;
         workspace.say(format!("the model is now {model}"));
         Ok(Request::Nothing)
@@ -139,7 +199,7 @@ impl Pane for BacktestPane {
     type Area = Area;
 
     const TITLE: &str = "Backtest";
-    const PURPOSE: &str = "How each model would have done; lower QLIKE and SD are better (? explains)";
+    const PURPOSE: &str = "How each would have done, yearly and after costs; v turns to more tables";
     const KEYS: &[Binding<Handler<Self>>] = &[
         bind(&["r"], Self::run, "run", "Run the backtest"),
         bind(&["a"], Self::adopt, "adopt", "Take the selected row as the model"),
@@ -163,23 +223,30 @@ impl Pane for BacktestPane {
     }
 
     fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
-        let result = &workspace.results().backtest;
-        let Some(last) = result.last() else { return Vec::new() };
+        let Some(last) = last_result(workspace) else { return Vec::new() };
         let exhibits = backtest::exhibits(last, self.track(workspace));
         let mut views: Vec<Panel> =
             exhibits.into_iter().map(|exhibit| Panel::of_exhibit(Cow::Owned(exhibit))).collect();
+        // The tables come straight after the first chart.
+        let after_first = views.len().min(1);
+        views.splice(after_first..after_first, further_pages(last));
         let notes = gravest_first(self.notes(workspace));
         if !notes.is_empty() {
             views.push(Panel::new("Notes", move || Contents::Notes(notes.clone())));
         }
-        views.into_iter().map(|view| view.dated_by(result)).collect()
+        for view in &mut views {
+            view.is_outdated = workspace.evaluator.current_backtest().is_none();
+        }
+        views
     }
 
     fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
         let workspace = painter.workspace;
-        let last = workspace.results().backtest.last();
-        let rows = last.map_or(progress::HEIGHT, |result| result.standings.len() + TABLE_FRAME);
-        let [top, bottom] = split_top(area, rows.min(usize::from(area.height / 2)));
+        let rows = last_result(workspace).map_or(progress::HEIGHT, |result| {
+            let caption_rows = wrapped_height(&backtest::headline(result), padded(area).width);
+            result.standings.len() + caption_rows + TABLE_FRAME
+        });
+        let [top, bottom] = split_top(area, rows.min(usize::from(area.height * 3 / 5)));
         let [left, right] =
             Layout::horizontal([Constraint::Length(FORM_WIDTH), Constraint::Fill(1)]).areas(bottom);
         match workspace.evaluator.running(Lane::Backtest) {
@@ -194,7 +261,7 @@ impl Pane for BacktestPane {
     }
 
     fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
-        let result = workspace.results().backtest.current();
+        let result = workspace.evaluator.current_backtest().map(Arc::as_ref);
         let with_curve = result.filter(|result| backtest::gross_curve(result).height() > 0);
         vec![
             Export::new("league", "The backtest's league table", move || Ok(result.map(backtest::league))),
@@ -209,6 +276,9 @@ impl Pane for BacktestPane {
                 about: "The model's forecast for each period; runs the backtest".into(),
                 source: Source::Job(|workspace, path| workspace.evaluator.run_backtest(Some(path))),
             },
+            Export::new("breaches", "How often each portfolio's loss passed its value at risk", move || {
+                Ok(result.filter(|result| has_breaches(result)).map(backtest::breaches))
+            }),
             Export::new("gross-curve", "The backtest's risk at each gross exposure", move || {
                 Ok(with_curve.map(backtest::gross_curve))
             }),
@@ -216,11 +286,7 @@ impl Pane for BacktestPane {
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
-        workspace.results().backtest.last().map(backtest_notes).unwrap_or_default()
-    }
-
-    fn hints(&self, _: Area) -> &'static [Hint] {
-        const { &[Hint::new(&["←", "→"], "columns")] }
+        last_result(workspace).map(|result| result.record.notes.clone()).unwrap_or_default()
     }
 
     fn enter(&mut self, area: Area, workspace: &mut Workspace) -> Result<Request> {

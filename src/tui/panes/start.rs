@@ -27,11 +27,9 @@ use crate::tui::state::workspace::Workspace;
 use crate::tui::widgets::areas::{padded, split_top};
 use crate::tui::widgets::canvas::Hint;
 
-const WELCOME: &str = "Load market data, fit a volatility model, read its covariance forecast, try what-ifs on a \
-                       portfolio, and export the weights.";
+const WELCOME: &str = "Open your prices and your broker's positions, in either order, to see your risk, try \
+                       what-ifs on the portfolio, and export trades and a report.";
 const RECENT_SESSIONS: usize = 4;
-/// A larger file is not read merely to preview it.
-const LARGEST_PREVIEWED: u64 = 32 << 20;
 /// From this width on, the preview stands beside the list.
 const WIDE: u16 = 140;
 
@@ -275,7 +273,7 @@ impl Pane for StartPane {
         let path = path.clone();
         self.glimpse = if path.is_dir() { paths::names_in(&path) } else { paths::first_lines(&path) };
         workspace.evaluator.cancel(Lane::Preview);
-        if paths::size_of(&path).is_some_and(|size| size <= LARGEST_PREVIEWED)
+        if paths::size_of(&path).is_some_and(|size| size <= paths::LARGEST_PREVIEWED)
             && let Some(text) = path.to_str()
             && let Ok(study) = workspace.study().clone().set(Setting::Data, text)
         {

@@ -10,6 +10,7 @@ use crate::numeric::stats;
 use crate::setting::{LimitKind, Setting};
 use crate::study::settings::{Form, cycled};
 use crate::study::{Study, subject};
+use crate::table::Format;
 use crate::text::trimmed;
 
 /// Gives a setting a value. An objective that needs a target starts from just above where the portfolio stands.
@@ -22,6 +23,9 @@ pub fn set(workspace: &mut Workspace, setting: impl Into<Setting>, value: &str) 
         && let Some(first) = first_value(workspace, target, 1).or_else(|| target.nudged(None, 1))
     {
         study = study.set(target, &first)?;
+    }
+    if setting == Setting::Data {
+        study = study.with_positions_as_holdings()?;
     }
     workspace.change_study(study);
     Ok(())
@@ -71,8 +75,22 @@ pub fn cycle_model(workspace: &mut Workspace, steps: i32) -> Result<()> {
 fn next_choice(choices: &[&str], current: &str, steps: i32) -> Option<String> {
     match choices.iter().position(|choice| *choice == current) {
         Some(place) => choices.get(place.checked_add_signed(steps as isize)?).map(ToString::to_string),
-        None => Some(cycled(choices, current, steps).into()),
+        None => next_number(current, steps).or_else(|| Some(cycled(choices, current, steps).into())),
     }
+}
+
+/// A plain number with its last digit turned by `steps`, so that 0.9 is followed by 1.0, and 21 by 22.
+fn next_number(text: &str, steps: i32) -> Option<String> {
+    let number: f64 = text.parse().ok()?;
+    let decimals = text.split_once('.').map_or(0, |(_, digits)| digits.len());
+    let step = 0.1_f64.powi(i32::try_from(decimals).ok()?);
+    Some(Format::Fixed(decimals).show(number + f64::from(steps) * step))
+}
+
+/// An exposure such as `beta=0.9`, turned as a plain number if it was written as one.
+fn next_exposure(current: &str, steps: i32) -> Option<String> {
+    let (name, value) = current.rsplit_once('=')?;
+    Some(format!("{name}={}", next_number(value.trim(), steps)?))
 }
 
 /// The value `steps` on from a setting's `current` one. `None` at the end of its range.
@@ -92,6 +110,9 @@ fn next_value(
         Form::Choice(choices) => next_choice(&choices(), shown, steps),
         _ if current.is_none() => {
             first_value(workspace, setting, steps).or_else(|| setting.nudged(None, steps))
+        }
+        _ if typing::is_exposure(setting) => {
+            next_exposure(shown, steps).or_else(|| setting.nudged(current, steps))
         }
         _ => setting.nudged(current, steps),
     };

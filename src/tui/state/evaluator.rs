@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 use crate::files::session::Fingerprint;
 use crate::message::{Message, message};
 use crate::portfolio::Conflict;
+use crate::portfolio::trade_curve::TradingCap;
+use crate::study::backtest::BacktestResult;
 use crate::study::session::{Session, fingerprints};
 use crate::study::settings::Stage;
 use crate::study::solution::{Solution, Solved};
@@ -28,6 +30,10 @@ pub enum Lane {
     Details,
     /// What surrounds the weights.
     Extras,
+    /// The correction of the stated risk.
+    Calibration,
+    /// The charts of risk against trading, which come last.
+    Trading,
     /// A search of a model other than the study's.
     Search,
     Backtest,
@@ -98,6 +104,11 @@ impl Evaluator {
         self.workers[lane as usize].running()
     }
 
+    /// The cached results, for work that outlives the session.
+    pub fn pipeline(&self) -> Arc<Pipeline> {
+        self.pipeline.clone()
+    }
+
     /// Whether any work is running.
     pub fn is_busy(&self) -> bool {
         self.workers.iter().any(|worker| worker.running().is_some())
@@ -147,7 +158,9 @@ impl Evaluator {
         if !self.is_on_course(Lane::Search, Stage::Select) {
             self.cancel(Lane::Search);
         }
-        self.cancel(Lane::Extras);
+        for lane in [Lane::Extras, Lane::Calibration, Lane::Trading] {
+            self.cancel(lane);
+        }
 
         let knows_files = self.fingerprinted.as_ref().is_some_and(|paths| paths.iter().eq(study.paths()));
         self.submit(Lane::Main, study, move |task| {
@@ -192,7 +205,31 @@ impl Evaluator {
 
     fn request_extras(&mut self, solution: Arc<Solution>) {
         let pins = self.session.pins.clone();
+        let to_correct = solution.clone();
+        self.restart(Lane::Calibration, move |task| jobs::calibrate(&task, &to_correct));
         self.restart(Lane::Extras, move |task| jobs::extras(task, &solution, pins));
+    }
+
+    fn request_trading(&mut self) {
+        let Some(solution) = self.results.solution.current().cloned() else { return };
+        let is_known = self.results.risk_by_trades.current().is_some()
+            && self.results.risk_by_turnover.current().is_some();
+        if solution.books.held.is_some() && !self.results.is_first_look && !is_known {
+            self.restart(Lane::Trading, move |task| jobs::trading(task, &solution));
+        }
+    }
+
+    /// Whether the weights on hand are a first answer, and the search for better ones is running.
+    pub fn is_improving(&self) -> bool {
+        self.results.is_first_look
+            && self.results.solution.current().is_some()
+            && self.running(Lane::Main).is_some()
+    }
+
+    /// The backtest, if it holds for the study and the pinned scenarios as they stand.
+    pub fn current_backtest(&self) -> Option<&Arc<BacktestResult>> {
+        let run = self.results.backtest.current()?;
+        (run.pins == self.session.pins).then_some(&run.result)
     }
 
     /// Runs the search of `study`'s model, and leaves the session's own model as it is.
@@ -204,7 +241,7 @@ impl Evaluator {
     /// Runs the backtest. With a path, its forecasts are written there as it goes.
     pub fn run_backtest(&mut self, forecasts: Option<PathBuf>) {
         let pins = self.session.pins.clone();
-        self.restart(Lane::Backtest, move |task| jobs::backtest(task, &pins, forecasts));
+        self.restart(Lane::Backtest, move |task| jobs::backtest(task, pins, forecasts));
     }
 
     /// Finds out how `study`, whose data is at `path`, would be understood.
@@ -252,21 +289,30 @@ impl Evaluator {
             JobResult::Search(search) => results.search.offer(made_for, search),
             JobResult::ForecastView(view) => results.forecast_view.offer(made_for, *view),
             JobResult::StylesNearby(path) => results.styles_nearby.offer(made_for, path),
-            JobResult::Solved(_) if !results.solution.is_wanted(made_for) => {}
+            JobResult::FirstLook(_) | JobResult::Solved(_) if !results.solution.is_wanted(made_for) => {}
+            JobResult::FirstLook(solution) => {
+                results.solution.offer(made_for, solution);
+                results.is_first_look = true;
+            }
             JobResult::Solved(Solved::Infeasible(conflict)) => {
                 self.failure = Some(Failure::Conflict(conflict));
             }
             JobResult::Solved(Solved::Feasible(solution)) => {
                 results.solution.offer(made_for, solution.clone());
+                results.is_first_look = false;
                 self.request_extras(solution);
             }
             JobResult::Costs(costs) => results.costs.offer(made_for, costs),
             JobResult::Frontier(frontier) => results.frontier.offer(made_for, frontier),
+            JobResult::Trading(TradingCap::Trades, curve) => results.risk_by_trades.offer(made_for, curve),
+            JobResult::Trading(TradingCap::Turnover, curve) => {
+                results.risk_by_turnover.offer(made_for, curve);
+            }
             JobResult::Pins(mut pins) => {
                 pins.retain(|result| self.session.pins.contains(&result.pin));
                 results.pins = pins;
             }
-            JobResult::Backtest(backtest) => results.backtest.offer(made_for, *backtest),
+            JobResult::Backtest(backtest) => results.backtest.offer(made_for, backtest),
             JobResult::Preview(preview) => results.preview = Some(preview),
         }
         None
@@ -277,6 +323,9 @@ impl Evaluator {
             && let Some(search) = tried_by(job)
         {
             self.results.search.offer(&job.study, search);
+        }
+        if lane == Lane::Extras && outcome != Err(Error::Cancelled) {
+            self.request_trading();
         }
         if lane != Lane::Main {
             return outcome.err().filter(|error| *error != Error::Cancelled).map(News::Failed);

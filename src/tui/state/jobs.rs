@@ -2,9 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
 
 use super::paths;
-use super::results::{Difference, FitReport, ForecastView, PinResult, Preview, SearchResult};
+use super::results::{
+    BacktestRun, Difference, FitReport, ForecastView, PinResult, Preview, RiskCurve, SearchResult,
+};
 use super::worker::Emit;
 use crate::error::Result;
 use crate::files::load::Dataset;
@@ -12,16 +16,21 @@ use crate::files::session::Fingerprint;
 use crate::numeric::Progress;
 use crate::portfolio::Effort;
 use crate::portfolio::frontier::FrontierPoint;
+use crate::portfolio::trade_curve::{TradePoint, TradingCap};
 use crate::setting::Setting;
-use crate::study::backtest::BacktestResult;
 use crate::study::pipeline::AssetForecast;
 use crate::study::session::Pin;
 use crate::study::solution::{LimitCost, Solution, Solved};
+use crate::study::stated_risk::Basis;
 use crate::study::views::forecast::Anatomy;
+use crate::study::views::portfolio::risk_terms;
 use crate::study::{Pipeline, Study, views};
 use crate::text::listed;
 
 const FRONTIER_POINTS: usize = 20;
+const TRADING_POINTS: usize = 10;
+/// Longer than a held key takes to repeat.
+const KEY_PAUSE: Duration = Duration::from_millis(60);
 
 /// One part of a job's work.
 pub enum JobResult {
@@ -32,13 +41,16 @@ pub enum JobResult {
     Search(SearchResult),
     ForecastView(Box<ForecastView>),
     StylesNearby(Option<String>),
+    /// A good portfolio, which a search is about to improve.
+    FirstLook(Arc<Solution>),
     Solved(Solved),
     /// A solution that was handed in earlier has its corrected risk now.
     Calibrated,
     Costs(Vec<LimitCost>),
     Pins(Vec<PinResult>),
-    Frontier(Result<Vec<FrontierPoint>>),
-    Backtest(Box<BacktestResult>),
+    Frontier(RiskCurve<FrontierPoint>),
+    Trading(TradingCap, RiskCurve<TradePoint>),
+    Backtest(BacktestRun),
     Wrote(PathBuf),
     Preview(Preview),
 }
@@ -60,7 +72,7 @@ pub fn evaluate(Task { pipeline, study, progress, emit }: Task) -> Result<()> {
     emit(JobResult::Forecast(forecast.clone()));
     if forecast.risk.covariance().is_ok() {
         if let Some(solution) = pipeline.first_look(study, progress)? {
-            emit(JobResult::Solved(Solved::Feasible(solution)));
+            emit(JobResult::FirstLook(solution));
         }
         emit(JobResult::Solved(pipeline.solution(study, progress)?));
     }
@@ -111,6 +123,17 @@ pub fn search(Task { pipeline, study, progress, emit }: Task) -> Result<()> {
     Ok(())
 }
 
+/// Corrects a solution's stated risk. That takes every core, so it waits to see whether a key is being held.
+pub fn calibrate(task: &Task, solution: &Solution) -> Result<()> {
+    if solution.statement().basis == Basis::Pending {
+        thread::sleep(KEY_PAUSE);
+        task.progress.check()?;
+        solution.calibrate(task.progress)?;
+        (task.emit)(JobResult::Calibrated);
+    }
+    Ok(())
+}
+
 /// What surrounds the weights: the pinned scenarios, the limits' costs and the frontier.
 pub fn extras(task: Task, solution: &Solution, pins: Vec<Pin>) -> Result<()> {
     let Task { pipeline, progress, emit, .. } = task;
@@ -122,21 +145,30 @@ pub fn extras(task: Task, solution: &Solution, pins: Vec<Pin>) -> Result<()> {
     emit(JobResult::Pins(pins));
 
     emit(JobResult::Costs(solution.limit_costs(Effort::Quick, progress)?));
-    let frontier = solution.what_if.frontier(FRONTIER_POINTS, progress);
+    let points = solution.what_if.frontier(FRONTIER_POINTS, progress);
     progress.check()?;
-    emit(JobResult::Frontier(frontier));
-    for solution in [solution].into_iter().chain(pinned.iter().map(Arc::as_ref)) {
-        solution.calibrate(progress)?;
-        emit(JobResult::Calibrated);
+    emit(JobResult::Frontier(RiskCurve { terms: risk_terms(&solution.what_if), points }));
+    for pinned in &pinned {
+        calibrate(&task, pinned)?;
     }
     emit(JobResult::Costs(solution.limit_costs(Effort::Thorough, progress)?));
     Ok(())
 }
 
+/// The risk that is reached from the holdings with more and more trading.
+pub fn trading(Task { progress, emit, .. }: Task, solution: &Solution) -> Result<()> {
+    for cap in [TradingCap::Turnover, TradingCap::Trades] {
+        let points = solution.what_if.trade_curve(cap, TRADING_POINTS, progress);
+        progress.check()?;
+        emit(JobResult::Trading(cap, RiskCurve { terms: risk_terms(&solution.what_if), points }));
+    }
+    Ok(())
+}
+
 /// The backtest. With a path, its forecasts are written there as it goes.
-pub fn backtest(task: Task, pins: &[Pin], forecasts: Option<PathBuf>) -> Result<()> {
-    let result = task.pipeline.backtest(task.study, pins, forecasts.as_deref(), task.progress)?;
-    (task.emit)(JobResult::Backtest(Box::new(result)));
+pub fn backtest(task: Task, pins: Vec<Pin>, forecasts: Option<PathBuf>) -> Result<()> {
+    let result = task.pipeline.backtest(task.study, &pins, forecasts.as_deref(), task.progress)?;
+    (task.emit)(JobResult::Backtest(BacktestRun { result: Arc::new(result), pins }));
     if let Some(path) = forecasts {
         (task.emit)(JobResult::Wrote(path));
     }
@@ -155,6 +187,11 @@ pub fn find_styles(task: &Task, forecast: &AssetForecast) {
 
 /// Reads the data, and says what it holds.
 pub fn preview(task: Task, path: String) -> Result<()> {
+    if paths::lists_positions(Path::new(&path), task.study) {
+        let description = Ok("Positions. Enter takes them as your holdings".into());
+        (task.emit)(JobResult::Preview(Preview { path, description }));
+        return Ok(());
+    }
     // A pipeline of its own, so that a file that is only looked at does not stay in memory.
     let dataset = Pipeline::default().dataset(task.study, task.progress);
     task.progress.check()?;

@@ -5,7 +5,7 @@ pub mod editing;
 pub mod evaluator;
 pub mod field;
 mod history;
-mod jobs;
+pub mod jobs;
 pub mod paths;
 pub mod results;
 pub mod session_manager;

@@ -5,7 +5,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use crate::files::assets::is_positions_file;
 use crate::files::load::{read_styles, stem};
+use crate::study::Study;
 use crate::text::printable;
 
 /// A folder is listed no further than this.
@@ -13,6 +15,10 @@ const MOST_ENTRIES: usize = 20_000;
 /// Words in the name of a file that may put assets in groups, and the size that such a file stays below.
 const STYLE_WORDS: [&str; 6] = ["sector", "style", "industr", "group", "classif", "categor"];
 const LARGEST_STYLES: u64 = 4 << 20;
+/// A larger file is market data, and is not looked into before it is opened.
+const LARGEST_POSITIONS: u64 = 4 << 20;
+/// A larger file is not read merely to preview it.
+pub const LARGEST_PREVIEWED: u64 = 32 << 20;
 const GLIMPSE_BYTES: u64 = 16 << 10;
 
 /// A path as a shell would take it: without quotes, and with `~` for the home folder.
@@ -63,6 +69,12 @@ pub fn first_lines(path: &Path) -> Vec<String> {
     }
     let text = String::from_utf8_lossy(&start);
     text.trim_start_matches('\u{feff}').lines().map(|line| line.replace('\t', "  ")).collect()
+}
+
+/// Whether a file is a list of positions, when it is read as the study reads its files.
+pub fn lists_positions(path: &Path, study: &Study) -> bool {
+    let is_small = size_of(path).is_some_and(|size| size < LARGEST_POSITIONS);
+    is_small && study.plan().is_ok_and(|plan| is_positions_file(path, &plan.sources.hints))
 }
 
 /// Whether a file puts most of the assets in groups.

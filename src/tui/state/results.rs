@@ -11,6 +11,8 @@ use crate::note::{Note, warning};
 use crate::numeric::Matrix;
 use crate::numeric::progress::Candidate;
 use crate::portfolio::frontier::FrontierPoint;
+use crate::portfolio::measures::Terms;
+use crate::portfolio::trade_curve::TradePoint;
 use crate::study::Study;
 use crate::study::backtest::BacktestResult;
 use crate::study::pipeline::AssetForecast;
@@ -83,6 +85,19 @@ impl PinResult {
     }
 }
 
+/// The points of a chart of risk, and how that risk is measured.
+pub struct RiskCurve<Point> {
+    pub terms: Terms,
+    /// Or why there are none.
+    pub points: Result<Vec<Point>>,
+}
+
+/// A backtest, and the scenarios that were pinned when it ran.
+pub struct BacktestRun {
+    pub result: Arc<BacktestResult>,
+    pub pins: Vec<Pin>,
+}
+
 /// How a file would be understood, before it is opened.
 pub struct Preview {
     pub path: String,
@@ -151,10 +166,14 @@ pub struct Results {
     pub forecast_view: StageResult<ForecastView>,
     /// An impossible request leaves the last good portfolio here.
     pub solution: StageResult<Arc<Solution>>,
+    /// Whether that is the quick answer that comes before a search over assets has ended.
+    pub is_first_look: bool,
     pub costs: StageResult<Vec<LimitCost>>,
-    pub frontier: StageResult<Result<Vec<FrontierPoint>>>,
+    pub frontier: StageResult<RiskCurve<FrontierPoint>>,
+    pub risk_by_trades: StageResult<RiskCurve<TradePoint>>,
+    pub risk_by_turnover: StageResult<RiskCurve<TradePoint>>,
     pub pins: Vec<PinResult>,
-    pub backtest: StageResult<BacktestResult>,
+    pub backtest: StageResult<BacktestRun>,
     /// A file beside the data that puts its assets in groups.
     pub styles_nearby: StageResult<Option<String>>,
     pub preview: Option<Preview>,
@@ -171,17 +190,15 @@ impl Default for Results {
             solution: StageResult::new(Stage::Portfolio),
             costs: StageResult::new(Stage::Portfolio),
             frontier: StageResult::new(Stage::Portfolio),
+            is_first_look: false,
+            risk_by_trades: StageResult::new(Stage::Portfolio),
+            risk_by_turnover: StageResult::new(Stage::Portfolio),
             pins: Vec::new(),
             backtest: StageResult::new(Stage::Backtest),
             styles_nearby: StageResult::new(Stage::Read),
             preview: None,
         }
     }
-}
-
-/// What a backtest has to say of its own run.
-pub fn backtest_notes(backtest: &BacktestResult) -> Vec<Note> {
-    backtest.record.notes.clone()
 }
 
 impl Results {
@@ -196,8 +213,11 @@ impl Results {
             solution,
             costs,
             frontier,
+            risk_by_trades,
+            risk_by_turnover,
             backtest,
             styles_nearby,
+            is_first_look: _,
             pins: _,
             preview: _,
         } = self;
@@ -209,6 +229,8 @@ impl Results {
         solution.want(study);
         costs.want(study);
         frontier.want(study);
+        risk_by_trades.want(study);
+        risk_by_turnover.want(study);
         backtest.want(study);
         styles_nearby.want(study);
     }
@@ -236,8 +258,8 @@ impl Results {
             notes.extend_from_slice(&report.estimates.notes);
         }
         if let Some(backtest) = self.backtest.last() {
-            notes.extend(backtest_notes(backtest));
-            notes.extend(backtest.dataset.history_notes());
+            notes.extend_from_slice(&backtest.result.record.notes);
+            notes.extend(backtest.result.dataset.history_notes());
         }
         if let Some(fit) = self.forecast.last().and_then(|forecast| forecast.fit.as_ref()) {
             notes.extend_from_slice(&fit.dataset.notes);

@@ -1,7 +1,7 @@
 //! How text that is typed for a setting is understood.
 
 use super::paths;
-use crate::setting::Setting;
+use crate::setting::{LimitKind, Setting};
 use crate::study::settings::Form;
 use crate::text::trimmed;
 
@@ -11,7 +11,12 @@ const NOTHING: &str = "none";
 /// Whether the setting's numbers are shares, which the screen shows as percentages.
 fn takes_percentages(setting: Setting) -> bool {
     let placeholder = setting.definition().placeholder;
-    placeholder.split(['=', '[', '|', '.']).any(|part| matches!(part, "SHARE" | "RETURN"))
+    placeholder.split(['=', '[', ']', '|', '.']).any(|part| matches!(part, "SHARE" | "RETURN"))
+}
+
+/// Whether the setting bounds a weighted sum of plain numbers, such as beta.
+pub fn is_exposure(setting: Setting) -> bool {
+    matches!(setting, Setting::Limit(LimitKind::ExposureFloor | LimitKind::ExposureCap))
 }
 
 /// What a prompt calls the setting's value.
@@ -65,7 +70,6 @@ pub fn clears(setting: Setting, typed: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::setting::LimitKind;
 
     #[test]
     fn a_bare_number_is_a_percentage_only_where_the_screen_shows_one() {

@@ -162,9 +162,11 @@ impl Workspace {
         }
     }
 
-    /// Brings the results up to date.
+    /// Brings the results up to date. Settings that are made at the start screen wait for data.
     pub fn evaluate(&mut self) {
-        self.evaluator.evaluate(&self.session);
+        if self.has_data() || self.results().forecast.last().is_some() {
+            self.evaluator.evaluate(&self.session);
+        }
     }
 
     /// Forgets every result, and reads the files again.

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::rig::{Rig, assert_shows};
+use super::rig::{POSITIONS, Rig, assert_lacks, assert_shows};
 
 /// Exports with `e` after some keys, and returns the file.
 fn exported(rig: &mut Rig, keys: &str, name: &str) -> String {
@@ -67,4 +67,31 @@ fn everything_on_the_list_of_exports_can_be_written() {
         assert_shows(&rig.answer("", &path), "wrote");
         assert!(fs::read_to_string(path).unwrap().lines().count() > 1, "{name}");
     }
+}
+
+#[test]
+fn no_export_is_written_over_an_input() {
+    let mut rig = Rig::investor();
+    let path = rig.path("positions.csv");
+    let screen = rig.answer("t", &path);
+    assert_shows(&screen, "✗");
+    assert_lacks(&screen, "Overwrite");
+    assert_eq!(fs::read_to_string(path).unwrap(), POSITIONS);
+}
+
+#[test]
+fn the_report_is_written_under_a_name_for_a_web_page_alone() {
+    let mut rig = Rig::investor();
+    assert_shows(&rig.answer("W", &rig.path("report.csv")), "✗");
+    assert_shows(&rig.answer("Esc W", &rig.path("report.html")), "wrote");
+    assert_shows(&fs::read_to_string(rig.path("report.html")).unwrap(), "of the risk in your holdings");
+}
+
+#[test]
+fn a_table_that_is_arranged_for_the_screen_keeps_the_columns_of_its_file() {
+    let mut rig = Rig::investor();
+    rig.answer(":", "stress-vol 2");
+    assert_shows(&exported(&mut rig, "v V", "stress"), "weights,calm vol,stress vol");
+    rig.turn_to("Risk by trades");
+    assert_shows(&exported(&mut rig, "", "risk-by-trades"), "trades,turnover,");
 }

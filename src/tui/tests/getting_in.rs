@@ -84,7 +84,10 @@ fn a_bad_file_leaves_the_session_as_it_was() {
 #[test]
 fn an_ambiguous_file_asks_for_the_setting_that_settles_it() {
     let mut rig = Rig::new(&[]);
-    assert_shows(&rig.answer("o", &rig.file("p.csv", &prices("%d/%m/%Y"))), "The data needs “date-order”");
+    let text = prices("%d/%m/%Y");
+    let screen = rig.answer("o", &rig.file("p.csv", &text));
+    assert_shows(&screen, "The data needs “date-order”");
+    assert_shows(&screen, &format!("2 │ {}", &text.lines().nth(1).unwrap()[..10]));
     assert_shows(&rig.answer("", "dmy"), "2 assets");
 }
 

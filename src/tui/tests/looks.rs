@@ -27,6 +27,13 @@ fn every_pane_looks_as_it_should() {
 }
 
 #[test]
+fn the_investors_screen_looks_as_it_should() {
+    let mut rig = Rig::investor();
+    rig.driver.app.theme = Theme::Plain;
+    insta::assert_snapshot!("investor", rig.press("← ← ← ↑ → →"));
+}
+
+#[test]
 fn without_colour_there_is_none() {
     let mut rig = Rig::styles();
     rig.driver.app.theme = Theme::Plain;
@@ -69,7 +76,7 @@ fn the_cost_of_a_limit_shows_beside_a_long_name() {
     rig.answer(":", "max-weight 8");
     let screen = rig.answer(":", "group-cap Health=5");
     assert_shows(&screen, "Limits that bind");
-    assert_shows(&screen, "cost in vol/year");
+    assert_shows(&screen, "cost in volatility");
 }
 
 #[test]

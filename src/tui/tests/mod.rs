@@ -2,10 +2,12 @@
 
 mod exports;
 mod getting_in;
+mod investor;
 mod looks;
 mod mouse;
 mod panes;
 mod prompts;
 mod rig;
 mod robustness;
+mod settings;
 mod what_if;

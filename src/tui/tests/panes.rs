@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::thread;
 
-use super::rig::{Rig, assert_lacks, assert_shows};
+use super::rig::{Rig, assert_lacks, assert_row, assert_shows};
 use crate::setting::Setting;
 use crate::tui::commands::{COMMANDS, PANE_KEYS};
 use crate::tui::keys::Binding;
@@ -70,7 +70,7 @@ fn the_forecast_pane_answers_its_keys() {
     let mut rig = Rig::currencies();
     assert_shows(&rig.press("4 c s ↓"), "Covariance, %² a year; assets by cluster");
     assert_shows(&rig.press("d e w m a Enter +"), "less that of ewma");
-    assert_shows(&rig.press("w →"), "next 2 days");
+    assert_shows(&rig.press("w →"), "next 5 days");
     assert_lacks(&rig.press("d"), "less that of");
 }
 
@@ -138,4 +138,29 @@ fn the_backtest_takes_a_rival_out_and_says_when_it_is_outdated() {
     assert_lacks(&rig.press("c s a m p l e Enter"), " sample ");
     assert_shows(&rig.press("w →"), "outdated; r runs it again");
     assert_lacks(&rig.press("r"), "outdated");
+}
+
+#[test]
+fn the_league_has_plain_columns_and_rows_for_pins_and_yardsticks_and_follows_the_pins() {
+    let mut rig = Rig::investor();
+    rig.answer(":", "compare none");
+    assert_row(&rig.press("6"), "return volatility Sharpe drawdown turnover");
+    rig.answer("5 p", "free");
+    assert_shows(&rig.press("6"), "outdated; r runs it again");
+    assert_lacks(&rig.press("u"), "outdated");
+
+    let screen = rig.press("Ctrl-r 5 ← 6 r");
+    let row = |name: &str| screen.lines().find(|line| line.starts_with(&format!("┃ {name}"))).unwrap();
+    assert_shows(row("free"), "pinned");
+    assert_shows(row("holdings"), "yardstick");
+    assert_shows(&rig.press("↓ a"), "free is a pinned scenario");
+}
+
+#[test]
+fn the_backtest_has_pages_of_years_scores_and_breaches() {
+    let mut rig = Rig::investor();
+    rig.press("6");
+    assert_row(&rig.turn_to("Returns by year"), "year auto");
+    assert_shows(&rig.turn_to("Forecast scores"), "QLIKE");
+    assert_row(&rig.turn_to("Breaches"), "VaR 95% due p VaR 99% due p");
 }

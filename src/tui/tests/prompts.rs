@@ -65,9 +65,18 @@ fn a_held_arrow_stops_at_the_end_of_the_range() {
 #[test]
 fn the_palette_knows_synonyms() {
     let mut rig = Rig::currencies();
-    for (word, setting) in
-        [("sector", "group-cap"), ("cvar", "objective"), ("quarter", "horizon"), ("leverage", "gross")]
-    {
+    for (word, setting) in [
+        ("sector", "group-cap"),
+        ("cvar", "objective"),
+        ("quarter", "horizon"),
+        ("leverage", "gross"),
+        ("index", "benchmark"),
+        ("esg", "exposure-floor"),
+        ("overweight", "max-active"),
+        ("buy only", "no-sales"),
+        ("shortfall", "max-cvar"),
+        ("drift", "rebalance"),
+    ] {
         let screen = rig.enter_text(":", word);
         let list: Vec<&str> =
             screen.lines().skip_while(|line| !line.contains(&format!("> {word}"))).collect();

@@ -33,6 +33,13 @@ pub fn assert_lacks(screen: &str, text: &str) {
     assert!(!screen.contains(text), "“{text}” in:\n{screen}");
 }
 
+/// Asserts that some line holds these words in a row, whatever the blanks between them.
+#[track_caller]
+pub fn assert_row(screen: &str, words: &str) {
+    let holds = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ").contains(words);
+    assert!(screen.lines().any(holds), "no row “{words}” in:\n{screen}");
+}
+
 /// Two assets on dates whose day could be taken for a month.
 pub fn prices(date_format: &str) -> String {
     let mut random = Random::new(1);
@@ -43,6 +50,28 @@ pub fn prices(date_format: &str) -> String {
     }
     text
 }
+
+const STOCKS: [&str; 5] = ["ALDER", "BIRCH", "CEDAR", "ELM", "FIR"];
+
+/// Two years of closes of the [`STOCKS`], each more volatile than the one before.
+pub fn closes() -> String {
+    let mut random = Random::new(2);
+    let mut prices = [100.0; STOCKS.len()];
+    let mut text = format!("date,{}\n", STOCKS.join(","));
+    for date in weekdays(500) {
+        let market = random.normal();
+        text += &date.to_string();
+        for (place, price) in prices.iter_mut().enumerate() {
+            *price *= 1.0005 + 0.005 * market + 0.004 * (2 + place) as f64 * random.normal();
+            text += &format!(",{price:.2}");
+        }
+        text += "\n";
+    }
+    text
+}
+
+/// A broker's file, with most of the money in the most volatile stock.
+pub const POSITIONS: &str = "Symbol,Quantity,Market Value\nALDER,100,10000\nCEDAR,200,20000\nFIR,700,70000\n";
 
 /// The time that a solve took is the one thing that differs from run to run.
 fn without_time(line: &str) -> String {
@@ -79,6 +108,27 @@ impl Rig {
 
     pub fn currencies() -> Self {
         Self::new(&[(Setting::Data, "demo:fx"), (Setting::To, "2017")])
+    }
+
+    /// On [`closes`] and [`POSITIONS`].
+    pub fn investor() -> Self {
+        let mut rig = Self::new(&[]);
+        rig.answer("o", &rig.file("closes.csv", &closes()));
+        rig.answer("o", &rig.file("positions.csv", POSITIONS));
+        rig
+    }
+
+    /// Turns the views until one with this title is on show.
+    #[track_caller]
+    pub fn turn_to(&mut self, title: &str) -> String {
+        const MOST_VIEWS: usize = 20;
+        for _ in 0..MOST_VIEWS {
+            let screen = self.press("v");
+            if screen.contains(&format!(" {title} (")) {
+                return screen;
+            }
+        }
+        panic!("no view “{title}” in:\n{}", self.screen());
     }
 
     /// Quits, and starts again without data.

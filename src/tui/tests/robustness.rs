@@ -20,8 +20,8 @@ fn a_panic_in_a_worker_is_an_error_and_the_session_goes_on() {
 /// Every key but those that reach outside the test's folder. Those that move about come more often.
 fn harmless_keys() -> Vec<&'static str> {
     let mut keys: Vec<&str> = COMMANDS.iter().map(|binding| binding.keys[0]).collect();
-    keys.retain(|key| !["e", "E", "o"].contains(key));
     keys.extend(tabs().iter().flat_map(|tab| tab.keys()).map(|binding| binding.keys[0]));
+    keys.retain(|key| !["e", "E", "t", "W", "o"].contains(key));
     keys.extend(&PANE_KEYS[..tabs().len()]);
     keys.extend(["Enter", "Esc", "Esc", "w", "v", "↓", "→"]);
     keys
@@ -48,6 +48,11 @@ fn no_keys_at_any_size_cause_a_panic_on_intraday_data() {
         (Setting::To, "2022-05"),
         (Setting::Assets, assets),
     ]));
+}
+
+#[test]
+fn no_keys_at_any_size_cause_a_panic_with_holdings() {
+    press_at_random(Rig::investor());
 }
 
 #[test]

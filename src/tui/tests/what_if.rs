@@ -71,7 +71,7 @@ fn every_view_of_an_earlier_portfolio_says_that_it_is_outdated() {
     let mut rig = Rig::styles();
     rig.answer(":", "max-weight 1%");
     rig.press("z");
-    for _ in 0..6 {
+    for _ in 0..8 {
         assert_shows(&rig.press("v"), "outdated");
     }
 }
@@ -111,7 +111,7 @@ fn what_ifs_are_added_compared_and_saved() {
 #[test]
 fn the_horizon_is_the_row_above_the_cap() {
     let mut rig = Rig::currencies();
-    assert_shows(&rig.press("↑ →"), "next 2 days");
+    assert_shows(&rig.press("↑ →"), "next 5 days");
 }
 
 #[test]

@@ -44,8 +44,9 @@ pub struct Plot {
     pub marks: Vec<Mark>,
     /// What 0, 1, 2, … on the horizontal axis are called. Without these it shows numbers.
     pub point_labels: Vec<String>,
-    /// Written after each number on the axes.
-    pub unit: &'static str,
+    /// Written after each number on the horizontal axis, and on the vertical one.
+    pub unit_across: &'static str,
+    pub unit_up: &'static str,
 }
 
 /// What an axis covers.
@@ -166,7 +167,7 @@ impl Plot {
     /// Returns the columns that it took.
     fn draw_vertical_axis(&self, canvas: &mut Canvas, area: Rect, up: Bounds) -> usize {
         let spacing = up.span() * ROWS_PER_TICK / f64::from(area.height);
-        let ticks = ticks::round_numbers(up.low, up.high, spacing, self.unit);
+        let ticks = ticks::round_numbers(up.low, up.high, spacing, self.unit_up);
         let margin = widest(ticks.iter().map(|tick| &tick.label)) + 1;
         let row_of = |tick: &Tick| area.y + cell_at(1.0 - up.share(tick.value), area.height, 4);
         for row in columns(area, 0, margin).rows() {
@@ -181,7 +182,7 @@ impl Plot {
         let width = usize::from(row.width);
         let ticks = if self.point_labels.is_empty() {
             let spacing = across.span() * COLUMNS_PER_TICK / width as f64;
-            ticks::round_numbers(across.low, across.high, spacing, self.unit)
+            ticks::round_numbers(across.low, across.high, spacing, self.unit_across)
         } else {
             ticks::of_points(&self.point_labels, width)
         };

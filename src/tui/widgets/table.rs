@@ -44,14 +44,18 @@ struct Written<'a> {
     width: usize,
 }
 
-/// The columns that a table needs to be shown whole.
-pub fn natural_width(table: &Table) -> usize {
-    let width =
-        |column: &Column| widest((0..table.height()).map(|row| column.shown(row))).max(column.name.width());
-    table.columns.iter().map(|column| width(column) + 1).sum()
+/// Those of these columns that a table has, in this order. Each is given by its name and its heading on the screen.
+pub fn arranged(mut table: Table, headings: &[(&str, &str)]) -> Table {
+    let mut columns = Vec::new();
+    for (name, heading) in headings {
+        if let Some(place) = table.columns.iter().position(|column| column.name == *name) {
+            columns.push(Column { name: (*heading).into(), ..table.columns.remove(place) });
+        }
+    }
+    Table { columns }
 }
 
-/// The width of the first column. It gives way to all the others if it can, and else to the next.
+/// The width of the first column. It gives way to as many of the others as it can, and at least to the next.
 fn name_width(written: &[Written], room: usize) -> usize {
     let wanted = written[0].width;
     let left_by = |others: &[Written]| room.saturating_sub(others.iter().map(|other| other.width + 1).sum());
@@ -59,7 +63,9 @@ fn name_width(written: &[Written], room: usize) -> usize {
     let width = if left_by(others) >= NARROWEST_TEXT {
         left_by(others)
     } else {
-        left_by(&others[..others.len().min(1)]).clamp(NARROWEST_TEXT, COMFORTABLE_NAME)
+        let widths = (1..others.len()).map(|count| left_by(&others[..count]));
+        let narrowest = widths.take_while(|&width| width >= NARROWEST_TEXT).last();
+        narrowest.unwrap_or(NARROWEST_TEXT).min(COMFORTABLE_NAME)
     };
     let has_numbers = others.iter().any(|other| other.column.is_numeric());
     // Beside prose, which can be cut, names keep up to half the room.

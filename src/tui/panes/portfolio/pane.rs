@@ -1,19 +1,19 @@
 //! The Portfolio pane's form, keys and layout.
 
-use std::sync::Arc;
-
 use ratatui::layout::{Constraint, Layout, Rect, Size};
+use ratatui::style::Style;
 use strum::VariantArray;
 
-use super::pins;
 use super::views::{self, STRESS};
+use super::{exports, pins, tables};
 use crate::error::{Result, refuse};
+use crate::message::Face;
 use crate::note::Note;
 use crate::portfolio::Objective;
 use crate::setting::{LimitKind, Setting};
 use crate::study::settings::Stage;
 use crate::study::subject;
-use crate::study::views::portfolio;
+use crate::study::views::story;
 use crate::text::percent;
 use crate::tui::boxes::contents::{Contents, Panel, Subject};
 use crate::tui::boxes::export::Export;
@@ -22,14 +22,13 @@ use crate::tui::boxes::painter::Painter;
 use crate::tui::dialogs::picker::Picker;
 use crate::tui::keys::{Binding, bind};
 use crate::tui::pane::{Handler, Pane};
-use crate::tui::request::Request;
+use crate::tui::request::{ExportId, Request};
 use crate::tui::setting_dialogs::{self, setting_item};
 use crate::tui::state::editing;
 use crate::tui::state::field::{self, Field};
 use crate::tui::state::workspace::Workspace;
-use crate::tui::widgets::areas::{padded, split_last_row};
-use crate::tui::widgets::canvas::Hint;
-use crate::tui::widgets::table::natural_width;
+use crate::tui::widgets::areas::{padded, split_last_row, split_top};
+use crate::tui::widgets::canvas::{Hint, wrapped_height};
 
 const MAX_WEIGHT: Setting = Setting::Limit(LimitKind::MaxWeight);
 const LOCK: Setting = Setting::Limit(LimitKind::Lock);
@@ -41,10 +40,22 @@ const WEIGHT_HINTS: &[Hint] =
 
 /// The rows and columns that a border takes.
 const BORDER: u16 = 2;
+/// The border and the headings.
+const TABLE_FRAME: u16 = 3;
 const NARROWEST_SIDE: u16 = 33;
-/// The rows of the box of limits, where there is room for one.
+/// The columns of the box of figures: for its border and names, and for each portfolio.
+const FIGURE_NAMES: u16 = 22;
+const FIGURE_COLUMN: u16 = 8;
+/// The box of limits appears where it leaves this many rows to the box of figures.
+const AMPLE_FIGURE_ROWS: u16 = 11;
 const FEWEST_LIMIT_ROWS: u16 = 6;
 const MOST_LIMIT_ROWS: u16 = 12;
+/// From this height on, the pane says where the stated risk comes from.
+const TALL: u16 = 24;
+/// The usual lengths of the sentences. Rows are kept for these, so that the boxes stay still as the words change.
+const USUAL_STORY: u16 = 100;
+const USUAL_STORY_OF_HOLDINGS: u16 = 225;
+const USUAL_BASIS: u16 = 145;
 const TILE: Size = Size::new(52, 14);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
@@ -83,6 +94,9 @@ fn what_if(workspace: &Workspace) -> Vec<Field> {
     if objective == Objective::Utility {
         needed.push(Setting::RiskAversion);
     }
+    if objective == Objective::MinTrackingError {
+        needed.push(Setting::Benchmark);
+    }
     if objective.definition().needs_means {
         needed.extend([Setting::Mean, Setting::RiskFree]);
     }
@@ -99,8 +113,39 @@ fn what_if(workspace: &Workspace) -> Vec<Field> {
 fn lock_in_place(workspace: &Workspace, asset: &str) -> String {
     let lock = workspace.study().values(LOCK).iter().find(|lock| subject(lock).eq_ignore_ascii_case(asset));
     let weight =
-        workspace.results().solution.last().map_or(0.0, |solution| views::weight_of(solution, asset));
+        workspace.results().solution.last().map_or(0.0, |solution| tables::weight_of(solution, asset));
     lock.cloned().unwrap_or_else(|| format!("{asset}={}", percent(weight)))
+}
+
+/// The rows for a text in `area`: those of its usual length, unless it needs more, and at most a quarter.
+fn rows_for(text: &str, usual_length: u16, area: Rect) -> usize {
+    let width = padded(area).width.max(1);
+    let rows = wrapped_height(text, width).max(usize::from(usual_length.div_ceil(width)));
+    rows.min(usize::from(area.height / 4))
+}
+
+/// Says at the top of `area` where the risk comes from and what the trades change. Returns the room left.
+fn draw_story(painter: &mut Painter<Area>, area: Rect) -> Rect {
+    let result = &painter.workspace.results().solution;
+    let Some(solution) = result.last() else { return area };
+    let text = story::sentences(solution);
+    let usual_length = if solution.books.held.is_some() { USUAL_STORY_OF_HOLDINGS } else { USUAL_STORY };
+    let [own, rest] = split_top(area, rows_for(&text, usual_length, area));
+    let style = if result.is_outdated() { painter.canvas.theme.faint() } else { Style::new() };
+    painter.canvas.paragraph(padded(own), &text, style);
+    rest
+}
+
+/// Says at the foot of a tall `area` what the stated risk rests on. Returns the room left.
+fn draw_basis(painter: &mut Painter<Area>, area: Rect) -> Rect {
+    let (Some(solution), TALL..) = (painter.workspace.results().solution.last(), area.height) else {
+        return area;
+    };
+    let basis = story::basis(solution);
+    let text = basis.text(Face::Screen);
+    let [rest, own] = split_top(area, usize::from(area.height) - rows_for(text, USUAL_BASIS, area));
+    painter.canvas.paragraph(padded(own), text, painter.canvas.theme.faint());
+    rest
 }
 
 impl PortfolioPane {
@@ -143,16 +188,21 @@ impl PortfolioPane {
         self.ask_about_asset(Setting::View, workspace)
     }
 
-    /// The form, the limits' costs in whatever room the form does not need, and the figures.
-    fn draw_side(&self, painter: &mut Painter<Area>, summary: &Panel, area: Rect) {
+    fn export_trades(&mut self, _: &mut Workspace) -> Result<Request> {
+        Ok(Request::Export(ExportId::Table { pane: Self::TITLE, name: exports::TRADES.into() }))
+    }
+
+    /// The form, the limits' costs where there is room, and as many of the figures as fit.
+    fn draw_side(&self, painter: &mut Painter<Area>, area: Rect) {
         let workspace = painter.workspace;
         let solution = &workspace.results().solution;
         let form_rows = what_if(workspace).len() as u16 + BORDER;
-        let most = area.height.saturating_sub(form_rows).max(area.height / 2);
-        let summary_rows = (summary.contents().rows().max(2) as u16 + 1 + BORDER).min(most);
-        let spare = area.height.saturating_sub(summary_rows + form_rows + 1);
-        let has_limits = spare >= FEWEST_LIMIT_ROWS && solution.last().is_some();
-        let limit_rows = if has_limits { spare.min(MOST_LIMIT_ROWS) } else { 0 };
+        let below_form = area.height.saturating_sub(form_rows);
+        let has_limits = below_form >= AMPLE_FIGURE_ROWS + FEWEST_LIMIT_ROWS && solution.last().is_some();
+        let room = if has_limits { below_form - FEWEST_LIMIT_ROWS } else { below_form.max(area.height / 2) };
+        let summary = views::summary_panel(workspace, usize::from(room.saturating_sub(TABLE_FRAME)));
+        let summary_rows = (summary.contents().rows().max(2) as u16 + TABLE_FRAME).min(room);
+        let limit_rows = if has_limits { (below_form - summary_rows).min(MOST_LIMIT_ROWS) } else { 0 };
 
         let heights = [Constraint::Fill(1), Constraint::Length(limit_rows), Constraint::Length(summary_rows)];
         let [form, limits, figures] = Layout::vertical(heights).areas(area);
@@ -160,7 +210,7 @@ impl PortfolioPane {
         if has_limits {
             painter.fixed(&views::limits(workspace).titled("Limits that bind"), limits);
         }
-        painter.fixed(summary, figures);
+        painter.fixed(&summary, figures);
         if let Some(solution) = solution.current() {
             let [_, border] = split_last_row(padded(figures));
             let text = format!(" solved in {:.1} ms ", 1e3 * solution.elapsed.as_secs_f64());
@@ -177,6 +227,7 @@ impl Pane for PortfolioPane {
     #[rustfmt::skip]
     const KEYS: &[Binding<Handler<Self>>] = &[
         bind(&["a"], Self::add, "add", "Add a limit, a view, a stress or holdings"),
+        bind(&["t"], Self::export_trades, "trades", "Export the trades"),
         bind(&["p"], |_, workspace| Ok(pins::pin(workspace)), "pin", "Pin this scenario, to compare with"),
         bind(&["P"], |_, workspace| pins::restore(workspace), "", "Go back to a pinned scenario"),
         bind(&["D"], |_, workspace| pins::unpin(workspace), "", "Remove a pinned scenario"),
@@ -205,36 +256,27 @@ impl Pane for PortfolioPane {
 
     fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
         let workspace = painter.workspace;
-        let summary = views::summary_panel(workspace);
-        let mut side = (area.width * 7 / 20).clamp(NARROWEST_SIDE, TILE.width);
-        if let Contents::Table(listing) = summary.contents() {
-            side = side.max(natural_width(&listing.table) as u16 + BORDER).min(area.width / 2);
+        let results = workspace.results();
+        let below = draw_story(painter, area);
+        let has_holdings = workspace.study().value(Setting::Holdings).is_some();
+        let portfolios = 1 + u16::from(has_holdings) + u16::from(results.pinned().next().is_some());
+        let side = (area.width * 7 / 20).clamp(NARROWEST_SIDE, TILE.width);
+        let side = side.max(FIGURE_NAMES + portfolios * FIGURE_COLUMN).min(area.width / 2);
+        let [left, right] = Layout::horizontal([Constraint::Length(side), Constraint::Fill(1)]).areas(below);
+        self.draw_side(painter, left);
+
+        let right = draw_basis(painter, right);
+        let mut weight_rows = usize::from(right.height * 11 / 20);
+        if let Some(solution) = results.solution.last() {
+            weight_rows = weight_rows.min(solution.allocation.weights.len() + usize::from(TABLE_FRAME));
         }
-        let [left, right] = Layout::horizontal([Constraint::Length(side), Constraint::Fill(1)]).areas(area);
-        let [top, bottom] = Layout::vertical([Constraint::Fill(11), Constraint::Fill(9)]).areas(right);
-        self.draw_side(painter, &summary, left);
+        let [top, bottom] = split_top(right, weight_rows);
         self.draw_own(Area::Weights, painter, top);
         painter.views(&self.views(workspace), bottom, TILE);
     }
 
     fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
-        let results = workspace.results();
-        let solution = results.solution.current().map(Arc::as_ref);
-        let frontier = move || {
-            let (Some(frontier), Some(solution)) = (results.frontier.current(), solution) else {
-                return Ok(None);
-            };
-            Ok(Some(portfolio::frontier(&frontier.clone()?, &solution.what_if)))
-        };
-        vec![
-            Export::new("weights", "The portfolio's weights and risk shares", move || {
-                Ok(solution.map(portfolio::weights))
-            }),
-            Export::new("trades", "The trade list from the holdings to the weights", move || {
-                Ok(solution.map(portfolio::trades))
-            }),
-            Export::new("frontier", "The efficient frontier, with each point's weights", frontier),
-        ]
+        exports::all(workspace.results())
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
