@@ -5,6 +5,8 @@ mod commands;
 mod investor;
 mod manual;
 mod real_data;
+mod released;
+mod sessions;
 mod support;
 #[cfg(unix)]
 mod terminal;

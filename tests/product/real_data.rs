@@ -1,6 +1,8 @@
 //! Known answers and quality bars on real market data, which is not part of the project.
 
-use crate::support::{Sandbox, data, number, weights};
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+
+use crate::support::{Sandbox, assert_contains, count, data, number, weights};
 
 const DOW10: &str = "@/realized/dow10.rcov.csv @/realized/dow10.returns.csv --window 750";
 const US64: &str = "@/intraday/us64.csv.gz --overnight off --window 100";
@@ -28,23 +30,18 @@ fn users_files_read_as_they_should() {
         ("prices/ragged20.csv", "prices", 20, "GOOG", "2018-04-11"),
     ] {
         let read = sandbox.json(&format!("inspect @/{file}"));
-        assert!(
-            read["kind"] == kind
-                && read["assets"].as_array().unwrap().len() == assets
-                && read["assets"][0] == first
-                && read["last"] == last,
-            "{file}: {read}"
-        );
+        assert_eq!(read["kind"], kind, "{file}");
+        assert_eq!(count(&read["assets"]), assets, "{file}");
+        assert_eq!(read["assets"][0], first, "{file}");
+        assert_eq!(read["last"], last, "{file}");
     }
     assert_eq!(sandbox.json("inspect @/files/investing.csv")["details"][0]["last_price"], 4124.51);
     assert_eq!(sandbox.json("inspect @/files/bloomberg.csv")["details"][0]["last_price"], 84.92);
     let french = sandbox.json("inspect @/files/french-25-monthly.csv");
-    assert!(
-        french["periods"] == 1189
-            && french["units"] == "percent"
-            && french["periods_per_year"] == 12
-            && french["styles"]["value"][4] == "BM5"
-    );
+    assert_eq!(french["periods"], 1189);
+    assert_eq!(french["units"], "percent");
+    assert_eq!(french["periods_per_year"], 12);
+    assert_eq!(french["styles"]["value"][4], "BM5");
     assert_eq!(sandbox.json("inspect @/files/french-25-monthly.csv --table 3")["periods_per_year"], 1);
     assert_eq!(sandbox.json("inspect @/files/french-100-monthly.csv")["styles"]["size"][9], "ME10");
     assert_eq!(sandbox.json("fit @/files/yahoo.csv --model har")["converged"], true);
@@ -59,22 +56,35 @@ fn the_main_job_runs_on_each_kind_of_data() {
         "@/prices/sp471.csv --styles @/prices/sp471.sectors.csv --group-cap Utilities=10%",
     ] {
         let weights = weights(&Sandbox::new().json(&format!("portfolio {data} --max-weight 15%")));
-        assert!(
-            (weights.iter().sum::<f64>() - 1.0).abs() < 1e-12
-                && weights.iter().all(|weight| (0.0..=0.15).contains(weight))
-        );
+        assert_abs_diff_eq!(weights.iter().sum::<f64>(), 1.0, epsilon = 1e-12);
+        assert!(weights.iter().all(|weight| (0.0..=0.15).contains(weight)), "{data}");
     }
     let singular = Sandbox::new().json("portfolio @/intraday/etf37.csv.gz");
-    assert!(
-        singular["status"] == "optimal"
-            && singular["notes"].to_string().contains("near-duplicates")
-            && singular["notes"].to_string().contains("SPY")
+    assert_eq!(singular["status"], "optimal");
+    assert_contains(&singular["notes"].to_string(), "near-duplicates");
+    assert_contains(&singular["notes"].to_string(), "SPY");
+    assert_contains(
+        &Sandbox::new().notes("backtest @/prices/ragged20.csv --model ewma --rebalance 21"),
+        "joined",
     );
-    assert!(
-        Sandbox::new().json("backtest @/prices/ragged20.csv --model ewma --rebalance 21")["notes"]
-            .to_string()
-            .contains("joined")
-    );
+}
+
+#[test]
+#[ignore = "needs TENSORFOLIO_DATA"]
+fn many_small_positions_leave_little_cash() {
+    let portfolio = Sandbox::new()
+        .json("portfolio @/prices/sp471.csv --objective risk-parity --amount 100000 --calibrate off");
+    assert!((0.0..1000.0).contains(&number(&portfolio["cash_left"])), "{}", portfolio["cash_left"]);
+}
+
+#[test]
+#[ignore = "needs TENSORFOLIO_DATA"]
+fn a_tight_turnover_never_freezes_a_backtest() {
+    let limits = "--rebalance 21 --max-weight 10% --turnover 5%";
+    let league =
+        Sandbox::new().json(&format!("backtest @/prices/ragged20.csv --from 2009 --compare none {limits}"));
+    assert_eq!(count(&league["models"][0]["failures"]), 0);
+    assert!(number(&league["models"][0]["periods_outside_limits"]) > 0.0);
 }
 
 #[test]
@@ -87,10 +97,10 @@ fn garch_matches_the_benchmark_of_fiorentini_calzolari_and_panattoni() {
         ("alpha", 0.153134, 0.0265),
         ("beta", 0.805974, 0.0336),
     ] {
-        assert!((number(&fit["parameters"][format!("Y.{name}")]) / value - 1.0).abs() < 5e-5, "{fit}");
-        assert!((number(&fit["standard_errors"][format!("Y.{name}")]) / error - 1.0).abs() < 5e-3, "{fit}");
+        assert_relative_eq!(number(&fit["parameters"][format!("Y.{name}")]), value, max_relative = 5e-5);
+        assert_relative_eq!(number(&fit["standard_errors"][format!("Y.{name}")]), error, max_relative = 5e-3);
     }
-    assert!((number(&fit["log_likelihood"]) + 1106.608).abs() < 1e-3);
+    assert_abs_diff_eq!(number(&fit["log_likelihood"]), -1106.608, epsilon = 1e-3);
 }
 
 #[test]
@@ -98,15 +108,11 @@ fn garch_matches_the_benchmark_of_fiorentini_calzolari_and_panattoni() {
 fn dcc_finds_the_known_dynamics_and_the_better_optimum() {
     let pair =
         Sandbox::new().json("fit @/returns/dow29.csv --assets AAPL,IBM --model dcc")["parameters"].clone();
-    assert!(
-        (number(&pair["alpha"]) - 0.048).abs() < 0.002 && (number(&pair["beta"]) - 0.895).abs() < 0.004,
-        "{pair}"
-    );
+    assert_abs_diff_eq!(number(&pair["alpha"]), 0.048, epsilon = 0.002);
+    assert_abs_diff_eq!(number(&pair["beta"]), 0.895, epsilon = 0.004);
     let grid = Sandbox::new().json(&format!("fit {SP160} --model tdcc:mean=zero,shrink=none,factors=0"))["parameters"].clone();
-    assert!(
-        (number(&grid["sector.alpha"]) - 0.003).abs() < 0.001
-            && (number(&grid["sector.beta"]) - 0.996).abs() < 0.002
-    );
+    assert_abs_diff_eq!(number(&grid["sector.alpha"]), 0.003, epsilon = 0.001);
+    assert_abs_diff_eq!(number(&grid["sector.beta"]), 0.996, epsilon = 0.002);
 }
 
 #[test]
@@ -125,9 +131,10 @@ fn the_or_library_frontiers_are_matched() {
         for point in frontier["points"].as_array().unwrap() {
             let mean = number(&point["mean"]);
             let below = published.partition_point(|row| row[0] > mean).clamp(1, published.len() - 1);
-            let (upper, lower) = (&published[below - 1], &published[below]);
+            let upper = &published[below - 1];
+            let lower = &published[below];
             let expected = lower[1] + (upper[1] - lower[1]) * (mean - lower[0]) / (upper[0] - lower[0]);
-            assert!((number(&point["variance"]) / expected - 1.0).abs() < 1e-3, "orlib{set} at {mean}");
+            assert_relative_eq!(number(&point["variance"]), expected, max_relative = 1e-3);
         }
     }
 }
@@ -149,7 +156,7 @@ fn out_of_sample_losses_stay_under_their_bars() {
         (DOW10, "auto", 1.0724),
         (US64, "auto", 2.0506),
         ("@/returns/french25.csv --window 630", "auto", -1.1938),
-        ("@/returns/dow29.csv --window 630", "auto", 1.2225),
+        ("@/returns/dow29-forward.csv --window 630", "auto", 1.0070),
         (&sp160, "auto", 1.6738),
     ] {
         let league = Sandbox::new().json(&format!("backtest {data} --model {model} --rebalance 21"));
@@ -176,7 +183,7 @@ fn every_model_forecasts_every_day_or_refuses_up_front() {
                 .unwrap();
             match serde_json::from_slice::<serde_json::Value>(&output.stdout) {
                 Ok(league) => {
-                    assert_eq!(league["models"][0]["failures"], serde_json::json!([]), "{model} on {data}")
+                    assert_eq!(league["models"][0]["failures"], serde_json::json!([]), "{model} on {data}");
                 }
                 Err(_) => assert!(
                     String::from_utf8_lossy(&output.stderr).contains("days of history"),

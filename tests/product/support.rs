@@ -1,4 +1,6 @@
-use std::path::PathBuf;
+//! A sandbox to run the binary in, and short ways to read its output.
+
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use serde_json::Value;
@@ -7,6 +9,12 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_tensorfolio");
 
 /// A folder to work in, which is also the config folder.
 pub struct Sandbox(tempfile::TempDir);
+
+/// How a command failed.
+pub struct Failure {
+    pub code: i32,
+    pub message: String,
+}
 
 impl Sandbox {
     pub fn new() -> Self {
@@ -43,15 +51,36 @@ impl Sandbox {
         output
     }
 
+    /// Runs a line of shell, with the binary on the path.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Output {
+        let path =
+            format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell
+            .args(["-c", line])
+            .current_dir(self.0.path())
+            .env("PATH", path)
+            .env("XDG_CONFIG_HOME", self.0.path());
+        shell.output().unwrap()
+    }
+
+    pub fn text(&self, arguments: &str) -> String {
+        String::from_utf8(self.run(arguments).stdout).unwrap()
+    }
+
+    pub fn notes(&self, arguments: &str) -> String {
+        self.json(arguments)["notes"].to_string()
+    }
+
     pub fn json(&self, arguments: &str) -> Value {
         serde_json::from_slice(&self.run(&format!("{arguments} --json")).stdout).unwrap()
     }
 
-    /// The exit code and the one line of the error.
-    pub fn failure(&self, arguments: &str) -> (i32, String) {
+    pub fn failure(&self, arguments: &str) -> Failure {
         let output = self.command(arguments).output().unwrap();
         assert!(output.stdout.is_empty(), "{arguments}");
-        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+        Failure { code: output.status.code().unwrap(), message: String::from_utf8(output.stderr).unwrap() }
     }
 }
 
@@ -65,6 +94,15 @@ pub fn data(name: &str) -> PathBuf {
 
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+pub fn count(array: &Value) -> usize {
+    array.as_array().unwrap().len()
+}
+
+#[track_caller]
+pub fn assert_contains(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in {text}");
 }
 
 pub fn weights(portfolio: &Value) -> Vec<f64> {
