@@ -41,12 +41,13 @@ pub struct BacktestResult {
 
 /// The plan's timing, with the defaults that suit this market.
 pub fn schedule(plan: &Plan, market: &Market) -> Schedule {
+    let horizon = plan.horizon.periods(market.periods_per_year);
     Schedule {
         window: plan.window.unwrap_or((market.periods.len() / 2).min(LONGEST_USUAL_WINDOW)),
         expanding: plan.expanding,
         refit: plan.refit.unwrap_or(Span::Month.periods(market.periods_per_year)),
-        rebalance: plan.rebalance.unwrap_or(Rebalancing::Each(plan.horizon)),
-        horizon: plan.horizon.periods(market.periods_per_year),
+        rebalance: plan.rebalance.unwrap_or(Rebalancing::Each(Span::Periods(horizon))),
+        horizon,
     }
 }
 
