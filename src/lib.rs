@@ -1,6 +1,7 @@
 //! Covariance forecasts and constrained portfolios: the library behind the `tensorfolio` workstation.
 //!
-//! A [`Study`] holds the same settings as the command line, under the same names.
+//! A [`Study`] holds the same settings as the command line, under the same names. It reads files, or takes returns
+//! in memory, and gives a forecast, a portfolio, its risk and a backtest.
 //!
 //! ```
 //! use tensorfolio::Study;
@@ -44,5 +45,5 @@ mod table;
 mod text;
 mod tui;
 
-pub use api::{Error, Forecast, Portfolio, Study};
+pub use api::{Backtest, Error, Forecast, Performance, Portfolio, Risk, Study, Tail};
 pub use cli::run;

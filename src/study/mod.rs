@@ -7,6 +7,7 @@ mod choices;
 mod fit;
 mod forecast;
 mod form;
+mod in_memory;
 mod needs;
 mod parse;
 pub mod pipeline;
@@ -23,6 +24,7 @@ pub mod views;
 mod what_if;
 
 pub use choices::{Study, setting_named, subject};
+pub use in_memory::InMemory;
 pub use needs::{Situation, Task};
 pub use pipeline::Pipeline;
 pub use plan::Plan;

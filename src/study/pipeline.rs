@@ -6,6 +6,7 @@ use super::cache::Cache;
 use super::choices::Study;
 pub use super::fit::Fit;
 pub use super::forecast::AssetForecast;
+use super::in_memory::InMemory;
 use super::settings::Stage;
 use super::solution::{Solution, Solved};
 use super::what_if::WhatIf;
@@ -18,6 +19,8 @@ use crate::setting::Setting;
 
 /// The results of each stage for the last few studies.
 pub struct Pipeline {
+    /// Stands in for the files.
+    returns: Option<Arc<InMemory>>,
     observed: Cache<Arc<Observed>>,
     datasets: Cache<Arc<Dataset>>,
     fits: Cache<Arc<Fit>>,
@@ -28,6 +31,7 @@ pub struct Pipeline {
 impl Default for Pipeline {
     fn default() -> Self {
         Self {
+            returns: None,
             observed: Cache::holding(2),
             datasets: Cache::holding(3),
             fits: Cache::holding(8),
@@ -38,6 +42,11 @@ impl Default for Pipeline {
 }
 
 impl Pipeline {
+    /// A pipeline on these returns if there are any, and else on each study's files.
+    pub fn on(returns: Option<Arc<InMemory>>) -> Self {
+        Self { returns, ..Self::default() }
+    }
+
     /// The chosen assets and dates of the study's files.
     pub fn dataset(&self, study: &Study, progress: &Progress) -> Result<Arc<Dataset>> {
         self.datasets.get(study.through(Stage::Select), || {
@@ -48,7 +57,10 @@ impl Pipeline {
                      frontiers; open a data file"
                 );
             }
-            let read = || load::observe(&plan.sources, progress).map(Arc::new);
+            let read = || match &self.returns {
+                Some(returns) => returns.observe(&plan.sources).map(Arc::new),
+                None => load::observe(&plan.sources, progress).map(Arc::new),
+            };
             let observed = self.observed.get(study.through(Stage::Read), read)?;
             Dataset::new(&observed, &plan.selection).map(Arc::new)
         })
