@@ -13,6 +13,8 @@ pub struct Parameter {
     pub value: f64,
     /// `None` where the model has no theory for it, or the estimate is on the edge of its range.
     pub standard_error: Option<f64>,
+    /// The one from the Hessian alone, which trusts the distribution, where `standard_error` is robust to it.
+    pub hessian_error: Option<f64>,
 }
 
 /// The candidates that an information criterion chose among.
@@ -56,7 +58,7 @@ impl Estimates {
     /// Adds a parameter. A standard error that is not finite counts as none.
     pub fn add_with_error(&mut self, name: impl Into<String>, value: f64, standard_error: Option<f64>) {
         let standard_error = standard_error.filter(|error| error.is_finite());
-        self.parameters.push(Parameter { name: name.into(), value, standard_error });
+        self.parameters.push(Parameter { name: name.into(), value, standard_error, hessian_error: None });
     }
 
     /// Takes in the estimates of a part, with its parameters' names and its notes behind `prefix`.

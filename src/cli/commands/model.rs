@@ -7,7 +7,7 @@ use crate::cli::matches::text;
 use crate::cli::output::{Output, Page, Part};
 use crate::cli::run::Run;
 use crate::error::{Result, refuse};
-use crate::models::report::{Estimates, Exhibit, Figure, Search};
+use crate::models::report::{Estimates, Exhibit, Figure, Parameter, Search};
 use crate::models::{Spec, registry};
 use crate::numeric::progress::Candidate;
 use crate::setting::Setting;
@@ -108,10 +108,13 @@ impl Output for Estimated {
     fn json(&self) -> Value {
         let estimates = &self.estimates;
         let values = estimates.parameters.iter().map(|parameter| (&parameter.name, parameter.value));
-        let errors = estimates
-            .parameters
-            .iter()
-            .filter_map(|parameter| Some((&parameter.name, parameter.standard_error?)));
+        let errors = |error: fn(&Parameter) -> Option<f64>| -> Value {
+            estimates
+                .parameters
+                .iter()
+                .filter_map(|parameter| Some((&parameter.name, error(parameter)?)))
+                .collect()
+        };
         let exhibits = self.exhibits.as_ref().map(|all| all.iter().map(exhibit_json).collect::<Value>());
         json!({
             "model": self.spec.pinned(&estimates.settled).to_string(),
@@ -119,7 +122,8 @@ impl Output for Estimated {
             "loss": estimates.loss,
             "log_likelihood": estimates.log_likelihood,
             "parameters": values.collect::<Value>(),
-            "standard_errors": errors.collect::<Value>(),
+            "standard_errors": errors(model::plain_error),
+            "robust_standard_errors": errors(model::robust_error),
             "exhibits": exhibits,
         })
     }

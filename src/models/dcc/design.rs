@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::market::Past;
 use crate::market::styles::Grid;
-use crate::models::garch::{Form, Guard, StandardErrors};
+use crate::models::garch::{Form, Guard};
 use crate::models::grid_choice::GridChoice;
 use crate::numeric::shrink::Shrinkage;
 
@@ -54,8 +54,6 @@ pub struct Dcc {
     pub asymmetric_correlations: bool,
     /// On each GARCH's long-run variance.
     pub guard: Guard,
-    /// Of each GARCH's parameters.
-    pub standard_errors: StandardErrors,
 }
 
 impl Dcc {

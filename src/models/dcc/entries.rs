@@ -3,7 +3,7 @@
 use super::design::{Dcc, Diagonal, LikelihoodKind, Structure};
 use crate::error::Result;
 use crate::models::entry::Entry;
-use crate::models::garch::{Form, GUARD, Guard, StandardErrors};
+use crate::models::garch::{Form, GUARD, Guard};
 use crate::models::grid_choice::{GridChoice, MODES, UNFOLD};
 use crate::models::model::Model;
 use crate::models::options::{Declared, Options, declare};
@@ -16,8 +16,6 @@ const MEAN: Declared = declare(
 );
 const DIST: Declared =
     declare("dist", &["normal", "t"], "The shocks' distribution; Student's t has fat tails");
-const ERRORS: Declared =
-    declare("errors", &["sandwich", "hessian"], "GARCH standard errors; hessian trusts the distribution");
 const ASYMMETRIC: Declared =
     declare("asymmetric", &["off", "on"], "Let joint falls raise the correlations more than joint rises do");
 const GJR: Declared = declare("gjr", &["off", "on"], "Let falls raise the variance more than rises do");
@@ -30,7 +28,7 @@ const FACTORS: Declared = declare("factors", &["0", "1"], FACTOR_HELP);
 pub const GARCH: Entry = Entry {
     name: "garch",
     summary: "GARCH(1,1) per asset, with constant correlation",
-    options: &[MEAN, GJR, SHRINK, FACTORS, DIST, ERRORS, GUARD],
+    options: &[MEAN, GJR, SHRINK, FACTORS, DIST, GUARD],
     searched: None,
     build: |options| build(options, Structure::Constant),
 };
@@ -51,7 +49,6 @@ pub const DCC: Entry = Entry {
         FACTORS,
         ASYMMETRIC,
         DIST,
-        ERRORS,
         GUARD,
     ],
     searched: None,
@@ -76,7 +73,6 @@ pub const TDCC: Entry = Entry {
         SHRINK,
         ASYMMETRIC,
         DIST,
-        ERRORS,
         GUARD,
     ],
     searched: None,
@@ -110,7 +106,6 @@ enum Mean {
 fn build(options: &Options, structure: Structure) -> Result<Box<dyn Model>> {
     let means = [("constant", Mean::Constant), ("zero", Mean::Zero), ("tar", Mean::Autoregression)];
     let distributions = [("normal", Distribution::Normal), ("t", Distribution::StudentT)];
-    let errors = [("sandwich", StandardErrors::Sandwich), ("hessian", StandardErrors::Hessian)];
     let mean = options.choice(MEAN.key, &means)?;
     let asymmetric_correlations = match structure {
         Structure::Constant => false,
@@ -128,6 +123,5 @@ fn build(options: &Options, structure: Structure) -> Result<Box<dyn Model>> {
         with_autoregression: mean == Mean::Autoregression,
         asymmetric_correlations,
         guard: Guard::from_options(options)?,
-        standard_errors: options.choice(ERRORS.key, &errors)?,
     }))
 }

@@ -12,6 +12,7 @@ use super::search::Optimum;
 use super::variances::Series;
 use crate::error::Result;
 use crate::market::{Panel, Past};
+use crate::models::garch::coverage_caveat;
 use crate::models::report::Estimates;
 use crate::note::warning;
 
@@ -32,7 +33,7 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
         estimates.notes.push(warning!("{repair}"));
     }
     estimates.notes.extend(long_run::misfit(filter, past)?);
-    estimates.notes.extend(filter.model.standard_errors.caveat(filter.model.form.distribution, past.len()));
+    estimates.notes.extend(coverage_caveat(past.len()));
     Ok(estimates)
 }
 
@@ -83,7 +84,7 @@ fn joint_log_likelihood(filter: &Filter, optimum: &Optimum, series: &Series) -> 
 
 fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series: &Series) {
     if let Some(factor) = &filter.variances.factor {
-        estimates.absorb("market", factor.fit.estimates(&series.market, filter.model.standard_errors));
+        estimates.absorb("market", factor.fit.estimates(&series.market));
     }
     let cells = (0..filter.cells.count()).into_par_iter();
     let of_cells: Vec<Estimates> = cells.map(|cell| cell_estimates(filter, series, cell)).collect();
@@ -94,7 +95,7 @@ fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series:
 
 fn cell_estimates(filter: &Filter, series: &Series, cell: usize) -> Estimates {
     let fit = &filter.variances.cells[cell].fit;
-    let mut estimates = fit.estimates(series.cells.col_as_slice(cell), filter.model.standard_errors);
+    let mut estimates = fit.estimates(series.cells.col_as_slice(cell));
     estimates.add("persistence", fit.garch.persistence());
     if let Some(factor) = &filter.variances.factor {
         estimates.add("loading", factor.loadings[cell]);

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::fit::GarchFit;
-use super::inference::StandardErrors;
 use super::process::{Form, Garch};
 use crate::models::student::Distribution;
 use crate::numeric::random::Random;
@@ -12,6 +11,12 @@ use crate::numeric::{Progress, stats};
 const TRUTH: Garch = Garch { mu: 0.05, omega: 0.05, alpha: 0.1, gamma: 0.0, beta: 0.85 };
 const BURN_IN: usize = 200;
 const NORMAL_QUANTILE: f64 = 1.96;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum StandardErrors {
+    Sandwich,
+    Hessian,
+}
 
 /// One row of the study.
 #[derive(Clone, Copy, Debug)]
@@ -50,13 +55,16 @@ impl Design {
     fn hits(self, seed: u64) -> Option<Vec<bool>> {
         let series = self.draw(seed);
         let form = Form { with_mean: true, asymmetric: false, distribution: self.fitted };
-        let estimates =
-            GarchFit::new(&series, form, None, &Progress::default()).unwrap().estimates(&series, self.errors);
+        let estimates = GarchFit::new(&series, form, None, &Progress::default()).unwrap().estimates(&series);
         let mut hits = Vec::new();
         for (found, truth) in
             estimates.parameters.iter().zip([TRUTH.mu, TRUTH.omega, TRUTH.alpha, TRUTH.beta])
         {
-            hits.push((found.value - truth).abs() < NORMAL_QUANTILE * found.standard_error?);
+            let error = match self.errors {
+                StandardErrors::Sandwich => found.standard_error?,
+                StandardErrors::Hessian => found.hessian_error?,
+            };
+            hits.push((found.value - truth).abs() < NORMAL_QUANTILE * error);
         }
         Some(hits)
     }

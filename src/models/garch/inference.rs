@@ -10,9 +10,9 @@ use super::fit::{GarchFit, standardised};
 use super::likelihood::Likelihood;
 use super::process::{Garch, PARAMETERS};
 use super::scores::{DEGREES, ScoreMeans, Scores};
-use crate::models::report::Estimates;
-use crate::models::student::{self, Distribution};
-use crate::note::{Note, assumption, information};
+use crate::models::report::{Estimates, Parameter};
+use crate::models::student;
+use crate::note::{Note, information};
 use crate::numeric::Matrix;
 use crate::numeric::linalg::Cholesky;
 use crate::numeric::minimize::hessian;
@@ -22,36 +22,26 @@ const NAMES: [&str; PARAMETERS + 1] = ["mu", "omega", "alpha", "gamma", "beta", 
 /// With fewer periods, 95% intervals held the truth in as few as 83% of the samples of the study in `coverage`.
 const FEWEST_PERIODS_TO_COVER: usize = 1000;
 
-/// How standard errors are worked out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StandardErrors {
-    /// Valid whatever the distribution of the shocks.
-    Sandwich,
-    /// Valid only under the distribution that was fitted.
-    Hessian,
+/// What to say of a fit to this many periods, where its intervals hold the truth well under 95% of the time.
+pub fn coverage_caveat(periods: usize) -> Option<Note> {
+    (periods < FEWEST_PERIODS_TO_COVER).then(|| {
+        information!(
+            "with under {FEWEST_PERIODS_TO_COVER} periods, GARCH's 95% intervals cover only about 85 to 90%"
+        )
+    })
 }
 
-impl StandardErrors {
-    /// What to say of such errors, where their intervals hold the truth well under 95% of the time.
-    pub fn caveat(self, distribution: Distribution, periods: usize) -> Option<Note> {
-        if self == Self::Hessian && distribution == Distribution::Normal {
-            return Some(assumption!(
-                "GARCH's standard errors take the shocks to be normal; under fat tails its 95% intervals \
-                 cover only about 75%, which errors=sandwich mends"
-            ));
-        }
-        (periods < FEWEST_PERIODS_TO_COVER).then(|| {
-            information!(
-                "with under {FEWEST_PERIODS_TO_COVER} periods, GARCH's 95% intervals cover only about 85 to 90%"
-            )
-        })
-    }
+/// One parameter's standard errors.
+#[derive(Clone, Copy)]
+struct Errors {
+    sandwich: f64,
+    hessian: f64,
 }
 
 impl GarchFit {
     /// The parameters, with their standard errors. `series` is the one that was fitted.
-    pub fn estimates(&self, series: &[f64], kind: StandardErrors) -> Estimates {
-        let errors = self.standard_errors(series, kind).unwrap_or_default();
+    pub fn estimates(&self, series: &[f64]) -> Estimates {
+        let errors = self.standard_errors(series).unwrap_or_default();
         let values = self.values(self.garch);
         let units = [self.scale, self.scale * self.scale, 1.0, 1.0, 1.0, 1.0];
         let mut reported = self.form.estimated();
@@ -60,8 +50,13 @@ impl GarchFit {
         }
         let mut estimates = Estimates::default();
         for parameter in reported {
-            let error = errors[parameter].map(|error| units[parameter] * error);
-            estimates.add_with_error(NAMES[parameter], values[parameter], error);
+            let errors = errors[parameter].filter(|errors| errors.sandwich.is_finite());
+            estimates.parameters.push(Parameter {
+                name: NAMES[parameter].into(),
+                value: values[parameter],
+                standard_error: errors.map(|errors| units[parameter] * errors.sandwich),
+                hessian_error: errors.map(|errors| units[parameter] * errors.hessian),
+            });
         }
         estimates
     }
@@ -80,7 +75,7 @@ impl GarchFit {
     }
 
     /// For the series standardised. A ν on the edge of its range is held fixed, and has none.
-    fn standard_errors(&self, series: &[f64], kind: StandardErrors) -> Option<[Option<f64>; PARAMETERS + 1]> {
+    fn standard_errors(&self, series: &[f64]) -> Option<[Option<Errors>; PARAMETERS + 1]> {
         if !self.is_interior() {
             return None;
         }
@@ -91,17 +86,14 @@ impl GarchFit {
         let series = standardised(series, self.scale);
         let standard = self.garch.rescaled(self.scale.recip());
         let inverse = Cholesky::new(self.hessian(&series, standard, &free).as_ref())?.inverse();
-        let covariance = match kind {
-            StandardErrors::Hessian => inverse * 2.0,
-            StandardErrors::Sandwich => {
-                let products = ScoreMeans::new(&series, standard, self.degrees).products;
-                let middle = Matrix::from_fn(free.len(), free.len(), |i, j| products[free[i]][free[j]]);
-                &inverse * middle * &inverse
-            }
-        };
+        let products = ScoreMeans::new(&series, standard, self.degrees).products;
+        let middle = Matrix::from_fn(free.len(), free.len(), |i, j| products[free[i]][free[j]]);
+        let sandwich = &inverse * middle * &inverse;
         let mut errors = [None; PARAMETERS + 1];
         for (k, parameter) in free.into_iter().enumerate() {
-            errors[parameter] = Some((covariance[(k, k)] / series.len() as f64).sqrt());
+            let error = |variance: f64| (variance / series.len() as f64).sqrt();
+            errors[parameter] =
+                Some(Errors { sandwich: error(sandwich[(k, k)]), hessian: error(2.0 * inverse[(k, k)]) });
         }
         Some(errors)
     }

@@ -18,6 +18,6 @@ mod tests;
 
 pub use coordinates::Coordinates;
 pub use fit::{FALLBACK, GarchFit};
-pub use inference::StandardErrors;
+pub use inference::coverage_caveat;
 pub use long_run::{GUARD, Guard, strays};
 pub use process::{Form, Garch};

@@ -3,7 +3,6 @@ use statrs::distribution::{Continuous, StudentsT};
 
 use super::coordinates::Coordinates;
 use super::fit::GarchFit;
-use super::inference::StandardErrors;
 use super::likelihood::Likelihood;
 use super::long_run::Guard;
 use super::process::{Form, Garch};
@@ -49,7 +48,7 @@ fn the_fast_likelihood_equals_the_plain_recursion_and_has_its_gradient() {
 #[test]
 fn planted_parameters_are_found_within_their_errors() {
     let series = draw(20_000);
-    let estimates = fit(&series, FULL).estimates(&series, StandardErrors::Sandwich);
+    let estimates = fit(&series, FULL).estimates(&series);
     for (found, truth) in estimates.parameters.iter().zip(TRUTH.to_array()) {
         assert_abs_diff_eq!(found.value, truth, epsilon = 3.0 * found.standard_error.unwrap());
     }
@@ -142,16 +141,20 @@ fn the_fit_and_both_kinds_of_error_agree_with_arch() {
         let fit =
             fit(&series, Form { with_mean: false, asymmetric: true, distribution: answer.distribution });
         assert_abs_diff_eq!(fit.log_likelihood, answer.log_likelihood, epsilon = 1e-5);
-        for (kind, errors) in [
-            (StandardErrors::Sandwich, answer.sandwich_errors),
-            (StandardErrors::Hessian, answer.hessian_errors),
-        ] {
-            let found = fit.estimates(&series, kind).parameters;
-            assert_eq!(found.len(), answer.parameters.len());
-            for (place, parameter) in found.iter().enumerate() {
-                assert_relative_eq!(parameter.value, answer.parameters[place], max_relative = 1e-4);
-                assert_relative_eq!(parameter.standard_error.unwrap(), errors[place], max_relative = 2e-3);
-            }
+        let found = fit.estimates(&series).parameters;
+        assert_eq!(found.len(), answer.parameters.len());
+        for (place, parameter) in found.iter().enumerate() {
+            assert_relative_eq!(parameter.value, answer.parameters[place], max_relative = 1e-4);
+            assert_relative_eq!(
+                parameter.standard_error.unwrap(),
+                answer.sandwich_errors[place],
+                max_relative = 2e-3
+            );
+            assert_relative_eq!(
+                parameter.hessian_error.unwrap(),
+                answer.hessian_errors[place],
+                max_relative = 2e-3
+            );
         }
     }
 }

@@ -41,7 +41,17 @@ fn standard_error(parameter: &Parameter) -> f64 {
     parameter.standard_error.unwrap_or(f64::NAN)
 }
 
-/// The parameters, with 95% intervals where there are standard errors.
+/// The standard error as the literature reports it: the Hessian's, where the model has one.
+pub fn plain_error(parameter: &Parameter) -> Option<f64> {
+    parameter.hessian_error.or(parameter.standard_error)
+}
+
+/// The sandwich error, where it stands beside the Hessian's.
+pub fn robust_error(parameter: &Parameter) -> Option<f64> {
+    parameter.hessian_error.and(parameter.standard_error)
+}
+
+/// The parameters, with 95% intervals from their robust errors where there are any.
 pub fn parameters(estimates: &Estimates) -> Table {
     let all = &estimates.parameters;
     let reach = normal_quantile(0.975);
@@ -50,9 +60,18 @@ pub fn parameters(estimates: &Estimates) -> Table {
     Table::default()
         .text("parameter", all.iter().map(|parameter| &parameter.name))
         .numbers("estimate", Format::Significant, all.iter().map(|parameter| parameter.value))
-        .numbers("std. error", Format::Significant, all.iter().map(standard_error))
+        .numbers(
+            "std. error",
+            Format::Significant,
+            all.iter().map(|parameter| plain_error(parameter).unwrap_or(f64::NAN)),
+        )
         .numbers("95% from", Format::Significant, from)
         .numbers("95% to", Format::Significant, to)
+        .numbers(
+            "robust error",
+            Format::Significant,
+            all.iter().map(|parameter| robust_error(parameter).unwrap_or(f64::NAN)),
+        )
         .without_empty()
 }
 
