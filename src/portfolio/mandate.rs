@@ -133,6 +133,14 @@ impl Default for Mandate {
 }
 
 impl Mandate {
+    /// Every name of an asset or group that it mentions.
+    pub fn subjects(&self) -> impl Iterator<Item = &str> {
+        let limits = self.limits.iter().map(|limit| &limit.subject);
+        let views = self.views.iter().map(|view| &view.subject);
+        let shares = self.risk_budgets.iter().chain(&self.asset_costs).map(|named| &named.name);
+        limits.chain(views).chain(shares).map(String::as_str)
+    }
+
     /// The limits of one kind.
     pub fn limits_of(&self, kind: LimitKind) -> impl Iterator<Item = &LimitSetting> {
         self.limits.iter().filter(move |limit| limit.kind == kind)

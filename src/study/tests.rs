@@ -237,3 +237,16 @@ fn a_pinned_scenario_is_backtested_as_it_would_be_alone_and_beside_the_yardstick
     assert_eq!(beside.record.tracks[1].accounts[0].returns, alone.record.tracks[0].accounts[0].returns);
     assert!(says(&beside.record.notes, "trading is free here"));
 }
+
+#[test]
+fn a_limit_on_an_asset_that_was_left_out_says_why_it_was() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = (1..=28).map(|day| format!("2024-02-{day:02},{},{},1\n", 100 + day % 5, 50 + day % 3));
+    let prices = write(folder.path(), "prices.csv", &format!("date,A,B,CASH\n{}", String::from_iter(rows)));
+    let floor = Setting::Limit(LimitKind::Floor);
+    let study = study(&[(Setting::Data, &prices), (Setting::Model, "sample"), (floor, "CASH=5%")]);
+    let Err(error) = Pipeline::default().solution(&study, &Progress::default()) else {
+        panic!("it was solved")
+    };
+    assert!(error.to_string().contains("CASH is in the data, but was left out (never moves)"), "{error}");
+}

@@ -7,7 +7,7 @@ use super::forecast::AssetForecast;
 use super::needs::{Situation, Task};
 use super::plan::Plan;
 use super::replay;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::files::assets::Holdings;
 use crate::models::Forecast;
 use crate::note::{Note, gravest_first, warning};
@@ -52,12 +52,25 @@ fn stressed_covariance(forecast: &AssetForecast, plan: &Plan, replayed: Option<&
     Ok(stress::stressed(base, plan.volatility_stress, plan.correlation_stress))
 }
 
+/// A limit on an asset that is in the file but not in use would otherwise read as a misspelling.
+fn refuse_assets_left_out(mandate: &Mandate, forecast: &AssetForecast, calm: &ReturnEstimates) -> Result<()> {
+    let Some(fit) = &forecast.fit else { return Ok(()) };
+    for name in mandate.subjects().filter(|name| calm.members(name).is_err()) {
+        let report = fit.dataset.reports.iter().find(|report| report.name.eq_ignore_ascii_case(name));
+        if let Some(reason) = report.and_then(|report| report.omitted) {
+            refuse!("{name} is in the data, but was left out ({reason}); drop the setting that names it");
+        }
+    }
+    Ok(())
+}
+
 impl WhatIf {
     /// Reads the holdings and the benchmark, and applies the views and stresses.
     pub fn new(forecast: Arc<AssetForecast>, plan: Plan) -> Result<Self> {
         let calm = forecast.estimates()?;
         let mut notes = Vec::new();
         let mandate = book::mandate(&plan, &forecast.assets, &mut notes)?;
+        refuse_assets_left_out(&mandate, &forecast, &calm)?;
         let holdings = book::holdings(&plan, &forecast.assets, forecast.prices.clone())?;
         let replayed =
             plan.replay.map(|stretch| replay::returns(&forecast, stretch, &mut notes)).transpose()?;
