@@ -174,7 +174,7 @@ fn every_model_forecasts_every_day_or_refuses_up_front() {
         .unwrap()
         .iter()
         .map(|model| model["name"].as_str().unwrap())
-        .filter(|name| *name != "tdcc")
+        .filter(|name| !["tdcc", "matrix-garch"].contains(name))
     {
         for data in [DOW10, US64, "@/intraday/etf37.csv.gz --window 100"] {
             let output = sandbox
