@@ -34,7 +34,8 @@ impl Holdings {
 
     /// The share of everything that has no market data.
     pub fn unmodelled_share(&self) -> f64 {
-        self.unmodelled.iter().map(|position| position.weight).sum()
+        // An empty sum is negative zero.
+        0.0 + self.unmodelled.iter().map(|position| position.weight).sum::<f64>()
     }
 
     /// The assets in use and the cash as a book of their own, in which whatever the weights leave is cash.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::sections::has_role;
 use super::symbols::Symbols;
 use super::table::{AssetTable, tables_of};
 use super::vocabulary::{Role, TotalLabel};
@@ -11,7 +12,7 @@ use crate::files::cells::cell::{Cell, Row};
 use crate::files::cells::number::Decimal;
 use crate::files::cells::words::{is_among, word};
 use crate::files::formats::containers::{self, Next};
-use crate::files::formats::sheet::Sheet;
+use crate::files::formats::sheet::{Batch, Sheet};
 use crate::files::hints::Hints;
 use crate::note::{Note, information, warning};
 use crate::text::listed;
@@ -64,8 +65,15 @@ impl AssetTable {
 /// Whether the first rows of a sheet are a list of positions rather than market data.
 pub fn lists_positions(sheet: &mut Sheet) -> Result<bool> {
     const WIDEST_STATEMENT: usize = 200;
-    let top = sheet.first_rows(|rows, cells| rows >= 3 || cells > WIDEST_STATEMENT)?;
-    if top.iter().any(|row| row.width() > WIDEST_STATEMENT) {
+    const SEARCHED_ROWS: usize = 300;
+    let heads_assets = |row: Row| {
+        let names_assets = |cell: &Cell| has_role(cell, |role| matches!(role, Role::Symbol | Role::Name));
+        !row.cells.iter().rev().any(Cell::is_number) && row.filled().any(names_assets)
+    };
+    let may_list_positions = |batch: &dyn Batch| {
+        batch.rows().take(SEARCHED_ROWS).take_while(|row| row.width() <= WIDEST_STATEMENT).any(heads_assets)
+    };
+    if !sheet.peek(0)?.is_some_and(may_list_positions) {
         return Ok(false);
     }
     Ok(tables_of(sheet.sample()?, sheet.storage)?.iter().any(AssetTable::is_plainly_positions))

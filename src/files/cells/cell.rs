@@ -72,11 +72,13 @@ impl<'a> Cell<'a> {
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         matches!(self, Self::Empty)
     }
 
     /// The cell as a person would see it.
+    #[inline]
     pub fn text(&self) -> Cow<'_, str> {
         match self {
             Self::Empty => "".into(),
@@ -93,6 +95,9 @@ impl<'a> Cell<'a> {
     /// taking it for a formula or a number.
     pub fn name(&self) -> String {
         let text = self.text();
+        if text.bytes().all(|byte| byte.is_ascii_graphic() && !b"'=".contains(&byte)) {
+            return text.into();
+        }
         let is_guarded = |rest: &&str| rest.starts_with(|c: char| "=+-@".contains(c) || c.is_ascii_digit());
         let after_apostrophe = text.strip_prefix('\'').filter(is_guarded);
         let inside_formula = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
@@ -144,6 +149,7 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is the error of a spreadsheet or a data vendor, such as #N/A.
+    #[inline]
     pub fn is_error(&self) -> bool {
         match self {
             Self::Error(_) | Self::Uncalculated => true,
@@ -153,6 +159,7 @@ impl<'a> Cell<'a> {
     }
 
     /// The date that it is, or that it spells with words or marks.
+    #[inline]
     pub fn written_date(&self, order: DateOrder) -> Option<Stamp> {
         match self {
             Self::Date(stamp) => Some(*stamp),

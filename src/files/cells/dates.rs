@@ -157,6 +157,9 @@ pub fn parse_numeric(text: &str) -> Option<Stamp> {
     if !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
         return None;
     }
+    if whole.len() < "2024".len() {
+        return None;
+    }
     let fraction: f64 = if fraction.is_empty() { 0.0 } else { format!("0.{fraction}").parse().ok()? };
     let compact_day = || day_of(&whole[..4], digits(&whole[4..6])?, digits(&whole[6..8])?);
     match whole.len() {
@@ -201,6 +204,9 @@ fn parse_standard(text: &str) -> Option<Stamp> {
 pub fn parse_written(text: &str, order: DateOrder) -> Option<Stamp> {
     if let Some(stamp) = parse_standard(text) {
         return Some(stamp);
+    }
+    if !text.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
     }
     if let Some((date, rest)) = text.split_at_checked("20240131".len())
         && digits(date).is_some()

@@ -59,7 +59,7 @@ const FIELDS: [(Role, Certainty, &str); 13] = [
     (
         Role::Close,
         Certainty::Certain,
-        "close closing closelast pxlast clsprc clsindex mclsprc dlyclose schluss schlusskurs cloture \
+        "close closing closelast pxlast navpershare rucknahmepreis valeurliquidative valorliquidativo clsprc clsindex mclsprc dlyclose schluss schlusskurs cloture \
          coursdecloture fermeture cierre preciodecierre fechamento precodefechamento chiusura \
          prezzodichiusura slotkoers slutkurs stangningskurs lukkekurs sluttkurs paatoskurssi zamkniecie \
          收盘 收盘价 收盤 收盤價 收市 收市价 收市價 終値 종가 单位净值 基準価額",
@@ -108,7 +108,7 @@ const FIELDS: [(Role, Certainty, &str); 13] = [
         Role::Other,
         Certainty::Certain,
         "volume volumen volumi volym volumes turnover marketcap curmktcap dividendyield peratio \
-         openinterest shrout umsatz 成交量 成交额 成交金额 出来高 거래량",
+         openinterest sharesoutstanding exdividends ausgabepreis shrout umsatz 成交量 成交额 成交金额 出来高 거래량",
     ),
     (
         Role::Other,

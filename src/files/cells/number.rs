@@ -65,6 +65,9 @@ const ERRORS: [&str; 8] = ["#n/", "#nv", "#i/t", "#error", "#invalid", "#getting
 
 /// Whether this is an error such as #N/A, #VALUE! or "$$ER: E100".
 pub fn is_error(text: &str) -> bool {
+    if !text.starts_with(['#', '$']) {
+        return false;
+    }
     let starts =
         |error: &&str| text.get(..error.len()).is_some_and(|start| start.eq_ignore_ascii_case(error));
     let is_exclaimed = text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ');
@@ -116,6 +119,10 @@ fn undress(text: &str) -> Option<Undressed<'_>> {
 
 /// Thousands marks count only where they part groups of three, or India's twos before the last three.
 fn ungrouped(digits: &str, decimal: Decimal) -> Option<f64> {
+    // Dates and times come this way often, and are turned back before anything is allocated.
+    if digits.contains(['/', ':']) || (digits.contains('-') && !digits.contains(['e', 'E'])) {
+        return None;
+    }
     let (decimal_mark, thousands_mark) = match decimal {
         Decimal::Point => ('.', ','),
         Decimal::Comma => (',', '.'),

@@ -3,7 +3,7 @@
 //! It also takes what that leaves out and real files have: padding, runs of blanks as a separator, and quotes
 //! that never close. The cells borrow from the text, which is why no CSV library does this.
 
-use memchr::{memchr, memchr_iter};
+use memchr::{memchr, memchr_iter, memchr2_iter};
 
 use crate::files::cells::cell::Cell;
 
@@ -83,18 +83,22 @@ pub fn records(text: &str, first_line: usize) -> impl Iterator<Item = Record<'_>
         Some(record)
     });
     let is_filler = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{1a}' | '\u{feff}');
-    all.filter(move |record| !record.text.chars().all(is_filler))
+    let starts_plainly = |text: &str| text.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric);
+    all.filter(move |record| starts_plainly(record.text) || !record.text.chars().all(is_filler))
 }
 
 /// Adds the cells of a record to `cells`, trimmed and without their quotes.
 pub fn split<'a>(record: &'a str, separator: u8, cells: &mut Vec<Cell<'a>>) {
-    if separator == BLANKS || memchr(b'"', record.as_bytes()).is_some() {
+    if separator == BLANKS {
         return split_carefully(record, separator, cells);
     }
     let mut start = 0;
-    for end in memchr_iter(separator, record.as_bytes()) {
-        cells.push(unquoted_cell(&record[start..end]));
-        start = end + 1;
+    for place in memchr2_iter(separator, b'"', record.as_bytes()) {
+        if record.as_bytes()[place] != separator {
+            return split_carefully(&record[start..], separator, cells);
+        }
+        cells.push(unquoted_cell(&record[start..place]));
+        start = place + 1;
     }
     cells.push(unquoted_cell(&record[start..]));
 }

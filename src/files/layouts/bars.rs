@@ -120,7 +120,10 @@ fn headed_columns(head: &Head) -> Option<Vec<Headed>> {
     let do_fields_repeat = distinct(fields) < fields.len();
     let names_assets = |&row: &usize| {
         let is_titled = headings::asset_rank(&head.columns.headings[row][0]).is_some();
-        row != field_row && !rows[row][0].is_empty() && (do_fields_repeat || is_titled)
+        // A vendor may name each field twice, in words and by its code.
+        let is_gloss =
+            rows[row].iter().all(|name| headings::meaning(name).is_some()) && names_fields(head, &rows[row]);
+        row != field_row && !is_gloss && !rows[row][0].is_empty() && (do_fields_repeat || is_titled)
     };
     let asset_row = (0..rows.len()).filter(names_assets).max_by_key(|&row| distinct(&rows[row]));
     let mut headed = Vec::new();

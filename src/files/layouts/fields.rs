@@ -63,6 +63,12 @@ pub fn choose(head: &Head, headed: &[Headed], labels: Option<usize>) -> Result<C
             contents = Contents::Returns;
         } else if meanings.iter().any(|(_, meaning)| meaning.is_close()) {
             contents = Contents::Prices;
+        } else if let [only] =
+            Vec::from_iter(headed.iter().filter(|one| headings::meaning(&one.field).is_none()))[..]
+        {
+            // The one heading that names no field names the asset.
+            let column = Column { place: only.place, asset: only.field.clone(), field: Field::Value };
+            return Ok(Choice { columns: vec![column], contents });
         } else {
             refuse!(
                 "{} are fields of one asset, and none is its close; choose one with {}",
@@ -133,6 +139,7 @@ impl Choice {
         let values = match self.contents {
             Contents::Prices => "prices",
             Contents::Returns if places.len() > 1 => "returns",
+            Contents::Unknown if head.chosen().is_none() => "values",
             Contents::Returns | Contents::Unknown => return None,
         };
         if head.columns.headings.len() > 1 {

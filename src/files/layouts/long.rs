@@ -1,6 +1,6 @@
 //! A row for each asset and date, as databases give them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::fields::{self, Headed};
 use super::head::Head;
@@ -9,6 +9,7 @@ use super::shape;
 use crate::error::{Result, refuse};
 use crate::files::cells::cell::Cell;
 use crate::files::cells::headings::{self, Role};
+use crate::files::cells::words::word;
 use crate::note::{Note, assumption};
 use crate::setting::Setting;
 
@@ -18,11 +19,8 @@ pub fn a_row_for_each_asset_and_date(head: &Head) -> Result<Option<Layout>> {
     let Some(labels) = label_column(head, &mut notes)? else { return Ok(None) };
     let is_values = |place: &usize| *place != labels && !is_headed_as_assets(head, *place);
     let places: Vec<usize> = head.numbers.iter().copied().filter(is_values).collect();
-    let of_place = |&place: &usize| Headed {
-        place,
-        asset: head.request.name.into(),
-        field: head.columns.heading(place),
-    };
+    let of_place =
+        |&place: &usize| Headed { place, asset: head.request.name.into(), field: field_heading(head, place) };
     let headed: Vec<Headed> = places.iter().map(of_place).collect();
 
     let names_values = |one: &Headed| {
@@ -54,6 +52,29 @@ pub fn a_row_for_each_asset_and_date(head: &Head) -> Result<Option<Layout>> {
             Setting::Column
         ),
     }
+}
+
+/// The heading that says what a column holds. Rows of translations and units may stand below it.
+fn field_heading(head: &Head, place: usize) -> String {
+    let is_telling = |name: &&str| match head.chosen() {
+        Some(chosen) => word(name) == word(chosen),
+        None => headings::meaning(name).is_some(),
+    };
+    head.columns
+        .headings_of(place)
+        .rfind(is_telling)
+        .map_or_else(|| head.columns.heading(place), String::from)
+}
+
+/// Whether a column of whole numbers tells apart rows that share their dates, as codes of assets do.
+fn is_key_beside_dates(head: &Head, place: usize, dates: usize) -> bool {
+    let rows = &head.columns.rows;
+    let recurs = |place: usize| {
+        2 * HashSet::<_>::from_iter(rows.iter().map(|row| row.cell(place).text())).len() <= rows.len()
+    };
+    let keys =
+        || HashSet::<_>::from_iter(rows.iter().map(|row| [dates, place].map(|place| row.cell(place).text())));
+    is_codes(head, place) && recurs(place) && recurs(dates) && keys().len() == rows.len()
 }
 
 /// Whether a column of whole numbers is one of codes, as PERMNO is: a code recurs, or a date does.
@@ -122,9 +143,14 @@ fn label_column(head: &Head, notes: &mut Vec<Note>) -> Result<Option<usize>> {
     let tells_rows_apart = |place: usize| columns.repeats(dates) && columns.varies(place);
     let is_labels =
         |&place: &usize| places.len() == 2 || columns.headings.is_empty() || tells_rows_apart(place);
-    let guess = head.words.iter().copied().find(is_labels);
+    let codes = head
+        .numbers
+        .first()
+        .copied()
+        .filter(|&place| head.times.is_none() && is_key_beside_dates(head, place, dates));
+    let guess = head.words.iter().copied().find(is_labels).or(codes);
     if let Some(place) = guess
-        && places.len() > 2
+        && (places.len() > 2 || guess == codes)
     {
         notes.push(label_note(head, place));
     }

@@ -88,6 +88,7 @@ impl Intraday {
             Owners::ByColumn(assets) => columns.iter().map(|&k| assets[k]).eq(0..self.assets.len()),
             Owners::ByRow(_) => false,
         };
+        let mut instant = 0;
         for (row, (stamp, values)) in chunk.stamps.iter().zip(chunk.rows()).enumerate() {
             let place = || storage.row_name(chunk.lines[row]);
             if let Some(&k) = columns.iter().find(|&&k| values[k] <= 0.0) {
@@ -100,7 +101,10 @@ impl Intraday {
                     stamp.date
                 );
             }
-            let instant = self.instant(stamp).map_err(|error| error.at(place()))?;
+            // A long table has many rows for one moment.
+            if row == 0 || chunk.stamps[row - 1] != *stamp {
+                instant = self.instant(stamp).map_err(|error| error.at(place()))?;
+            }
             if are_rows_whole {
                 self.ticks.record_all(instant, columns.iter().map(|&k| values[k]).collect())?;
             } else {

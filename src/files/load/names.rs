@@ -24,6 +24,7 @@ pub enum Owners {
 
 impl Owners {
     /// The asset of one value.
+    #[inline]
     pub fn of(&self, row: usize, column: usize) -> usize {
         match self {
             Self::ByRow(assets) => assets[row],

@@ -21,6 +21,7 @@ pub struct DateColumn {
 
 impl DateColumn {
     /// A row's date.
+    #[inline]
     pub fn stamp(self, row: &Row, order: DateOrder) -> Option<Stamp> {
         let cell = row.cell(self.place);
         if self.is_numeric { cell.numeric_date() } else { cell.written_date(order) }
@@ -107,7 +108,8 @@ impl Candidate {
         let top = || cells().take(SEARCHED_ROWS);
         let has_digits = |cell: &&Cell| cell.text().contains(|c: char| c.is_ascii_digit());
         let enough = cells().filter(has_digits).count().div_ceil(2).max(1);
-        let is_headed = top().any(|cell| headings::names_dates(&cell.text()));
+        let top_words = || top().filter(|cell| !cell.is_number());
+        let is_headed = top_words().any(|cell| headings::names_dates(&cell.text()));
 
         let written = || cells().filter(|cell| !cell.is_number());
         let written_count = written().filter(|cell| cell.is_written_date()).count();
@@ -119,8 +121,8 @@ impl Candidate {
         }
         let stamps: Vec<Stamp> = cells().filter_map(Cell::numeric_date).collect();
         let runs_one_way = run_one_way(&stamps);
-        let are_codes = top().any(|cell| headings::asset_rank(&cell.text()).is_some());
-        let are_dates = stamps.len() >= enough && (is_headed || (runs_one_way && !are_codes));
+        let are_codes = || top_words().any(|cell| headings::asset_rank(&cell.text()).is_some());
+        let are_dates = stamps.len() >= enough && (is_headed || (runs_one_way && !are_codes()));
         let column = DateColumn { place, is_numeric: true };
         are_dates.then_some(Self { column, date_count: stamps.len(), is_headed, runs_one_way })
     }
@@ -190,7 +192,11 @@ impl Dating {
     }
 
     fn parts(sample: &[Row]) -> Option<DateParts> {
-        let mut parts = sample.iter().take(SEARCHED_ROWS).find_map(DateParts::headed_by)?;
+        let mut parts = sample
+            .iter()
+            .take(SEARCHED_ROWS)
+            .filter(|row| !row.has_numbers())
+            .find_map(DateParts::headed_by)?;
         let dates_most =
             |parts: DateParts| 2 * sample.iter().filter_map(|row| parts.stamp(row)).count() >= sample.len();
         if !dates_most(parts) {

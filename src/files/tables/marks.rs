@@ -8,6 +8,8 @@ use crate::setting::Setting;
 
 /// So many cells with a mark tell as much as all of them.
 const SAMPLED_CELLS: usize = 5_000;
+/// A mark that reads so many more cells than the other needs no further proof.
+const DECISIVE_LEAD: i64 = 100;
 
 /// What some cells say about their decimal mark.
 #[derive(Default)]
@@ -35,6 +37,9 @@ impl Evidence {
                     evidence.doubtful_point.get_or_insert_with(|| cell.to_static());
                 }
                 [false, false] => {}
+            }
+            if evidence.lead_of_point.abs() >= DECISIVE_LEAD {
+                break;
             }
         }
         evidence

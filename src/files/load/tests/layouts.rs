@@ -26,6 +26,8 @@ fn every_wide_layout_gives_the_same_market() {
         "date,A,B,__index_level_0__\n2024-01-02,10,20,5\n2024-01-03,11,19,6\n2024-01-04,12.1,19.95,9\n",
         ",A,B\n,Last Price,Last Price\nDates,PX_LAST,PX_LAST\n2024-01-02,10,20\n2024-01-03,11,19\n2024-01-04,12.1,19.95\n",
         "Prices\nfrom,2024\n\ndate,A,B\n,USD,USD\n2024-01-02,10,20\n# a remark\n2024-01-03,11,19\n2024-01-04,12.1,19.95\nMean,11,19.6\n",
+        ",A,,B,\n,Last Price,Volume,Last Price,Volume\nDates,PX_LAST,PX_VOLUME,PX_LAST,PX_VOLUME\n\
+         2024-01-02,10,1,20,1\n2024-01-03,11,1,19,1\n2024-01-04,12.1,1,19.95,1\n",
         "date,A,#ERROR,B,#ERROR\n2024-01-02,10,$$ER: E100,20,$$ER: E100\n2024-01-03,11,,19,\n2024-01-04,12.1,,19.95,\n",
         "date,A,B\n2024-01-02,10,20\n#N/A,#N/A,#N/A\n2024-01-03,11,19\n2024-01-04,12.1,19.95\n",
     ] {
@@ -43,6 +45,8 @@ fn every_long_layout_gives_the_same_market() {
          2024-01-02,B,1,20\n2024-01-03,B,1,19\n2024-01-04,B,1,19.95\n",
         "PERMNO,date,TICKER,PRC,RET\n80001,20240103,A,-7,0.1\n80001,20240104,A,3,0.1\n\
          80002,20240103,B,9,-0.05\n80002,20240104,B,9,0.05\n",
+        "Symbol,Trddt,Clsprc,Dretwd\n,,yuan,none\nA,2024-01-03,7,0.1\nA,2024-01-04,3,0.1\n\
+         B,2024-01-03,9,-0.05\nB,2024-01-04,9,0.05\n",
     ] {
         assert_is_the_usual_market(text);
     }
@@ -91,6 +95,20 @@ fn numeric_codes_name_assets_and_are_never_dates() {
     );
     assert_eq!(returns(dataset.uncut(), 0), [0.1, -0.1, 0.05]);
     assert!(returns(dataset.uncut(), 2)[0].is_nan());
+}
+
+#[test]
+fn numeric_codes_are_found_under_any_heading() {
+    let text =
+        "firm,date,price\n7201,2024-01-02,10\n7203,2024-01-02,20\n7201,2024-01-03,11\n7203,2024-01-03,19\n";
+    assert_eq!(load(text).unwrap().market.assets, ["7201", "7203"]);
+}
+
+#[test]
+fn the_one_heading_that_is_no_field_names_the_asset() {
+    let dataset = load(daily(30, "SPX,P/E Ratio,Yield,Beta", |t| format!("{},20,2,1", 100 + t % 5))).unwrap();
+    assert_eq!(Vec::from_iter(dataset.reports.iter().map(|report| &report.name)), ["SPX"]);
+    assert_holds(lines(&dataset.notes), "not used: P/E Ratio, Yield, Beta");
 }
 
 #[test]
