@@ -20,7 +20,6 @@ mod formats;
 #[cfg(test)]
 mod fuzz;
 mod hints;
-pub mod labelled;
 mod layouts;
 pub mod limits;
 pub mod load;
