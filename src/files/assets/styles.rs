@@ -212,7 +212,7 @@ pub fn read_styles(
     if is_listed.contains(&false) {
         let unlisted =
             assets.iter().zip(&is_listed).filter(|(_, is_listed)| !**is_listed).map(|(asset, _)| asset);
-        notes.push(warning!("given no style, and so in no group: {}", listed(unlisted)));
+        notes.push(warning!("given no style, and so grouped as unlabelled: {}", listed(unlisted)));
     }
     let mut characteristics: Vec<Characteristic> =
         traits.into_iter().map(|known| known.into_characteristic(quantiles, notes)).collect();

@@ -48,7 +48,7 @@ fn every_styles_file_gives_the_same_groups() {
 fn levels_that_are_also_headings_do_not_start_a_table() {
     assert_eq!(
         groups("firm,kind,style\nA,Stock,Value\nB,Stock,Value\n").unwrap(),
-        ["kind:Stock AB", "style:Value AB"]
+        ["kind:Stock AB", "kind:unlabelled C", "style:Value AB", "style:unlabelled C"]
     );
 }
 
@@ -56,7 +56,10 @@ fn levels_that_are_also_headings_do_not_start_a_table() {
 fn the_sheets_of_a_styles_file_are_kept_apart() {
     let bytes =
         workbook(&[("Sectors", "asset,sector\nA,Tech\nB,Energy"), ("Countries", "ticker,country\nC,US")]);
-    assert_eq!(groups(bytes).unwrap(), ["sector:Tech A", "sector:Energy B", "country:US C"]);
+    assert_eq!(
+        groups(bytes).unwrap(),
+        ["sector:Tech A", "sector:Energy B", "sector:unlabelled C", "country:US C", "country:unlabelled AB"]
+    );
 }
 
 #[test]
