@@ -35,6 +35,7 @@ pub enum Setting {
     Assets,
     Exclude,
     Missing,
+    Frequency,
     Overnight,
     PeriodsPerYear,
 

@@ -13,6 +13,13 @@ const CALENDAR_DAYS: f64 = 365.0;
 /// A day of the week is idle if fewer than one date in this many falls on it.
 const IDLE_ONE_IN: usize = 50;
 
+/// No holiday lasts longer, in days.
+const LONGEST_HOLIDAY: f64 = 15.0;
+/// A cluster of holidays, such as the Chinese New Year, can take so many days out of a short history.
+const HOLIDAY_CLUSTER: f64 = 10.0;
+/// The mean length of a year, in days.
+const YEAR: f64 = 365.25;
+
 /// The label of a row: a date, or its number in a table without dates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Period {
@@ -97,14 +104,40 @@ pub fn idle_weekdays(periods: &[Period]) -> Vec<Weekday> {
         .collect()
 }
 
+/// The days from each date to the next.
+pub fn steps(periods: &[Period]) -> impl Iterator<Item = f64> {
+    periods.windows(2).filter_map(|pair| Some((pair[1].date()? - pair[0].date()?).num_days() as f64))
+}
+
+/// The median of the [`steps`], if there are any.
+pub fn usual_step(periods: &[Period]) -> Option<f64> {
+    Some(median(steps(periods))).filter(|days| !days.is_nan())
+}
+
+/// A step of more days than this is a hole in the data: far longer than a holiday, and than the `usual_step`.
+pub fn longest_step(usual_step: f64) -> f64 {
+    (2.5 * usual_step).max(LONGEST_HOLIDAY)
+}
+
+/// How many of these dates come in a year, holes aside, if that is further from `usual` than the share `tolerance`,
+/// and than a history of their length can be by chance.
+pub fn unusual_count(periods: &[Period], usual: f64, tolerance: f64) -> Option<f64> {
+    let usual_step = usual_step(periods)?;
+    let steps: Vec<f64> = steps(periods).filter(|&days| days <= longest_step(usual_step)).collect();
+    let days: f64 = steps.iter().sum();
+    let count = YEAR * steps.len() as f64 / days;
+    let by_chance = HOLIDAY_CLUSTER.max(usual_step) / days;
+    let is_unusual = (count / usual).ln().abs() > tolerance + by_chance;
+    Some(count.round().max(1.0)).filter(|&count| is_unusual && count != usual)
+}
+
 /// The usual count for the dates' median spacing. Undated rows are taken for trading days.
 pub fn periods_per_year(periods: &[Period]) -> f64 {
     let dates: Vec<NaiveDate> = periods.iter().filter_map(|period| period.date()).collect();
-    let spacings = dates.windows(2).map(|pair| (pair[1] - pair[0]).num_days() as f64);
     // Over a fifth of the dates, with one to spare so that a short file does not qualify by chance.
     let weekend_dates = dates.iter().filter(|date| is_weekend(date)).count();
     let trades_at_weekends = 5 * weekend_dates > dates.len() + 5;
-    match median(spacings) {
+    match median(steps(periods)) {
         days if days > 270.0 => 1.0,
         days if days > 135.0 => 2.0,
         days if days > 60.0 => 4.0,
@@ -119,7 +152,7 @@ pub fn periods_per_year(periods: &[Period]) -> f64 {
 /// What one period is called.
 pub fn period_name(periods_per_year: f64) -> &'static str {
     match periods_per_year.round() as u32 {
-        240..=366 => "day",
+        180..=366 => "day",
         50..=53 => "week",
         12 => "month",
         4 => "quarter",

@@ -2,12 +2,15 @@
 
 pub mod calendar;
 pub mod coverage;
+mod frequency;
+pub mod lead_lag;
 mod observations;
 mod panel;
 mod past;
 pub mod styles;
 
 pub use calendar::Period;
+pub use frequency::Frequency;
 pub use observations::{Market, find_asset};
 pub use panel::Panel;
 pub use past::{Past, Shape};

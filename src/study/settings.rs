@@ -10,6 +10,7 @@ use super::parse::{self, Parsed, choice, count, names, number, share, switch, we
 use super::plan::{Means, Plan};
 use crate::files::load::{Kind, Units};
 use crate::files::{DateOrder, Decimal};
+use crate::market::Frequency;
 use crate::market::coverage::Missing;
 use crate::models::registry::MODELS;
 use crate::note::Note;
@@ -98,6 +99,8 @@ fn limit_definition(kind: LimitKind) -> Definition {
 
 const MISSING: &[(&str, Missing)] =
     &[("auto", Missing::Auto), ("drop", Missing::Drop), ("shorten", Missing::Shorten)];
+const FREQUENCIES: &[(&str, Frequency)] =
+    &[(Frequency::Weekly.name(), Frequency::Weekly), (Frequency::Monthly.name(), Frequency::Monthly)];
 const DATE_ORDERS: &[(&str, DateOrder)] =
     &[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
 const DECIMALS: &[(&str, Decimal)] = &[("point", Decimal::Point), ("comma", Decimal::Comma)];
@@ -226,6 +229,9 @@ settings! { |plan, text|
     Missing: Select "RULE" "auto" [MarketData], Form::Choice(|| names(MISSING)),
         "When an asset lacks part of the history: drop it, or shorten the history",
         plan.selection.missing = choice(text, MISSING)?;
+    Frequency: Select "PERIOD" "the data's" [MarketData], Form::Choice(|| names(FREQUENCIES)),
+        "Gather the data into weeks or months, for closes at different hours or prices that are set seldom",
+        plan.selection.frequency = Some(choice(text, FREQUENCIES)?);
     Overnight: Select "on|off" "on" [Realized], ON_OFF,
         "Add the risk from close to open to realized models, where it is known",
         plan.selection.overnight = Some(switch(text)?);

@@ -69,6 +69,11 @@ impl Observed {
         if self.returns.is_some() { None } else { self.adjusted.as_ref().or(self.closes.as_ref()) }
     }
 
+    /// Whether the first row gives only the prices from which the first returns start.
+    pub(super) fn starts_from_a_price(&self) -> bool {
+        self.price_levels().is_some() && !self.is_intraday()
+    }
+
     /// The close over the open.
     fn session_growth(&self, row: usize, asset: usize) -> f64 {
         match (&self.closes, &self.opens) {
@@ -104,6 +109,16 @@ impl Observed {
         let known = variances.rows(0..variances.height()).iter().filter(|variance| !variance.is_nan());
         let share_measured = stats::mean(known.map(|variance| f64::from(*variance > 0.0)));
         Ok((share_measured > 0.5).then_some(variances))
+    }
+
+    /// The variances of all daily bars, if those are the only realized measure.
+    pub(super) fn variances_of_bars(&self) -> Result<Option<Panel>> {
+        if self.variances.is_some() || self.covariances.is_some() {
+            return Ok(None);
+        }
+        let rows = Vec::from_iter(0..self.periods.len());
+        let assets = Vec::from_iter(0..self.assets.len());
+        self.range_variances(&Cut { row_before: None, rows: &rows, assets: &assets })
     }
 
     /// The realized variances: as given, or from the covariances, or from daily bars.
@@ -151,7 +166,7 @@ impl Observed {
     /// The market on the given rows. Returns from prices span from one of those rows to the next.
     pub(super) fn market(&self, rows: &[usize], assets: &[usize], selection: &Selection) -> Result<Market> {
         let cut = match rows {
-            [first, rest @ ..] if self.price_levels().is_some() && !self.is_intraday() => {
+            [first, rest @ ..] if self.starts_from_a_price() => {
                 Cut { row_before: Some(*first), rows: rest, assets }
             }
             _ => Cut { row_before: None, rows, assets },

@@ -3,18 +3,17 @@
 use std::ops::Range;
 
 use super::observed::Observed;
-use super::reports::{Absence, AssetReport, holiday_note, own_variances, rectangle_notes};
+use super::ragged::Ragged;
+use super::reports::{Absence, AssetReport, own_variances, rectangle_notes};
+use super::resample::resampled;
 use super::selection::Selection;
 use super::sources::Units;
-use super::{audit, suspicions};
-use crate::error::{Result, refuse};
-use crate::market::coverage::{Missing, Rectangle, common_calendar};
+use super::{audit, suspicions, year};
+use crate::error::Result;
+use crate::market::coverage::{Missing, Rectangle};
 use crate::market::{Market, Period};
 use crate::note::{Note, warning};
 use crate::setting::Setting;
-
-/// If holidays leave a smaller share of the dates than this, the year is taken to have that many fewer periods.
-const FULL_CALENDAR: f64 = 0.97;
 
 /// The market that models see, with an account of how it came from the files.
 #[derive(Debug)]
@@ -35,65 +34,23 @@ pub struct Dataset {
     cut_notes: Range<usize>,
 }
 
-/// The market on the dates that its assets share, in which they may still start late and end early.
-struct Ragged {
-    market: Market,
-    /// The place of each of its assets among the observed ones.
-    assets: Vec<usize>,
-    reports: Vec<AssetReport>,
-}
-
-impl Ragged {
-    fn new(observed: &Observed, selection: &Selection, notes: &mut Vec<Note>) -> Result<Self> {
-        let chosen = selection.choose(&observed.assets)?;
-        let span = selection.rows(&observed.periods)?;
-        let (audited, presence) = rayon::join(
-            || audit::refuse_impossible(observed, span.clone(), &chosen),
-            || observed.presence(span.clone()),
-        );
-        audited?;
-        let of_chosen: Vec<&[bool]> = chosen.iter().map(|&asset| &presence[asset][..]).collect();
-        let calendar = common_calendar(&of_chosen, selection.missing);
-        let rows: Vec<usize> = calendar.rows.iter().map(|row| span.start + row).collect();
-        let kept = || (0..chosen.len()).filter(|&k| !calendar.dropped[k]);
-        let assets: Vec<usize> = kept().map(|k| chosen[k]).collect();
-        let mut market = observed.market(&rows, &assets, selection)?;
-        if market.periods.is_empty() || assets.is_empty() {
-            refuse!(
-                "too little data is left for a single return; use a longer history, or {}",
-                Setting::Missing.set_to("shorten")
-            );
-        }
-
-        let spans_gaps = observed.spans_gaps() && market.returns.is_some();
-        let gappy: Vec<&String> =
-            kept().filter(|&k| calendar.holidays[k] > 0).map(|k| &observed.assets[chosen[k]]).collect();
-        let effect = if spans_gaps { "; the next return spans each" } else { "" };
-        notes.extend(holiday_note(&calendar, &gappy, &observed.periods[span.clone()], effect));
-        if spans_gaps {
-            notes.extend(suspicions::long_steps(&market.periods));
-            let share_kept = rows.len() as f64 / calendar.trading_rows as f64;
-            if share_kept < FULL_CALENDAR && selection.periods_per_year.is_none() {
-                market.periods_per_year = (market.periods_per_year * share_kept).round().max(1.0);
-            }
-        }
-
-        let report =
-            |(asset, presence): (usize, &Vec<bool>)| AssetReport::new(observed, asset, span.start, presence);
-        let mut reports: Vec<AssetReport> = presence.iter().enumerate().map(report).collect();
-        for (&asset, &is_dropped) in chosen.iter().zip(&calendar.dropped) {
-            reports[asset].omitted = is_dropped.then_some(Absence::TooManyGaps.name());
-        }
-        notes.extend(Absence::TooManyGaps.note(&reports));
-        Ok(Self { market, assets, reports })
-    }
-}
-
 impl Dataset {
     /// Applies the selection and its rule for missing data, and audits what is left.
     pub fn new(observed: &Observed, selection: &Selection) -> Result<Self> {
+        match selection.frequency {
+            Some(frequency) => Self::at_own_frequency(&resampled(observed, selection, frequency)?, selection),
+            None => Self::at_own_frequency(observed, selection),
+        }
+    }
+
+    fn at_own_frequency(observed: &Observed, selection: &Selection) -> Result<Self> {
         let mut notes = observed.notes.clone();
-        let Ragged { market: ragged, assets, mut reports } = Ragged::new(observed, selection, &mut notes)?;
+        if selection.periods_per_year.is_some() {
+            let assumed = year::undated_note();
+            notes.retain(|note| *note != assumed);
+        }
+        let Ragged { market: ragged, assets, mut reports, coverage, year } =
+            Ragged::new(observed, selection, &mut notes)?;
         let (rectangle, variances) =
             rayon::join(|| Rectangle::of(&ragged, selection.missing), || own_variances(&ragged));
         let rectangle = rectangle?;
@@ -103,8 +60,18 @@ impl Dataset {
             report.variance = variances[k];
             report.omitted = rectangle.omissions[k].map(|omission| Absence::Omitted(omission).name());
         }
+        notes.extend(coverage.explain_absences(&mut reports, selection.missing));
+        let periods_in_use = &ragged.periods[rectangle.rows.clone()];
+        let periods_per_year = year.periods(periods_in_use);
+        let is_year_the_same = periods_per_year == ragged.periods_per_year;
+        if is_year_the_same {
+            notes.extend(year.note(periods_in_use));
+        }
         let notes_before = notes.len();
-        notes.extend(rectangle_notes(&reports, &rectangle, &ragged));
+        notes.extend(rectangle_notes(&reports, &rectangle, &ragged, selection.missing));
+        if !is_year_the_same {
+            notes.extend(year.note(periods_in_use));
+        }
         let cut_notes = notes_before..notes.len();
 
         notes.extend(suspicions::of_market(&ragged));
@@ -125,7 +92,8 @@ impl Dataset {
         };
         let kept = rectangle.assets();
         if rectangle.rows.len() < dataset.market.periods.len() || kept.len() < assets.len() {
-            let cut = dataset.market.select(&Vec::from_iter(rectangle.rows), &kept);
+            let mut cut = dataset.market.select(&Vec::from_iter(rectangle.rows), &kept);
+            cut.periods_per_year = periods_per_year;
             dataset.ragged = Some(std::mem::replace(&mut dataset.market, cut));
         }
         Ok(dataset)

@@ -6,6 +6,7 @@ use chrono::DateTime;
 
 use super::intraday::Intraday;
 use super::ledger::Ledger;
+use super::midnights::{Midnights, may_be_midnight};
 use super::sources::{Kind, Sources};
 use crate::error::{Result, refuse};
 use crate::files::cells::stamp::Stamp;
@@ -14,13 +15,15 @@ use crate::files::series::chunk::Chunk;
 use crate::files::series::plan::Plan;
 use crate::market::Period;
 use crate::note::{Note, assumption, information, warning};
-use crate::numeric::stats;
+use crate::numeric::{memory, stats};
 use crate::setting::Setting;
 use crate::text::counted;
 
 /// Whether a table is intraday is told from so many rows, or from the rows with so many values.
 const TELLING_ROWS: usize = 50_000;
 const TELLING_VALUES: usize = 200_000;
+/// A held row's stamp, line and asset take the room of so many numbers.
+const NUMBERS_PER_ROW: usize = 5;
 
 /// The codes that Fama and French's files, and others after them, write for a missing return.
 const MISSING_CODES: [f64; 3] = [-99.99, -999.0, -9999.0];
@@ -33,6 +36,11 @@ enum Route {
     Undecided(Vec<Chunk>),
     Intraday,
     Ledger,
+    /// Daily rows that are held back to the end, since their dates depend on the [`Midnights`] of the whole table.
+    Undated {
+        held: Vec<Chunk>,
+        numbers: usize,
+    },
 }
 
 /// One table that is being read.
@@ -46,24 +54,40 @@ pub struct Intake<'a> {
     route: Route,
 }
 
-/// Whether an asset's dates commonly come with several times. One that is merely repeated makes no tape.
+/// What a table has given for one date, and one asset or block.
+struct DaySoFar {
+    first_time: i64,
+    /// For each column, whether it has had a value.
+    is_filled: Vec<bool>,
+}
+
+/// Whether an asset commonly has values at several times of a date. A row that is merely repeated makes no tape, nor
+/// do rows that each hold another exchange's closes.
 fn is_intraday(chunks: &[Chunk]) -> bool {
     let mut stamps = chunks.iter().flat_map(|chunk| &chunk.stamps);
     if stamps.all(|stamp| stamp.time.nanoseconds == 0) {
         return false;
     }
-    let mut first_times = HashMap::new();
+    let mut days = HashMap::new();
     let mut later_times = 0;
     for chunk in chunks {
-        for (row, stamp) in chunk.stamps.iter().enumerate().take(TELLING_ROWS) {
+        for (row, (stamp, values)) in chunk.stamps.iter().zip(chunk.rows()).enumerate().take(TELLING_ROWS) {
             let asset = chunk.asset_of_row.get(row).map(|&asset| &chunk.assets[asset]);
-            // Blocks are assets of their own, unless the rows name them.
-            let block = asset.is_none().then_some(chunk.block);
-            let first = first_times.entry((stamp.date, asset, block)).or_insert(stamp.time.nanoseconds);
-            later_times += usize::from(*first != stamp.time.nanoseconds);
+            let time = stamp.time.nanoseconds;
+            let day = days
+                .entry((stamp.date, asset, chunk.block))
+                .or_insert_with(|| DaySoFar { first_time: time, is_filled: vec![false; values.len()] });
+            let mut comes_again = false;
+            for (is_filled, value) in day.is_filled.iter_mut().zip(values) {
+                if !value.is_nan() {
+                    comes_again |= *is_filled;
+                    *is_filled = true;
+                }
+            }
+            later_times += usize::from(comes_again && time != day.first_time);
         }
     }
-    later_times > 0 && 4 * later_times >= first_times.len()
+    later_times > 0 && 4 * later_times >= days.len()
 }
 
 impl<'a> Intake<'a> {
@@ -93,20 +117,32 @@ impl<'a> Intake<'a> {
                 let intraday = self.intraday.get_or_insert_with(|| Intraday::new(self.sources));
                 intraday.take(block, &chunk, self.plan.storage)
             }
-            Route::Ledger => {
-                let rows_before = self.ledger.periods.len();
-                let period = |k: usize| match chunk.stamps.get(k) {
-                    Some(stamp) => period_of(stamp, self.sources),
-                    None => Period::Row((rows_before + k + 1) as u32),
-                };
-                let rows =
-                    self.ledger.take(block, &chunk, (0..chunk.height()).map(period), self.plan.storage)?;
-                if block.labels.is_none() && self.plan.layout.blocks.len() == 1 {
-                    self.ledger.watch_order(&chunk, &rows);
-                }
-                Ok(())
+            Route::Ledger if self.sources.timezone.is_none() && chunk.stamps.iter().any(may_be_midnight) => {
+                self.route = Route::Undated { held: Vec::new(), numbers: 0 };
+                self.take(chunk)
+            }
+            Route::Ledger => self.enter(&chunk, &Midnights::default()),
+            Route::Undated { held, numbers } => {
+                *numbers += chunk.values.len() + NUMBERS_PER_ROW * chunk.height();
+                held.push(chunk);
+                memory::require(*numbers as f64, "the table", "use fewer assets or periods")
             }
         }
+    }
+
+    /// Writes daily rows into the ledger.
+    fn enter(&mut self, chunk: &Chunk, midnights: &Midnights) -> Result<()> {
+        let block = &self.plan.layout.blocks[chunk.block];
+        let rows_before = self.ledger.periods.len();
+        let period = |k: usize| match chunk.stamps.get(k) {
+            Some(stamp) => period_of(stamp, self.sources, midnights),
+            None => Period::Row((rows_before + k + 1) as u32),
+        };
+        let rows = self.ledger.take(block, chunk, (0..chunk.height()).map(period), self.plan.storage)?;
+        if block.labels.is_none() && self.plan.layout.blocks.len() == 1 {
+            self.ledger.watch_order(chunk, &rows);
+        }
+        Ok(())
     }
 
     fn decide(&mut self) -> Result<()> {
@@ -133,6 +169,13 @@ impl<'a> Intake<'a> {
         self.decide()?;
         if matches!(self.route, Route::Intraday) {
             return Ok(None);
+        }
+        if let Route::Undated { held, .. } = std::mem::replace(&mut self.route, Route::Ledger) {
+            let midnights = Midnights::among(held.iter().flat_map(|chunk| &chunk.stamps));
+            notes.extend(midnights.note());
+            for chunk in held {
+                self.enter(&chunk, &midnights)?;
+            }
         }
         let mut ledger = self.ledger;
         let coded = clear_codes(&mut ledger, &MISSING_CODES);
@@ -175,15 +218,15 @@ fn has_enough(held: &[Chunk]) -> bool {
     rows >= TELLING_ROWS || (values >= TELLING_VALUES && rows > 1)
 }
 
-/// The day of a stamp: in the stated zone if it has an offset, and otherwise as it is written.
-fn period_of(stamp: &Stamp, sources: &Sources) -> Period {
+/// The day of a stamp: in the stated zone if it has an offset, and otherwise as written, but for `midnights`.
+fn period_of(stamp: &Stamp, sources: &Sources, midnights: &Midnights) -> Period {
     if let Some(zone) = sources.timezone
         && stamp.time.offset.is_some()
         && let Some(instant) = stamp.instant()
     {
         return Period::Day(DateTime::from_timestamp_nanos(instant).with_timezone(&zone).date_naive());
     }
-    Period::Day(stamp.date)
+    Period::Day(midnights.date_of(stamp))
 }
 
 /// Whether returns are too small to be in percent, where a loss of 66 could be true.

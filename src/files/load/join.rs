@@ -8,7 +8,7 @@ use super::intraday::MeasuredDays;
 use super::ledger::Ledger;
 use super::observed::{Observed, Ranges};
 use super::sources::{Kind, Sources, Units};
-use super::{demo, guess};
+use super::{demo, guess, year};
 use crate::error::{Result, refuse, refused, usage};
 use crate::files::hints::Hints;
 use crate::files::layouts::layout::Field;
@@ -16,7 +16,7 @@ use crate::files::layouts::wide::diagonal_asset;
 use crate::files::{assets, limits};
 use crate::market::styles::Styles;
 use crate::market::{Panel, Period, calendar};
-use crate::note::{Note, assumption, warning};
+use crate::note::{Note, warning};
 use crate::numeric::{Progress, symmetric};
 use crate::setting::Setting;
 use crate::text::listed;
@@ -70,10 +70,7 @@ fn all_periods(mut periods: Vec<Period>, notes: &mut Vec<Note>) -> Result<Vec<Pe
     periods.dedup();
     let undated = periods.iter().filter(|period| period.date().is_none()).count();
     if undated == periods.len() {
-        notes.push(assumption!(
-            "there are no dates: the rows are taken to be trading days, oldest first; {} sets another frequency",
-            Setting::PeriodsPerYear
-        ));
+        notes.push(year::undated_note());
     } else if undated > 0 {
         refuse!(
             "some inputs have dates and some have none, so their rows cannot be matched; add dates to all"

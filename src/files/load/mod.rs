@@ -12,14 +12,19 @@ mod intake;
 mod intraday;
 mod join;
 mod ledger;
+mod midnights;
 mod names;
 mod observed;
+mod ragged;
 mod reports;
+mod resample;
 mod selection;
 mod sources;
 mod suspicions;
 #[cfg(test)]
 mod tests;
+mod timing;
+mod year;
 
 pub use dataset::Dataset;
 pub use demo::DEMOS;

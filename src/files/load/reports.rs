@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::observed::Observed;
-use crate::market::coverage::{Calendar, Omission, Rectangle};
-use crate::market::{Market, Period};
+use crate::market::coverage::{Calendar, Missing, Omission, Rectangle};
+use crate::market::{Frequency, Market, Period};
+use crate::message::{Message, message};
 use crate::note::{Note, information, warning};
-use crate::setting::Setting;
+use crate::setting::{LimitKind, Setting};
 use crate::text::{counted, listed};
 
 /// Why an asset is not in the market.
@@ -14,6 +15,8 @@ use crate::text::{counted, listed};
 pub enum Absence {
     Excluded,
     TooManyGaps,
+    /// It has data only so often, among assets that have more.
+    Infrequent(Frequency),
     Omitted(Omission),
 }
 
@@ -23,6 +26,8 @@ impl Absence {
         match self {
             Self::Excluded => "excluded",
             Self::TooManyGaps => "too many gaps",
+            Self::Infrequent(Frequency::Weekly) => "weekly data",
+            Self::Infrequent(Frequency::Monthly) => "monthly data",
             Self::Omitted(Omission::Constant) => "never moves",
             Self::Omitted(Omission::EndsEarly) => "ends early",
             Self::Omitted(Omission::StartsLate) => "history too short",
@@ -32,14 +37,34 @@ impl Absence {
     /// Names the assets that are absent for this reason, if any are.
     pub fn note(self, reports: &[AssetReport]) -> Option<Note> {
         let reason = self.name();
-        let absent = reports.iter().filter(|report| report.omitted == Some(reason));
-        let names = listed(absent.map(|report| &report.name));
-        if names.is_empty() {
-            None
-        } else if self == Self::Omitted(Omission::Constant) {
-            Some(warning!("left out ({reason}): {names}"))
-        } else {
-            Some(warning!("left out ({reason}): {names}; {} keeps them", Setting::Missing.set_to("shorten")))
+        let absent: Vec<&AssetReport> =
+            reports.iter().filter(|report| report.omitted == Some(reason)).collect();
+        if absent.is_empty() {
+            return None;
+        }
+        let names = listed(absent.iter().map(|report| &report.name));
+        Some(warning!("left out ({reason}): {names}{}", self.advice(&absent)))
+    }
+
+    /// The way to keep the `absent` assets, as the end of a sentence.
+    fn advice(self, absent: &[&AssetReport]) -> Message {
+        match self {
+            Self::Excluded => Message::default(),
+            Self::Infrequent(frequency) => {
+                message!("; {} keeps them", Setting::Frequency.set_to(frequency.name()))
+            }
+            Self::Omitted(Omission::Constant) => {
+                message!("; cash needs no column, and is what a {} below 100% leaves", LimitKind::Budget)
+            }
+            Self::TooManyGaps | Self::Omitted(Omission::EndsEarly | Omission::StartsLate) => {
+                let shorten = Setting::Missing.set_to("shorten");
+                let kept = absent.iter().filter(|report| report.is_kept_by_shortening);
+                match Vec::from_iter(kept.map(|report| &report.name)) {
+                    names if names.is_empty() => message!("; too few dates have data for all the assets"),
+                    names if names.len() == absent.len() => message!("; {} keeps them", shorten),
+                    names => message!("; {} keeps {}", shorten, listed(names)),
+                }
+            }
         }
     }
 }
@@ -59,6 +84,8 @@ pub struct AssetReport {
     pub variance: f64,
     /// Its place in the ragged market.
     pub(super) place: Option<usize>,
+    /// Whether it is left out, and shortening the history would keep it.
+    pub(super) is_kept_by_shortening: bool,
 }
 
 impl AssetReport {
@@ -76,6 +103,7 @@ impl AssetReport {
             last_price: last_price.unwrap_or(f64::NAN),
             variance: f64::NAN,
             place: None,
+            is_kept_by_shortening: false,
         }
     }
 }
@@ -133,8 +161,13 @@ pub fn holiday_note(
     ))
 }
 
-/// Notes on how the `rectangle` was cut from the `ragged` market.
-pub fn rectangle_notes(reports: &[AssetReport], rectangle: &Rectangle, ragged: &Market) -> Vec<Note> {
+/// Notes on how the `rectangle` was cut from the `ragged` market by the rule `missing`.
+pub fn rectangle_notes(
+    reports: &[AssetReport],
+    rectangle: &Rectangle,
+    ragged: &Market,
+    missing: Missing,
+) -> Vec<Note> {
     let omissions = [Omission::EndsEarly, Omission::StartsLate, Omission::Constant];
     let mut notes: Vec<Note> =
         omissions.into_iter().filter_map(|omission| Absence::Omitted(omission).note(reports)).collect();
@@ -144,22 +177,27 @@ pub fn rectangle_notes(reports: &[AssetReport], rectangle: &Rectangle, ragged: &
     let culprits = |is_limiting: &dyn Fn(&Range<usize>) -> bool| {
         listed(kept.iter().filter(|&&k| is_limiting(&rectangle.runs[k])).map(|&k| &ragged.assets[k]))
     };
+    let advice = if rectangle.is_longer_by_dropping(missing) {
+        message!("; {} keeps the dates instead", Setting::Missing.set_to("drop"))
+    } else {
+        Message::default()
+    };
     if rows.start > 0 {
         notes.push(warning!(
-            "the history starts on {}, not {}, to keep {}; {} keeps the dates instead",
+            "the history starts on {}, not {}, to keep {}{}",
             periods[rows.start],
             periods[0],
             culprits(&|run| run.start == rows.start),
-            Setting::Missing.set_to("drop")
+            advice
         ));
     }
     if rows.end < periods.len() {
         notes.push(warning!(
-            "the history ends on {}, not {}, to keep {}; {} keeps the dates instead",
+            "the history ends on {}, not {}, to keep {}{}",
             periods[rows.end - 1],
             periods[periods.len() - 1],
             culprits(&|run| run.end == rows.end),
-            Setting::Missing.set_to("drop")
+            advice
         ));
     }
     notes

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::{Result, refuse};
 use crate::market::coverage::Missing;
-use crate::market::{Period, find_asset};
+use crate::market::{Frequency, Period, find_asset};
 use crate::setting::Setting;
 
 /// Which assets and dates to use, and how to treat them.
@@ -16,6 +16,8 @@ pub struct Selection {
     pub from: Option<Period>,
     pub to: Option<Period>,
     pub missing: Missing,
+    /// Gathers the dates into weeks or months.
+    pub frequency: Option<Frequency>,
     /// Whether returns and forecasts cover the night. They do unless this says otherwise.
     pub overnight: Option<bool>,
     /// Overrules the frequency that the dates show.

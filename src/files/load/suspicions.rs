@@ -3,7 +3,8 @@
 use chrono::Weekday;
 use rayon::prelude::*;
 
-use crate::market::{Market, Panel, Period, calendar};
+use super::timing;
+use crate::market::{Frequency, Market, Panel, Period, calendar};
 use crate::message::{Message, message};
 use crate::note::{Note, warning};
 use crate::numeric::linalg::Cholesky;
@@ -19,8 +20,6 @@ const LEAST_MULTIPLE: f64 = 15.0;
 /// A price that rises or falls by more than this factor in one period may be a slip.
 const EXTREME_FACTOR: f64 = 2.5;
 const SPLITS: [f64; 10] = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0];
-/// No holiday lasts longer, in days.
-const LONGEST_HOLIDAY: f64 = 15.0;
 /// Rounding can take an eigenvalue of a correlation matrix this far below zero.
 const ROUNDING: f64 = 1e-3;
 
@@ -79,20 +78,34 @@ impl Findings {
     }
 }
 
-fn of_returns(market: &Market, returns: &Panel) -> [Option<Note>; 4] {
+fn findings(market: &Market) -> Vec<Findings> {
+    let Some(returns) = &market.returns else { return Vec::new() };
     let inspect = |asset: usize| {
         Findings::of(&market.assets[asset], &market.periods, &Vec::from_iter(returns.column(asset)))
     };
-    let all: Vec<Findings> = (0..market.assets.len()).into_par_iter().map(inspect).collect();
-    [
-        listing(
-            message!(
-                "stale prices, which make an asset look safer than it is (see {} and {})",
-                Setting::Exclude,
-                Setting::From
-            ),
-            all.iter().flat_map(|findings| &findings.stale).collect(),
+    (0..market.assets.len()).into_par_iter().map(inspect).collect()
+}
+
+/// A price that moves once a week or a month, as `paces` tells, has its own warning.
+fn stale_note(all: &[Findings], paces: &[Option<Frequency>]) -> Option<Note> {
+    let others = all.iter().zip(paces).filter(|(_, pace)| pace.is_none());
+    listing(
+        message!(
+            "stale prices, which make an asset look safer than it is (see {} and {})",
+            Setting::Exclude,
+            Setting::From
         ),
+        others.flat_map(|(findings, _)| &findings.stale).collect(),
+    )
+}
+
+/// Warnings of splits and slips alone.
+pub fn leaps(market: &Market) -> Vec<Note> {
+    leap_notes(&findings(market))
+}
+
+fn leap_notes(all: &[Findings]) -> Vec<Note> {
+    let notes = [
         listing(
             message!("jumps the size of a split, kept as they are (use adjusted prices if they are one)"),
             all.iter().flat_map(|findings| &findings.splits).collect(),
@@ -105,7 +118,8 @@ fn of_returns(market: &Market, returns: &Panel) -> [Option<Note>; 4] {
             message!("losses of over 100% (check {})", Setting::Units),
             all.iter().flat_map(|findings| &findings.ruin).collect(),
         ),
-    ]
+    ];
+    notes.into_iter().flatten().collect()
 }
 
 fn zero_variances(market: &Market, variances: &Panel) -> Option<Note> {
@@ -135,12 +149,15 @@ fn shifted_week(periods: &[Period]) -> Option<Note> {
     ))
 }
 
-/// Warnings of a shifted week, stale prices, splits, slips and variances of zero.
+/// Warnings of a shifted week, prices that are slow, late or stale, splits, slips and variances of zero.
 pub fn of_market(market: &Market) -> Vec<Note> {
     let mut notes = Vec::from_iter(shifted_week(&market.periods));
-    if let Some(returns) = &market.returns {
-        notes.extend(of_returns(market, returns).into_iter().flatten());
-    }
+    let all = findings(market);
+    let paces = timing::slow_movers(market);
+    notes.extend(timing::slow_mover_notes(market, &paces));
+    notes.extend(timing::lag_note(market));
+    notes.extend(stale_note(&all, &paces));
+    notes.extend(leap_notes(&all));
     if let Some(variances) = &market.variances {
         notes.extend(zero_variances(market, variances));
     }
@@ -149,10 +166,8 @@ pub fn of_market(market: &Market) -> Vec<Note> {
 
 /// A warning of steps between dates that are far longer than a holiday, and than the usual step.
 pub fn long_steps(periods: &[Period]) -> Option<Note> {
-    let days = |pair: &[Period]| Some((pair[1].date()? - pair[0].date()?).num_days() as f64);
-    let usual = stats::median(periods.windows(2).filter_map(days));
-    let longest = (2.5 * usual).max(LONGEST_HOLIDAY);
-    let long = periods.windows(2).filter(|pair| days(pair).is_some_and(|days| days > longest));
+    let longest = calendar::longest_step(calendar::usual_step(periods)?);
+    let long = periods.windows(2).filter(|pair| calendar::steps(pair).any(|days| days > longest));
     let cases: Vec<String> = long.map(|pair| format!("{} to {}", pair[0], pair[1])).collect();
     let what =
         message!("long steps between dates, whose returns count as one period each (see {})", Setting::From);

@@ -15,8 +15,6 @@ pub struct Calendar {
     pub holidays: Vec<usize>,
     /// For each asset, whether it is left out on account of those.
     pub dropped: Vec<bool>,
-    /// The number of rows on which most assets trade.
-    pub trading_rows: usize,
 }
 
 /// Leaves out each row on which a kept asset has a short gap, and each asset that has too many of them.
@@ -45,7 +43,7 @@ pub fn common_calendar(observed: &[&[bool]], missing: Missing) -> Calendar {
         dropped.push(is_too_thin);
     }
     let rows = (0..is_kept.len()).filter(|&row| is_kept[row]).collect();
-    Calendar { rows, holidays, dropped, trading_rows: count_true(&is_trading) }
+    Calendar { rows, holidays, dropped }
 }
 
 /// The rows of one asset's gaps that are no longer than a holiday and have data on both sides.

@@ -6,7 +6,9 @@
 mod holidays;
 mod missing;
 mod rectangle;
+mod shortening;
 
 pub use holidays::{Calendar, common_calendar};
 pub use missing::Missing;
 pub use rectangle::{Omission, Rectangle};
+pub use shortening::kept_by_shortening;

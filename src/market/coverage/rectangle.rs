@@ -67,6 +67,14 @@ impl Rectangle {
         Ok(Self { rows, omissions, runs })
     }
 
+    /// Whether [`Missing::Drop`] would keep more rows than the rule `missing`, by which this was cut, and some asset.
+    pub fn is_longer_by_dropping(&self, missing: Missing) -> bool {
+        let longest = self.runs.iter().map(Range::len).max().unwrap_or(0);
+        let end = self.runs.iter().map(|run| run.end).max().unwrap_or(0);
+        let has_survivor = self.runs.iter().any(|run| run.len() == longest && run.end == end);
+        missing != Missing::Drop && has_survivor && longest > self.rows.len()
+    }
+
     /// The assets that are kept.
     pub fn assets(&self) -> Vec<usize> {
         kept_assets(&self.omissions)

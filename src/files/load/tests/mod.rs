@@ -1,5 +1,6 @@
 //! From the bytes of files to a dataset.
 
+mod calendars;
 mod dialects;
 mod faults;
 mod formats;
