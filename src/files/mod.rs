@@ -35,3 +35,4 @@ pub use cells::dates::parse_period;
 pub use cells::number::Decimal;
 pub use cells::stamp::DateOrder;
 pub use hints::Hints;
+pub use paths::{STANDARD_INPUT, undragged};

@@ -18,7 +18,7 @@ const LONGEST_HOLIDAY: f64 = 15.0;
 /// A cluster of holidays, such as the Chinese New Year, can take so many days out of a short history.
 const HOLIDAY_CLUSTER: f64 = 10.0;
 /// The mean length of a year, in days.
-const YEAR: f64 = 365.25;
+pub const YEAR: f64 = 365.25;
 
 /// The label of a row: a date, or its number in a table without dates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -6,6 +6,7 @@ use super::form::Form;
 use super::plan::Plan;
 use super::settings::Stage;
 use crate::error::{Result, usage};
+use crate::files::undragged;
 use crate::portfolio::SuggestedChange;
 use crate::setting::Setting;
 use crate::text::excerpt;
@@ -42,6 +43,9 @@ impl Study {
     /// This study with one more value. A setting that repeats gains it, and any other is replaced.
     pub fn set(mut self, setting: impl Into<Setting>, value: &str) -> Result<Self> {
         let setting = setting.into();
+        if setting.names_a_path(value) {
+            return self.set_verbatim(setting, &undragged(value.trim()));
+        }
         if setting.definition().form != Form::Assets {
             return self.set_verbatim(setting, value.trim());
         }

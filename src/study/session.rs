@@ -5,6 +5,7 @@ use std::fmt;
 use super::choices::{Study, setting_named};
 use super::solution::Solution;
 use crate::error::{Result, refuse, refused};
+use crate::files::STANDARD_INPUT;
 use crate::files::load::stem;
 use crate::files::session::{FORMAT, Fingerprint, Listing, Settings, Stored, StoredPin, name_from};
 use crate::setting::Setting;
@@ -46,8 +47,8 @@ impl Study {
     /// With every path made absolute, so that a session opens from any folder.
     pub fn with_absolute_paths(self) -> Self {
         self.with_paths(|path| match std::path::absolute(path) {
-            Ok(absolute) => absolute.to_string_lossy().into(),
-            Err(_) => path.into(),
+            Ok(absolute) if path != STANDARD_INPUT => absolute.to_string_lossy().into(),
+            Ok(_) | Err(_) => path.into(),
         })
     }
 

@@ -1,16 +1,14 @@
 //! The bytes of one file, wherever they come from.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Result, refuse};
 use crate::files::limits;
-use crate::files::paths::{io_failure, read_failure};
+use crate::files::paths::{STANDARD_INPUT, io_failure, read_failure};
 
-/// The path that stands for standard input.
-const STANDARD_INPUT: &str = "-";
 /// How many bytes are looked at to tell the format.
 const START_BYTES: u64 = 4096;
 
@@ -59,6 +57,9 @@ fn piped_bytes(path: &Path) -> Result<Arc<[u8]>> {
         return Ok(bytes.clone());
     }
     let bytes: Arc<[u8]> = if path == Path::new(STANDARD_INPUT) {
+        if io::stdin().is_terminal() {
+            refuse!("nothing is piped in; pipe the data into the command, or name its file");
+        }
         read_whole(io::stdin())?.into()
     } else {
         read_whole(File::open(path).map_err(|error| io_failure("open", path, &error))?)?.into()

@@ -63,12 +63,17 @@ impl Coverage {
                 continue;
             }
             report.is_kept_by_shortening = is_kept && missing != Missing::Shorten;
-            if let Some(frequency) = Frequency::of_slow_series(&self.dates_of(&[asset]), step) {
+            if report.life.is_none() {
+                report.omitted = Some(Absence::NoData.name());
+            } else if let Some(frequency) = Frequency::of_slow_series(&self.dates_of(&[asset]), step) {
                 report.omitted = Some(Absence::Infrequent(frequency).name());
                 report.variance = f64::NAN;
             }
         }
-        let absences = Frequency::ALL.map(Absence::Infrequent).into_iter().chain([Absence::TooManyGaps]);
+        let absences = Frequency::ALL
+            .map(Absence::Infrequent)
+            .into_iter()
+            .chain([Absence::NoData, Absence::TooManyGaps]);
         absences.filter_map(|absence| absence.note(reports)).collect()
     }
 }

@@ -14,6 +14,8 @@ use crate::text::{counted, listed};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Absence {
     Excluded,
+    /// It has none on the chosen dates.
+    NoData,
     TooManyGaps,
     /// It has data only so often, among assets that have more.
     Infrequent(Frequency),
@@ -25,6 +27,7 @@ impl Absence {
     pub fn name(self) -> &'static str {
         match self {
             Self::Excluded => "excluded",
+            Self::NoData => "no data on these dates",
             Self::TooManyGaps => "too many gaps",
             Self::Infrequent(Frequency::Weekly) => "weekly data",
             Self::Infrequent(Frequency::Monthly) => "monthly data",
@@ -49,7 +52,7 @@ impl Absence {
     /// The way to keep the `absent` assets, as the end of a sentence.
     fn advice(self, absent: &[&AssetReport]) -> Message {
         match self {
-            Self::Excluded => Message::default(),
+            Self::Excluded | Self::NoData => Message::default(),
             Self::Infrequent(frequency) => {
                 message!("; {} keeps them", Setting::Frequency.set_to(frequency.name()))
             }

@@ -11,9 +11,12 @@ use crate::market::{Frequency, Panel, Period, calendar};
 use crate::note::{Note, information, warning};
 use crate::numeric::{stats, symmetric};
 use crate::setting::Setting;
+use crate::text::listed;
 
 /// A first or last period with less than this share of the usual number of dates is incomplete.
 const COMPLETE: f64 = 0.75;
+/// A price is early if it comes more than this share of a period before the period's end.
+const EARLY: f64 = 0.25;
 /// A stated number of periods a year outside these multiples of the frequency's own contradicts it.
 const AGREEING: Range<f64> = 0.9..1.1;
 
@@ -118,6 +121,32 @@ impl<'a> Groups<'a> {
     }
 }
 
+/// A warning of the `chosen` assets whose last price of a period usually comes well before its end.
+fn early_prices_note(
+    observed: &Observed,
+    groups: &Groups,
+    chosen: &[usize],
+    frequency: Frequency,
+) -> Option<Note> {
+    let closes = observed.closes.as_ref()?;
+    let days_early = |group: &Group, asset: usize| {
+        let priced = group.rows.iter().rfind(|&&row| !closes.row(row)[asset].is_nan())?;
+        calendar::steps(&[observed.periods[*priced], observed.periods[group.last_row()]]).next()
+    };
+    let is_early = |&&asset: &&usize| {
+        let usual = stats::median(groups.groups.iter().filter_map(|group| days_early(group, asset)));
+        usual > EARLY * calendar::YEAR / frequency.per_year()
+    };
+    let names = listed(chosen.iter().filter(is_early).map(|&asset| &observed.assets[asset]));
+    if names.is_empty() {
+        return None;
+    }
+    Some(warning!(
+        "prices that are dated well before the end of each period, which makes their correlations look too low \
+         unless they hold its close: {names}"
+    ))
+}
+
 /// The chosen rows on which any of the `chosen` assets has data.
 fn rows_in_use(observed: &Observed, span: Range<usize>, chosen: &[usize]) -> Vec<usize> {
     let presence = observed.presence(span.clone());
@@ -137,13 +166,13 @@ fn refuse_unfit(periods: &[Period], frequency: Frequency) -> Result<()> {
 
 /// Names the incomplete periods among those that give a return or a measure.
 fn incomplete_notes(observed: &Observed, groups: &Groups, has_measures: bool) -> Vec<Note> {
-    let unit = if has_measures { ", and its realized measures are scaled up to one" } else { "" };
+    let scaling = if has_measures { ", and its realized measures are scaled up to one" } else { "" };
     let unused = usize::from(observed.starts_from_a_price());
     let incomplete = groups.groups.iter().skip(unused).filter(|group| group.scale > 1.0);
     let mut notes = Vec::new();
     for group in incomplete {
         notes.push(information!(
-            "the period up to {} has {} of the usual {:.0} dates; it counts as a whole one{unit}",
+            "the period up to {} has {} of the usual {:.0} dates; it counts as a whole one{scaling}",
             observed.periods[group.last_row()],
             group.rows.len(),
             groups.usual_size
@@ -168,6 +197,7 @@ pub fn resampled(observed: &Observed, selection: &Selection, frequency: Frequenc
     // A split is plain in a day's return, and hidden in a month's.
     notes.extend(suspicions::leaps(&observed.market(&rows, &chosen, selection)?));
     notes.extend(incomplete_notes(observed, &groups, variances.is_some() || observed.covariances.is_some()));
+    notes.extend(early_prices_note(observed, &groups, &chosen, frequency));
     if let Some(stated) = selection.periods_per_year
         && !AGREEING.contains(&(stated / frequency.per_year()))
     {

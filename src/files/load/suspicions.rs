@@ -87,16 +87,15 @@ fn findings(market: &Market) -> Vec<Findings> {
 }
 
 /// A price that moves once a week or a month, as `paces` tells, has its own warning.
-fn stale_note(all: &[Findings], paces: &[Option<Frequency>]) -> Option<Note> {
-    let others = all.iter().zip(paces).filter(|(_, pace)| pace.is_none());
-    listing(
-        message!(
-            "stale prices, which make an asset look safer than it is (see {} and {})",
-            Setting::Exclude,
-            Setting::From
-        ),
-        others.flat_map(|(findings, _)| &findings.stale).collect(),
-    )
+fn stale_note(assets: &[String], all: &[Findings], paces: &[Option<Frequency>]) -> Option<Note> {
+    let stale: Vec<usize> =
+        (0..all.len()).filter(|&asset| all[asset].stale.is_some() && paces[asset].is_none()).collect();
+    let first = &assets[*stale.first()?];
+    Some(warning!(
+        "stale prices, which make an asset look safer than it is: {}; start later, or leave one out, as with {}",
+        listed(stale.iter().filter_map(|&asset| all[asset].stale.as_ref())),
+        Setting::Exclude.set_to(first)
+    ))
 }
 
 /// Warnings of splits and slips alone.
@@ -142,7 +141,7 @@ fn shifted_week(periods: &[Period]) -> Option<Note> {
         return None;
     }
     Some(warning!(
-        "dates fall on weekends but not on {}, so they may be shifted: times in UTC need {}, \
+        "dates fall on weekends but not on {}, so they may be shifted: times in UTC need the exchange's own {}, \
          and day numbers are counted as spreadsheets count them",
         listed(idle.iter().map(ToString::to_string)),
         Setting::Timezone
@@ -156,7 +155,7 @@ pub fn of_market(market: &Market) -> Vec<Note> {
     let paces = timing::slow_movers(market);
     notes.extend(timing::slow_mover_notes(market, &paces));
     notes.extend(timing::lag_note(market));
-    notes.extend(stale_note(&all, &paces));
+    notes.extend(stale_note(&market.assets, &all, &paces));
     notes.extend(leap_notes(&all));
     if let Some(variances) = &market.variances {
         notes.extend(zero_variances(market, variances));
@@ -167,11 +166,14 @@ pub fn of_market(market: &Market) -> Vec<Note> {
 /// A warning of steps between dates that are far longer than a holiday, and than the usual step.
 pub fn long_steps(periods: &[Period]) -> Option<Note> {
     let longest = calendar::longest_step(calendar::usual_step(periods)?);
-    let long = periods.windows(2).filter(|pair| calendar::steps(pair).any(|days| days > longest));
-    let cases: Vec<String> = long.map(|pair| format!("{} to {}", pair[0], pair[1])).collect();
-    let what =
-        message!("long steps between dates, whose returns count as one period each (see {})", Setting::From);
-    listing(what, cases.iter().collect())
+    let is_long = |pair: &&[Period]| calendar::steps(pair).any(|days| days > longest);
+    let long: Vec<&[Period]> = periods.windows(2).filter(is_long).collect();
+    let resumption = long.last()?[1];
+    Some(warning!(
+        "long steps between dates, whose returns count as one period each: {}; {} starts after them",
+        listed(long.iter().map(|pair| format!("{} to {}", pair[0], pair[1]))),
+        Setting::From.set_to(resumption)
+    ))
 }
 
 /// The first asset at which a day's matrix stops being semidefinite, beyond rounding.

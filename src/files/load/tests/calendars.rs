@@ -217,3 +217,16 @@ fn a_constant_column_points_to_the_budget() {
         "CASH; cash needs no column, and is what a --budget below 100% leaves",
     );
 }
+
+#[test]
+fn a_price_from_the_middle_of_each_month_is_named() {
+    let dataset = select(&two_assets(is_weekday, |date| date.day() == 15), at(Frequency::Monthly)).unwrap();
+    assert_holds(lines(&dataset.notes), "unless they hold its close: B");
+}
+
+#[test]
+fn an_asset_that_is_listed_after_the_chosen_dates_has_no_data() {
+    let text = two_assets(is_weekday, |date| is_weekday(date) && date.year() > 2022);
+    let selection = Selection { to: Some(Period::Day(weekdays(100)[99])), ..Selection::default() };
+    assert_eq!(lines(&select(&text, selection).unwrap().notes), "left out (no data on these dates): B");
+}
