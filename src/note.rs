@@ -42,13 +42,6 @@ impl fmt::Display for Note {
     }
 }
 
-// TRANSITIONAL: for modules whose notes are still strings.
-impl From<String> for Note {
-    fn from(text: String) -> Self {
-        Self { severity: Severity::Information, message: text.into() }
-    }
-}
-
 /// The notes as every face lists them: each once, the gravest first, and otherwise in the order given.
 pub fn gravest_first(notes: impl IntoIterator<Item = Note>) -> Vec<Note> {
     let mut seen = HashSet::new();

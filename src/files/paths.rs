@@ -46,7 +46,8 @@ pub fn read_failure(error: io::Error) -> Error {
     refused!("reading stopped ({error}); the file may be damaged or cut short")
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 

@@ -34,8 +34,7 @@ pub struct Days {
     pub jumps: Panel,
     /// The number of intraday returns on the median day.
     pub samples_per_day: usize,
-    // TRANSITIONAL: these become `Note`s with their reader in `files`.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 /// One asset's figures on one day, apart from its covariances.
@@ -88,7 +87,7 @@ pub fn measure_days(
         covariances,
         jumps: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].jump),
         samples_per_day: median_prices as usize - 1,
-        notes: notes.iter().map(Note::to_string).collect(),
+        notes,
     })
 }
 

@@ -7,7 +7,7 @@ use crate::portfolio::trades::Book;
 #[derive(Clone, Debug)]
 pub struct Holdings {
     /// The assets in use, as shares of everything that the file holds. What its weights leave is the cash and
-    /// the `unmodelled` positions together, so trade [`Self::tradable_book`] instead.
+    /// the `unmodelled` positions together.
     pub book: Book,
     /// The cash, as a share of everything.
     pub cash: f64,
@@ -36,16 +36,5 @@ impl Holdings {
     pub fn unmodelled_share(&self) -> f64 {
         // An empty sum is negative zero.
         0.0 + self.unmodelled.iter().map(|position| position.weight).sum::<f64>()
-    }
-
-    /// The assets in use and the cash as a book of their own, in which whatever the weights leave is cash.
-    pub fn tradable_book(&self) -> Book {
-        let share = 1.0 - self.unmodelled_share();
-        let mut book = self.book.clone();
-        book.amount = book.amount.map(|total| share * total);
-        for weight in &mut book.weights {
-            *weight /= share;
-        }
-        book
     }
 }

@@ -166,7 +166,7 @@ impl Intraday {
         }
         let clock = self.clock(timezone, notes);
         let mut days = measure_days(&self.ticks, &clock, &self.assets.names, self.sampling, progress)?;
-        notes.extend(days.notes.drain(..).map(Note::from));
+        notes.append(&mut days.notes);
         if self.has_opens {
             notes.push(information!(
                 "bars are read by their closes, so the move within each day's first bar counts with the night"

@@ -10,7 +10,6 @@ use super::observed::{Observed, Ranges};
 use super::sources::{Kind, Sources, Units};
 use super::{demo, guess, year};
 use crate::error::{Result, refuse, refused, usage};
-use crate::files::hints::Hints;
 use crate::files::layouts::layout::Field;
 use crate::files::layouts::wide::diagonal_asset;
 use crate::files::{assets, limits};
@@ -230,14 +229,4 @@ pub fn observe(sources: &Sources, progress: &Progress) -> Result<Observed> {
         None => Styles::from_fama_french(&observed.assets).unwrap_or(built_in),
     };
     Ok(observed)
-}
-
-/// As [`assets::read_styles`], without hints.
-pub fn read_styles(
-    path: &Path,
-    assets: &[String],
-    quantiles: Option<usize>,
-    notes: &mut Vec<Note>,
-) -> Result<Styles> {
-    assets::read_styles(path, assets, quantiles, &Hints::default(), notes)
 }

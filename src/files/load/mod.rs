@@ -28,7 +28,7 @@ mod year;
 
 pub use dataset::Dataset;
 pub use demo::DEMOS;
-pub use join::{observe, read_styles};
+pub use join::observe;
 pub use observed::Observed;
 pub use reports::AssetReport;
 pub use selection::Selection;

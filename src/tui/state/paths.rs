@@ -5,8 +5,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use crate::files::Hints;
 use crate::files::assets::is_positions_file;
-use crate::files::load::{read_styles, stem};
+use crate::files::assets::read_styles;
+use crate::files::load::stem;
 use crate::study::Study;
 use crate::text::printable;
 
@@ -79,7 +81,9 @@ pub fn lists_positions(path: &Path, study: &Study) -> bool {
 
 /// Whether a file puts most of the assets in groups.
 fn groups_most(path: &Path, assets: &[String]) -> bool {
-    let Ok(styles) = read_styles(path, assets, None, &mut Vec::new()) else { return false };
+    let Ok(styles) = read_styles(path, assets, None, &Hints::default(), &mut Vec::new()) else {
+        return false;
+    };
     styles.characteristics.iter().any(|one| 2 * one.level_of.iter().flatten().count() > assets.len())
 }
 

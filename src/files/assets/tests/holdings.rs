@@ -92,8 +92,6 @@ fn a_position_with_no_market_data_is_held_as_it_is() {
     assert_eq!(holdings.unmodelled[0].value, Some(150.0));
     assert_holds(warnings(&holdings), "20% of the book has no market data");
     assert_eq!(holdings.book.weights, [0.6, 0.0]);
-    assert_abs_diff_eq!(holdings.tradable_book().weights[0], 0.75, epsilon = 1e-12);
-    assert_eq!(holdings.tradable_book().amount, Some(800.0));
 }
 
 #[test]
