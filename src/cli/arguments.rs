@@ -20,6 +20,7 @@ pub enum Subcommand {
     Portfolio,
     Frontier,
     Backtest,
+    Report,
     Simulate,
     Study,
     Sessions,
@@ -122,7 +123,7 @@ impl Subcommand {
             Self::Inspect => self.studying(
                 Stage::Select,
                 "Show how the data was read",
-                "Write the returns as understood (CSV, or Parquet by its ending)",
+                "Write the returns as understood (CSV, or .xlsx, .json, .parquet or .gz by its ending)",
             ),
             Self::Realize => {
                 self.studying(Stage::Select, "Compute daily realized covariances", "Write the matrices")
@@ -162,11 +163,15 @@ impl Subcommand {
                     "Test models out of sample; --model repeats",
                     "Write the league table",
                 )
-                .args([
-                    option("forecasts", "FILE", "Write the first model's forecast for every period tested"),
-                    option("weights", "FILE", "Write the first model's weights at each rebalance"),
-                    option("paths", "FILE", "Write every model's return, risk and loss in each period"),
-                ]),
+                .args(backtest_flags()),
+            Self::Report => self
+                .studying(
+                    Stage::Backtest,
+                    "Write the portfolio's report as one web page",
+                    "The page to write",
+                )
+                .mut_arg("output", |output| output.required(true))
+                .arg(flag("backtest", "Run a backtest, and add it to the page")),
             Self::Simulate => self
                 .reporting(
                     "Draw data from a paper's process",
@@ -183,6 +188,14 @@ impl Subcommand {
                 .arg(Arg::new("shell").required(true).value_parser(value_parser!(clap_complete::Shell))),
         }
     }
+}
+
+fn backtest_flags() -> [Arg; 3] {
+    [
+        option("forecasts", "FILE", "Write the first model's forecast for every period tested"),
+        option("weights", "FILE", "Write the first model's weights at each rebalance"),
+        option("paths", "FILE", "Write every model's return, risk and loss in each period"),
+    ]
 }
 
 fn study_flags() -> [Arg; 3] {

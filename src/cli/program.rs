@@ -6,7 +6,9 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 
 use super::arguments::{self, Subcommand};
-use super::commands::{backtest, catalogue, data, forecast, frontier, model, portfolio, replicate, simulate};
+use super::commands::{
+    backtest, catalogue, data, forecast, frontier, model, portfolio, replicate, report, simulate,
+};
 use super::opening;
 use super::output::{Page, check_outputs, print, remark};
 use super::run::Run;
@@ -47,6 +49,7 @@ fn dispatch(matches: &ArgMatches) -> Result<()> {
         Subcommand::Portfolio => evaluate(matches, portfolio::portfolio)?,
         Subcommand::Frontier => evaluate(matches, frontier::frontier)?,
         Subcommand::Backtest => evaluate(matches, backtest::backtest)?,
+        Subcommand::Report => evaluate(matches, report::report)?,
         Subcommand::Simulate => watched(|_| simulate::simulate(matches))?,
         Subcommand::Study => watched(|progress| replicate::replicate(matches, progress))?,
         Subcommand::Sessions => catalogue::sessions()?,

@@ -46,6 +46,11 @@ impl<'a> Run<'a> {
         &self.opened.session
     }
 
+    /// The notes on the files that have changed since the session was saved.
+    pub fn session_notes(&self) -> &[Note] {
+        &self.opened.notes
+    }
+
     /// The scenarios of the session.
     pub fn pins(&self) -> &[Pin] {
         &self.opened.session.pins

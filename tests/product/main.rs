@@ -4,6 +4,8 @@ mod commands;
 #[cfg(unix)]
 mod investor;
 mod manual;
+#[cfg(unix)]
+mod outputs;
 mod real_data;
 mod released;
 mod sessions;

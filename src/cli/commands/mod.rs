@@ -8,4 +8,5 @@ pub mod frontier;
 pub mod model;
 pub mod portfolio;
 pub mod replicate;
+pub mod report;
 pub mod simulate;

@@ -1,11 +1,16 @@
-//! Writes tables as CSV, or as Parquet where the name ends so. Long ones go out a batch at a time.
+//! Writes tables in the format that a name promises, and otherwise as CSV. Long ones go out a batch at a time.
 
 mod csv;
 mod destination;
 mod format;
+mod html;
+mod json;
 mod parquet;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod writer;
+mod xlsx;
 
 pub use csv::write_csv;
 pub use destination::{check_destination, check_destinations, check_page_name};
