@@ -8,7 +8,7 @@ use clap::ArgMatches;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::matches::path;
+use super::matches::{path, text};
 use crate::error::{Error, Result, refuse};
 use crate::files::export;
 use crate::note::{Note, Severity, gravest_first, tally};
@@ -22,7 +22,7 @@ const WRITING_FLAGS: [&str; 5] = ["output", "trades", "forecasts", "weights", "p
 pub fn check_outputs(matches: &ArgMatches, inputs: &[&Path]) -> Result<()> {
     let mut outputs: Vec<&Path> = WRITING_FLAGS.iter().filter_map(|flag| path(matches, flag)).collect();
     // A simulation writes its styles, where a study reads them.
-    if matches.try_contains_id("process").is_ok() {
+    if text(matches, "process").is_some() {
         outputs.extend(path(matches, "styles"));
     }
     export::check_destinations(&outputs, inputs)

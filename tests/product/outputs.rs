@@ -1,10 +1,8 @@
 //! The flags that write, and the report.
 
 use std::fs::File;
-use std::path::Path;
-use std::process::Command;
 
-use crate::support::{BINARY, Sandbox};
+use crate::support::{Failure, Sandbox};
 
 fn with_returns() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -16,14 +14,11 @@ fn with_returns() -> Sandbox {
 fn no_flag_overwrites_an_input() {
     let sandbox = with_returns();
     let before = sandbox.read("returns.csv");
-    for command in [
-        "inspect -o",
-        "portfolio --trades",
-        "backtest --forecasts",
-        "backtest --weights",
-        "backtest --paths",
-    ] {
-        let (code, error) = sandbox.failure(&format!("{command} ./returns.csv --returns returns.csv"));
+    for command in
+        ["inspect -o", "portfolio --trades", "backtest --forecasts", "backtest --weights", "backtest --paths"]
+    {
+        let Failure { code, message: error } =
+            sandbox.failure(&format!("{command} ./returns.csv --returns returns.csv"));
         assert_eq!(code, 1);
         assert!(error.contains("an input of the study"), "{error}");
     }
@@ -31,10 +26,20 @@ fn no_flag_overwrites_an_input() {
 }
 
 #[test]
+fn styles_are_an_output_of_a_simulation_and_an_input_of_a_study() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate tdcc --grid 2x2 --days 50 -o returns.csv --styles styles.csv");
+    let study = "inspect --returns returns.csv --styles styles.csv";
+    sandbox.run(study);
+    let error = sandbox.failure(&format!("{study} -o styles.csv")).message;
+    assert!(error.contains("an input of the study"), "{error}");
+}
+
+#[test]
 fn two_flags_do_not_write_one_file() {
     let sandbox = Sandbox::new();
     for command in ["portfolio demo:fx -o a.csv --trades ./a.csv", "simulate demo -o a.csv --styles a.csv"] {
-        let (_, error) = sandbox.failure(command);
+        let error = sandbox.failure(command).message;
         assert!(error.contains("two outputs"), "{error}");
     }
     assert!(!sandbox.path("a.csv").exists());
@@ -58,10 +63,7 @@ fn the_command_on_a_report_gives_the_same_page() {
     std::fs::remove_file(sandbox.path("page.html")).unwrap();
 
     let escaped = page.split_once("<pre>").unwrap().1.split_once("</pre>").unwrap().0;
-    let folder = Path::new(BINARY).parent().unwrap();
-    let mut shell = Command::new("/bin/sh");
-    shell.args(["-c", &escaped.replace("&#x27;", "'")]).current_dir(sandbox.path("")).env("PATH", folder);
-    assert!(shell.output().unwrap().status.success(), "{escaped}");
+    assert!(sandbox.shell(&escaped.replace("&#x27;", "'")).status.success(), "{escaped}");
     assert_eq!(sandbox.read("page.html"), page);
 }
 
