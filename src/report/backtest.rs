@@ -2,6 +2,7 @@
 
 use super::charts::{HALF, WIDE, over_time};
 use super::layout::{Block, Section};
+use crate::backtest::Role;
 use crate::error::Result;
 use crate::models::report::Figure;
 use crate::study::backtest::BacktestResult;
@@ -18,9 +19,15 @@ pub fn section(result: &BacktestResult) -> Result<Section> {
     }
     let caption = format!("Out of sample, yearly and after costs: {}.", view::headline(result));
     let mut blocks = vec![Block::table("Performance", &view::performance(result)).captioned(caption).wide()];
+    let held = result
+        .record
+        .tracks
+        .iter()
+        .find(|track| track.role == Role::Holdings)
+        .map(|track| track.name.as_str());
     for (place, exhibit) in view::exhibits(result, 0).iter().take(CHARTS_SHOWN).enumerate() {
         let Figure::Lines { points, series } = &exhibit.figure else { continue };
-        let chart = over_time(if place == 0 { WIDE } else { HALF }, points, series)?;
+        let chart = over_time(if place == 0 { WIDE } else { HALF }, points, series, held)?;
         let block = Block::chart(&exhibit.title, chart).captioned(format!("{}.", exhibit.caption));
         blocks.push(if place == 0 { block.wide() } else { block });
     }

@@ -13,6 +13,7 @@ use crate::table::{Format, Table};
 use crate::text::percent;
 
 const SHARE: Format = Format::Percent(1);
+const WEIGHT: Format = Format::Percent(2);
 
 /// A figure at the head of the page.
 #[derive(Serialize)]
@@ -44,10 +45,10 @@ pub fn cards(solution: &Solution) -> Vec<Card> {
 /// Adds the columns of one figure: that of the holdings, if there are any, and that of the proposal.
 fn with_both(mut table: Table, solution: &Solution, name: &str, figure: fn(&Breakdown) -> Vec<f64>) -> Table {
     let Some(held) = &solution.books.held else {
-        return table.numbers(name, SHARE, figure(&solution.books.proposed));
+        return table.numbers(name, WEIGHT, figure(&solution.books.proposed));
     };
-    table = table.numbers(&format!("{HELD} {name}"), SHARE, figure(held));
-    table.numbers(&format!("{PROPOSED} {name}"), SHARE, figure(&solution.books.proposed))
+    table = table.numbers(&format!("{HELD} {name}"), WEIGHT, figure(held));
+    table.numbers(&format!("{PROPOSED} {name}"), WEIGHT, figure(&solution.books.proposed))
 }
 
 fn positions(solution: &Solution) -> Block {
@@ -55,7 +56,7 @@ fn positions(solution: &Solution) -> Block {
     table = with_both(table, solution, "weight", |book| book.weights.clone());
     table = with_both(table, solution, "risk share", |book| book.risk_shares.clone());
     if let Some(active) = &solution.books.proposed.active_weights {
-        table = table.numbers("active weight", SHARE, active.clone());
+        table = table.numbers("active weight", WEIGHT, active.clone());
     }
     let held = &solution.what_if.holdings.book.weights;
     let size = |asset: usize| solution.allocation.weights[asset].abs().max(held[asset].abs());
@@ -74,7 +75,7 @@ fn groups(solution: &Solution) -> Block {
     table = with_both(table, solution, "weight", |book| of_groups(book, |group| group.weight));
     table = with_both(table, solution, "risk share", |book| of_groups(book, |group| group.risk_share));
     if proposed.active_weights.is_some() {
-        table = table.numbers("active weight", SHARE, of_groups(proposed, |group| group.active_weight));
+        table = table.numbers("active weight", WEIGHT, of_groups(proposed, |group| group.active_weight));
     }
     Block::bars("Groups", &table)
 }

@@ -77,7 +77,7 @@ fn draw_frontier(solution: &Solution, scenarios: &[Scenario], progress: &Progres
         match scenario.weights_over(&what_if.forecast.assets) {
             Some(weights) => {
                 let at = place_of(&weights, &request)?;
-                marks.push(Mark { name: scenario.name.clone(), at, colour: colour(2 + place) });
+                marks.push(Mark { name: scenario.name.clone(), at, colour: colour(1 + place) });
             }
             None => unmarked.push(&scenario.name),
         }

@@ -31,9 +31,10 @@ pub fn tails(study: &Study, solution: &Solution) -> Section {
     let losses = Block::table("Tail risk", &view::tails(solution)).captioned(
         "VaR is the loss that is passed only as rarely as its level says; shortfall is the mean loss then.",
     );
+    let whose = if solution.books.held.is_some() { "holdings" } else { "portfolio" };
     let episodes = Block::table("Worst past episodes", &story::worst_episodes(solution))
-        .captioned("The deepest falls in the data, had these weights been kept throughout.");
-    Section::new("What could go wrong", vec![losses, episodes, stress(study, solution)])
+        .captioned(format!("The deepest falls of the {whose} in the data, at constant weights."));
+    Section::new("What could go wrong", vec![losses.wide(), episodes, stress(study, solution)])
 }
 
 /// The map of the assets and that of each kind of group; and each asset's volatility, if they are few.

@@ -98,6 +98,18 @@ fn a_workbook_keeps_names_as_text_and_numbers_whole() {
 }
 
 #[test]
+fn figures_that_are_written_out_are_numbers_in_a_workbook() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("figures.xlsx");
+    write(&path, Table::default().aligned("held", ["12.5%", "-3", "–"].map(String::from))).unwrap();
+    let mut workbook: Xlsx<_> = open_workbook(&path).unwrap();
+    let cells = workbook.worksheet_range_at(0).unwrap().unwrap();
+    assert_eq!(cells[(1, 0)], Data::Float(0.125));
+    assert_eq!(cells[(2, 0)], Data::Float(-3.0));
+    assert_eq!(cells[(3, 0)], Data::String("–".into()));
+}
+
+#[test]
 fn a_table_too_wide_for_a_workbook_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let table = sample().grid(&vec!["x".into(); 20_000], Format::Significant, |_, _| 0.0);

@@ -27,6 +27,20 @@ fn cell_format(format: Format) -> CellFormat {
     CellFormat::new().set_num_format(pattern)
 }
 
+/// The number and the format behind a figure such as "12.5%", so that a sheet can compute with it.
+fn written_number(text: &str) -> Option<(f64, Format)> {
+    let digits = text.strip_suffix('%').unwrap_or(text);
+    let number = digits.parse::<f64>().ok().filter(|number| number.is_finite())?;
+    let decimals = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    Some(if text.ends_with('%') {
+        (number / 100.0, Format::Percent(decimals))
+    } else if digits.contains('e') {
+        (number, Format::Significant)
+    } else {
+        (number, Format::Fixed(decimals))
+    })
+}
+
 /// Wide enough for the heading and the cells, in characters; a spreadsheet hides a number that does not fit.
 fn width(column: &Column) -> f64 {
     const NARROWEST: usize = 10;
@@ -73,7 +87,17 @@ impl Sheet {
 
     fn write_cells(&mut self, values: &Values, top: u32, place: u16) -> std::result::Result<(), XlsxError> {
         match values {
-            Values::Text(texts) | Values::Aligned(texts) => {
+            Values::Aligned(texts) => {
+                for (row, text) in (top..).zip(texts) {
+                    match written_number(text) {
+                        Some((number, format)) => {
+                            self.cells.write_number_with_format(row, place, number, &cell_format(format))?
+                        }
+                        None => self.cells.write_string(row, place, text)?,
+                    };
+                }
+            }
+            Values::Text(texts) => {
                 for (row, text) in (top..).zip(texts) {
                     self.cells.write_string(row, place, text)?;
                 }

@@ -28,11 +28,10 @@ pub const PROPOSED_COLOUR: RGBColor = RGBColor(0x1f, 0x63, 0xa8);
 pub const HELD_COLOUR: RGBColor = RGBColor(0xd9, 0x8a, 0x1f);
 pub const FONT_SIZE: i32 = 28;
 
-/// The colour of the series in this place. The first two are those of the proposal and of the holdings.
+/// The colour of the series in this place. The first is that of the proposal, and none is that of the holdings.
 pub fn colour(place: usize) -> RGBColor {
-    const COLOURS: [RGBColor; 10] = [
+    const COLOURS: [RGBColor; 9] = [
         PROPOSED_COLOUR,
-        HELD_COLOUR,
         RGBColor(0x1b, 0x8f, 0x6b),
         RGBColor(0xa8, 0x4a, 0x9c),
         RGBColor(0x5c, 0xb8, 0xe0),

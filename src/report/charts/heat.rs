@@ -14,9 +14,11 @@ use crate::table::Format;
 pub const MOST_CELLS: usize = 32;
 /// With more cells, their numbers would not be legible.
 const MOST_NUMBERED: usize = 13;
-const LONGEST_LABEL: usize = 18;
+const LONGEST_LABEL: usize = 24;
 /// The room that a character of a label takes, as a share of the font's size.
-const CHARACTER_WIDTH: f64 = 0.56;
+const CHARACTER_WIDTH: f64 = 0.52;
+/// The most of the width that the labels take; long ones are set smaller.
+const WIDEST_MARGIN: f64 = 290.0;
 const GAP: i32 = 10;
 
 /// Blue for 1, white for 0 and red for -1.
@@ -54,8 +56,10 @@ struct Map {
 impl Map {
     fn new(labels: Vec<String>, values: Matrix) -> Self {
         let count = labels.len().max(1) as i32;
-        let font_size = FONT_SIZE.min(HALF.width as i32 * 4 / 5 / count);
-        let longest = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+        let longest = labels.iter().map(|label| label.chars().count()).fold(1, usize::max);
+        let size_for_rows = HALF.width as i32 * 4 / 5 / count;
+        let size_for_labels = (WIDEST_MARGIN / (longest as f64 * CHARACTER_WIDTH)) as i32;
+        let font_size = FONT_SIZE.min(size_for_rows).min(size_for_labels);
         let margin = 2 * GAP + (longest as f64 * CHARACTER_WIDTH * f64::from(font_size)) as i32;
         Self { labels, values, font_size, margin, cell: (HALF.width as i32 - margin) / count }
     }

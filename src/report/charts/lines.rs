@@ -7,11 +7,14 @@ use plotters::prelude::{Cartesian2d, ChartBuilder, ChartContext, Circle, Color, 
 use plotters::prelude::{DrawingAreaErrorKind, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::canvas::{Canvas, Chart, Drawn, FONT_SIZE, HALF, INK, Key, MUTED, RULE, Size};
+use super::canvas::{Canvas, Chart, Drawn, FONT_SIZE, HALF, HELD_COLOUR, INK, Key, MUTED, RULE, Size};
 use super::canvas::{colour, lettering, shortened};
 use crate::error::Result;
 use crate::numeric::stats;
+use crate::table::Format;
 use crate::text::{percent, trimmed};
+
+const SHARE: Format = Format::Percent(2);
 
 type Plot<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
@@ -85,7 +88,10 @@ impl Curve {
     /// Draws it. The legend gives the figures of each mark.
     pub fn chart(&self) -> Result<Chart> {
         let keys = self.marks.iter().map(|mark| {
-            Key::new(format!("{} ({}, {})", mark.name, percent(mark.at.x), percent(mark.at.y)), mark.colour)
+            Key::new(
+                format!("{} ({}, {})", mark.name, SHARE.show(mark.at.x), SHARE.show(mark.at.y)),
+                mark.colour,
+            )
         });
         Chart::drawn(HALF, keys.collect(), |canvas| self.draw(canvas))
     }
@@ -167,8 +173,13 @@ fn outline(values: &[f64]) -> Vec<usize> {
     kept
 }
 
-/// Named series over the same labelled points.
-pub fn over_time(size: Size, points: &[String], series: &[(String, Vec<f64>)]) -> Result<Chart> {
+/// Named series over the same labelled points. `held` names that of the holdings, which has their colour.
+pub fn over_time(
+    size: Size,
+    points: &[String],
+    series: &[(String, Vec<f64>)],
+    held: Option<&str>,
+) -> Result<Chart> {
     const ROOM_FOR_A_DATE: u32 = 170;
     let date = |place: &f64| match points.get(*place as usize) {
         Some(date) if place.fract() == 0.0 => date.clone(),
@@ -186,7 +197,8 @@ pub fn over_time(size: Size, points: &[String], series: &[(String, Vec<f64>)]) -
         most_ticks: 8,
         label: &|value| trimmed(*value, 3),
     };
-    let legend = series.iter().enumerate().map(|(place, (name, _))| Key::new(name, colour(place)));
+    let colour_of = |place: usize| if held == Some(&series[place].0) { HELD_COLOUR } else { colour(place) };
+    let legend = series.iter().enumerate().map(|(place, (name, _))| Key::new(name, colour_of(place)));
     Chart::drawn(size, legend.collect(), |canvas| {
         let mut plot = plot(canvas, &x, &y)?;
         // The first series is the study's own, so it is drawn last and boldest.
@@ -194,7 +206,7 @@ pub fn over_time(size: Size, points: &[String], series: &[(String, Vec<f64>)]) -
             let line = outline(values).into_iter().map(|point| (point as f64, values[point]));
             plot.draw_series(LineSeries::new(
                 line,
-                colour(place).stroke_width(if place == 0 { 4 } else { 2 }),
+                colour_of(place).stroke_width(if place == 0 { 4 } else { 2 }),
             ))?;
         }
         Ok(())
