@@ -87,7 +87,8 @@ pub fn sentences(solution: &Solution) -> String {
             show(proposed.yearly_return())
         );
     }
-    format!("{sources} The trades take {change}, mainly by {}.", trades.join(", and "))
+    let lead = if solution.is_stressed() { "Under the stress, the" } else { "The" };
+    format!("{sources} {lead} trades take {change}, mainly by {}.", trades.join(", and "))
 }
 
 /// Where the stated risk comes from.

@@ -60,12 +60,14 @@ pub struct Workspace {
     events: Sender<Event>,
 }
 
-/// The latest stored session that has the same data, and holds something more.
+/// The latest stored session that has the same data and any holdings that were given, and holds something more.
 fn earlier_session(session: &Session, sessions: &SessionManager) -> Option<Offer> {
     sessions.list().into_iter().find_map(|listing| {
         let earlier = Session::from_stored(listing.stored.as_ref().ok()?).ok()?;
         let has_same_data = earlier.study.inputs().eq(session.study.inputs());
-        let is_worth_it = has_same_data && earlier != *session && !is_bare(&earlier);
+        let holdings = session.study.value(Setting::Holdings);
+        let has_other_holdings = holdings.is_some() && earlier.study.value(Setting::Holdings) != holdings;
+        let is_worth_it = has_same_data && !has_other_holdings && earlier != *session && !is_bare(&earlier);
         is_worth_it.then(|| Offer::Session { description: describe(&listing), name: listing.name })
     })
 }
@@ -236,7 +238,9 @@ impl Workspace {
         let solution = self.evaluator.results.solution.current().map(Arc::as_ref);
         self.sessions.mark_good(&self.session, solution);
         // A mere look at data that has a session already does not leave a second one behind.
-        let is_mere_look = self.session_offer.is_some() && self.history.is_empty() && is_bare(&self.session);
+        let study = self.study().clone().without(Setting::Holdings);
+        let names_files_alone = is_bare(&Session { study, pins: self.session.pins.clone() });
+        let is_mere_look = self.session_offer.is_some() && self.history.is_empty() && names_files_alone;
         if !is_mere_look {
             self.sessions.schedule_save();
         }

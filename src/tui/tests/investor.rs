@@ -42,7 +42,9 @@ fn every_table_has_both_on_the_smallest_screen_however_long_the_names() {
     rig.answer(":", "horizon month");
     assert_row(&rig.turn_to("Groups"), "group held risk proposed risk");
     assert_row(&rig.turn_to("Trades"), "asset shares value trade");
-    assert_row(&rig.turn_to("Tail losses"), "loss held proposed");
+    let tails = rig.turn_to("Tail losses");
+    assert_row(&tails, "loss held proposed");
+    assert_shows(&tails, "shortfall 95% a day");
     assert_row(&rig.turn_to("Worst falls"), "from to held proposed");
     assert_shows(&rig.turn_to("Risk by trades"), "◆ held");
     assert_shows(&rig.turn_to("Risk by turnover"), "◆ held");
@@ -137,4 +139,18 @@ fn opening_positions_is_a_change_to_the_session_that_can_be_undone() {
     assert_eq!(rig.setting(Setting::Holdings), Some(rig.path("positions.csv").as_str()));
     assert_lacks(&rig.press("u"), "your holdings");
     assert_eq!(rig.weights().len(), 5);
+}
+
+#[test]
+fn a_session_is_offered_for_the_same_positions_and_never_for_others() {
+    let mut rig = Rig::investor();
+    rig.answer(":", "max-weight 40");
+    rig.restart();
+    rig.answer("o", &rig.path("positions.csv"));
+    assert_shows(&rig.answer("o", &rig.path("closes.csv")), "y resumes");
+    rig.restart();
+    assert_eq!(rig.store().list().len(), 1);
+
+    rig.answer("o", &rig.file("newer.csv", POSITIONS));
+    assert_lacks(&rig.answer("o", &rig.path("closes.csv")), "y resumes");
 }

@@ -32,6 +32,7 @@ pub fn all(results: &Results) -> Vec<Export<'_>> {
     let mut exports = vec![
         table("weights", "The portfolio's weights and risk shares", portfolio::weights),
         table(TRADES, "The trade list from the holdings to the weights", portfolio::trades),
+        table("tail-losses", "Value at risk and expected shortfall at each level and span", portfolio::tails),
         Export::new("frontier", "The efficient frontier, with each point's weights", move || {
             curve_table(&results.frontier, solution, portfolio::frontier)
         }),

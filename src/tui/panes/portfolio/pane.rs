@@ -43,6 +43,8 @@ const BORDER: u16 = 2;
 /// The border and the headings.
 const TABLE_FRAME: u16 = 3;
 const NARROWEST_SIDE: u16 = 33;
+/// Room for the weights and their shares of the risk, as held and as proposed.
+const NARROWEST_WEIGHTS: u16 = 37;
 /// The columns of the box of figures: for its border and names, and for each portfolio.
 const FIGURE_NAMES: u16 = 22;
 const FIGURE_COLUMN: u16 = 8;
@@ -261,7 +263,7 @@ impl Pane for PortfolioPane {
         let has_holdings = workspace.study().value(Setting::Holdings).is_some();
         let portfolios = 1 + u16::from(has_holdings) + u16::from(results.pinned().next().is_some());
         let side = (area.width * 7 / 20).clamp(NARROWEST_SIDE, TILE.width);
-        let side = side.max(FIGURE_NAMES + portfolios * FIGURE_COLUMN).min(area.width / 2);
+        let side = side.max(FIGURE_NAMES + portfolios * FIGURE_COLUMN).min(area.width - NARROWEST_WEIGHTS);
         let [left, right] = Layout::horizontal([Constraint::Length(side), Constraint::Fill(1)]).areas(below);
         self.draw_side(painter, left);
 

@@ -142,10 +142,30 @@ pub fn trades(solution: &Solution) -> Table {
     arranged(portfolio::trades(solution), &names.map(|name| (name, name)))
 }
 
-/// The tail losses, as shares and then in money.
+/// The tail losses of the holdings and the proposal, each above its amount of money if that is known.
 pub fn tails(solution: &Solution) -> Table {
-    let names = ["loss", HELD, PROPOSED, "held money", "proposed money"];
-    arranged(portfolio::tails(solution), &names.map(|name| (name, name)))
+    let all = portfolio::tails(solution);
+    let column = |name: &str| all.columns.iter().find(|column| column.name == name);
+    let money = |book: &str| column(&format!("{book} money"));
+
+    let mut names = Vec::new();
+    for row in 0..all.height() {
+        names.push(all.columns[0].shown(row));
+        if money(PROPOSED).is_some() {
+            names.push("  in money".into());
+        }
+    }
+    let mut table = Table::default().text("loss", names);
+    for book in [HELD, PROPOSED] {
+        let Some(shares) = column(book) else { continue };
+        let mut cells = Vec::new();
+        for row in 0..all.height() {
+            cells.push(shares.shown(row));
+            cells.extend(money(book).map(|money| money.shown(row)));
+        }
+        table = table.aligned(book, cells);
+    }
+    table
 }
 
 /// The settings in which the scenarios differ, and then their figures.
