@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::setting::Setting;
 
 /// The work whose progress is shown, and which Esc stops.
-const WATCHED: [Lane; 4] = [Lane::Main, Lane::Search, Lane::Backtest, Lane::Trading];
+const WATCHED: [Lane; 4] = [Lane::Main, Lane::Search, Lane::Backtest, Lane::Late];
 
 /// A session, its panes, and which of them is on show.
 pub struct Desk {

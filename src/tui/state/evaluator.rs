@@ -32,8 +32,8 @@ pub enum Lane {
     Extras,
     /// The correction of the stated risk.
     Calibration,
-    /// The charts of risk against trading, which come last.
-    Trading,
+    /// The slowest of what surrounds the weights, once the rest is done.
+    Late,
     /// A search of a model other than the study's.
     Search,
     Backtest,
@@ -158,7 +158,7 @@ impl Evaluator {
         if !self.is_on_course(Lane::Search, Stage::Select) {
             self.cancel(Lane::Search);
         }
-        for lane in [Lane::Extras, Lane::Calibration, Lane::Trading] {
+        for lane in [Lane::Extras, Lane::Calibration, Lane::Late] {
             self.cancel(lane);
         }
 
@@ -210,12 +210,12 @@ impl Evaluator {
         self.restart(Lane::Extras, move |task| jobs::extras(task, &solution, pins));
     }
 
-    fn request_trading(&mut self) {
+    /// Starts the slowest extras, unless they would take cores from those that matter more.
+    fn request_late_extras(&mut self) {
         let Some(solution) = self.results.solution.current().cloned() else { return };
-        let is_known = self.results.risk_by_trades.current().is_some()
-            && self.results.risk_by_turnover.current().is_some();
-        if solution.books.held.is_some() && !self.results.is_first_look && !is_known {
-            self.restart(Lane::Trading, move |task| jobs::trading(task, &solution));
+        let must_wait = [Lane::Extras, Lane::Calibration].iter().any(|&lane| self.running(lane).is_some());
+        if !must_wait && !self.results.is_first_look {
+            self.restart(Lane::Late, move |task| jobs::late_extras(task, &solution));
         }
     }
 
@@ -324,8 +324,8 @@ impl Evaluator {
         {
             self.results.search.offer(&job.study, search);
         }
-        if lane == Lane::Extras && outcome != Err(Error::Cancelled) {
-            self.request_trading();
+        if matches!(lane, Lane::Extras | Lane::Calibration) && outcome != Err(Error::Cancelled) {
+            self.request_late_extras();
         }
         if lane != Lane::Main {
             return outcome.err().filter(|error| *error != Error::Cancelled).map(News::Failed);

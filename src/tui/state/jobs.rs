@@ -151,12 +151,16 @@ pub fn extras(task: Task, solution: &Solution, pins: Vec<Pin>) -> Result<()> {
     for pinned in &pinned {
         calibrate(&task, pinned)?;
     }
-    emit(JobResult::Costs(solution.limit_costs(Effort::Thorough, progress)?));
     Ok(())
 }
 
-/// The risk that is reached from the holdings with more and more trading.
-pub fn trading(Task { progress, emit, .. }: Task, solution: &Solution) -> Result<()> {
+/// The costs of limits that are slow to lift, and the risk that is reached with more and more trading.
+pub fn late_extras(Task { progress, emit, .. }: Task, solution: &Solution) -> Result<()> {
+    progress.stage("limit costs", 0);
+    emit(JobResult::Costs(solution.limit_costs(Effort::Thorough, progress)?));
+    if solution.books.held.is_none() {
+        return Ok(());
+    }
     for cap in [TradingCap::Turnover, TradingCap::Trades] {
         let points = solution.what_if.trade_curve(cap, TRADING_POINTS, progress);
         progress.check()?;
