@@ -84,9 +84,9 @@ fn of_spillovers(
     random: &mut Random,
     progress: &Progress,
 ) -> Result<f64> {
-    let tensor = tucker::planted(&TENSOR_SIZES, &[2, 2, 2], strength, random);
-    let market = variance_market(&tucker::run(&tensor, days, random));
-    let spillovers = tensor.spillovers();
+    let sample = tucker::bounded_sample(&TENSOR_SIZES, &[2, 2, 2], strength, days, 0.0, random);
+    let market = variance_market(&sample.values);
+    let spillovers = sample.tensor.spillovers();
     let names = asset_names(spillovers.nrows());
     let mut truths = Vec::new();
     for (i, response) in names.iter().enumerate() {

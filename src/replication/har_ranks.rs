@@ -36,8 +36,8 @@ impl Case {
         let sizes = [&[ASSETS, ASSETS], self.lag_shape].concat();
         let ranks = vec![2; sizes.len()];
         let found = experiment.repeat(self.spec, |random| {
-            let tensor = tucker::planted(&sizes, &ranks, STRENGTH, random);
-            let market = variance_market(&tucker::run_correlated(&tensor, DAYS, correlation, random));
+            let sample = tucker::bounded_sample(&sizes, &ranks, STRENGTH, DAYS, correlation, random);
+            let market = variance_market(&sample.values);
             let fit = models::fit(&self.spec.parse()?, market.whole(), &experiment.progress.quiet())?;
             let search = fit.estimates(market.whole())?.search;
             Ok(search.is_some_and(|search| search.best().orders == ranks))

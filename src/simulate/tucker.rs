@@ -29,6 +29,32 @@ pub fn planted(sizes: &[usize], ranks: &[usize], mut strength: f64, random: &mut
     }
 }
 
+/// A planted tensor, and a run of its process.
+pub struct Sample {
+    pub tensor: Tucker,
+    /// A row for each period, and a column for each asset.
+    pub values: Matrix,
+}
+
+/// Plants a tensor and runs it, with this `correlation` between the errors. A short trial lets through some tensors
+/// that are just explosive, so the draw is repeated until the whole run stays within the bound.
+pub fn bounded_sample(
+    sizes: &[usize],
+    ranks: &[usize],
+    strength: f64,
+    periods: usize,
+    correlation: f64,
+    random: &mut Random,
+) -> Sample {
+    loop {
+        let tensor = planted(sizes, ranks, strength, random);
+        let values = run_correlated(&tensor, periods, correlation, random);
+        if values.is_all_finite() && values.norm_max() < TRIAL_BOUND {
+            return Sample { tensor, values };
+        }
+    }
+}
+
 /// Makes the singular values of each unfolding about equal, so that every planted rank shows.
 fn evened_out(mut core: Tensor) -> Tensor {
     for _ in 0..EVENING_SWEEPS {
@@ -46,7 +72,7 @@ pub fn run(tucker: &Tucker, periods: usize, random: &mut Random) -> Matrix {
 }
 
 /// The same, with this `correlation` between any two assets' errors.
-pub fn run_correlated(tucker: &Tucker, periods: usize, correlation: f64, random: &mut Random) -> Matrix {
+fn run_correlated(tucker: &Tucker, periods: usize, correlation: f64, random: &mut Random) -> Matrix {
     let assets = tucker.factors[0].nrows();
     let lags = tucker.lag_weights().nrows();
     // Each row starts as its errors, and then gains what the rows before it predict.
