@@ -26,6 +26,10 @@ pub struct Market {
     pub covariances: Option<Panel>,
     /// The part of each realized variance that is due to jumps.
     pub jumps: Option<Panel>,
+    /// Realized quarticities of the trading day, which tell how well each variance is measured.
+    pub quarticities: Option<Panel>,
+    /// The share of each day's squared intraday returns that is due to falls.
+    pub downside_shares: Option<Panel>,
     /// Log returns from the last close to the open, where the forecast should cover them.
     pub overnight: Option<Panel>,
     /// Unadjusted closing prices, for turning weights into shares.
@@ -50,6 +54,8 @@ impl Market {
                 .as_ref()
                 .map(|panel| panel.select(rows, &self.packed_columns(assets))),
             jumps: by_asset(&self.jumps),
+            quarticities: by_asset(&self.quarticities),
+            downside_shares: by_asset(&self.downside_shares),
             overnight: by_asset(&self.overnight),
             prices: by_asset(&self.prices),
             samples_per_day: self.samples_per_day,

@@ -124,6 +124,16 @@ impl<'a> Past<'a> {
         self.view(&self.market.jumps)
     }
 
+    /// Realized quarticities of the trading day.
+    pub fn quarticities(&self) -> Option<MatRef<'a, f64>> {
+        self.view(&self.market.quarticities)
+    }
+
+    /// The share of each day's squared intraday returns that is due to falls.
+    pub fn downside_shares(&self) -> Option<MatRef<'a, f64>> {
+        self.view(&self.market.downside_shares)
+    }
+
     /// Log returns from the last close to the open, where the forecast should cover them.
     pub fn overnight(&self) -> Option<MatRef<'a, f64>> {
         self.view(&self.market.overnight)

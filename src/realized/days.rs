@@ -8,7 +8,7 @@ use super::hours::Sampling;
 use super::ticks::Ticks;
 use super::trading_day::{Samples, TradingDay};
 use super::usable_days::usable_days;
-use super::variation::jump;
+use super::variation::{downside_share, jump, quarticity};
 use crate::error::Result;
 use crate::market::Panel;
 use crate::note::{Note, warning};
@@ -32,6 +32,10 @@ pub struct Days {
     pub covariances: Panel,
     /// The part of each day's variance that is due to jumps.
     pub jumps: Panel,
+    /// Each day's realized quarticity.
+    pub quarticities: Panel,
+    /// The share of each day's squared returns that is due to falls.
+    pub downside_shares: Panel,
     /// The number of intraday returns on the median day.
     pub samples_per_day: usize,
     pub notes: Vec<Note>,
@@ -43,12 +47,21 @@ struct AssetDay {
     open: f64,
     close: f64,
     jump: f64,
+    quarticity: f64,
+    downside_share: f64,
     /// The share of the samples at which it had a new price.
     fresh_share: f64,
 }
 
 impl AssetDay {
-    const UNTRADED: Self = Self { open: f64::NAN, close: f64::NAN, jump: f64::NAN, fresh_share: f64::NAN };
+    const UNTRADED: Self = Self {
+        open: f64::NAN,
+        close: f64::NAN,
+        jump: f64::NAN,
+        quarticity: f64::NAN,
+        downside_share: f64::NAN,
+        fresh_share: f64::NAN,
+    };
 }
 
 /// Splits the ticks into trading days by the `clock`, and measures the days on all cores.
@@ -86,6 +99,10 @@ pub fn measure_days(
         closes: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].close),
         covariances,
         jumps: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].jump),
+        quarticities: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].quarticity),
+        downside_shares: Panel::from_fn(days.len(), assets.len(), |day, asset| {
+            figures[day][asset].downside_share
+        }),
         samples_per_day: median_prices as usize - 1,
         notes,
     })
@@ -113,6 +130,8 @@ fn measure_day(day: &TradingDay, assets: usize, sampling: Sampling, packed: &mut
             open: opens[asset],
             close: closes[asset],
             jump: jump(returns.col_as_slice(asset)),
+            quarticity: quarticity(returns.col_as_slice(asset)),
+            downside_share: downside_share(returns.col_as_slice(asset)),
             fresh_share: fresh[asset] as f64 / prices.height() as f64,
         };
     }

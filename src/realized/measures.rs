@@ -4,9 +4,9 @@ use std::f64::consts::LN_2;
 
 use super::kernel;
 use super::preaverage::{self, Formula};
-#[cfg(test)]
-pub use super::variation::jump;
 use super::variation::{bipower_variance, median_variance};
+#[cfg(test)]
+pub use super::variation::{downside_share, jump, quarticity};
 use crate::numeric::{Matrix, linalg, symmetric};
 
 /// An estimator of a day's covariance from its intraday returns.

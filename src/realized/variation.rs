@@ -1,4 +1,4 @@
-//! Measures of one asset's variance over a day that are robust to jumps. Each takes the day's n log returns rₜ.
+//! Measures of one asset's day beyond its plain variance. Each takes the day's n log returns rₜ.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -28,6 +28,18 @@ pub fn jump(returns: &[f64]) -> f64 {
     (linalg::dot(returns, returns) - bipower_variance(returns)).max(0.0)
 }
 
+/// The realized quarticity (n/3) Σ rₜ⁴, which the variance of the error in Σ rₜ² is proportional to.
+pub fn quarticity(returns: &[f64]) -> f64 {
+    returns.len() as f64 / 3.0 * returns.iter().map(|value| value.powi(4)).sum::<f64>()
+}
+
+/// The share of Σ rₜ² that comes from falls: the negative semivariance over the variance. A half on a flat day.
+pub fn downside_share(returns: &[f64]) -> f64 {
+    let total = linalg::dot(returns, returns);
+    let downside: f64 = returns.iter().map(|value| value.min(0.0).powi(2)).sum();
+    if total > 0.0 { downside / total } else { 0.5 }
+}
+
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;
@@ -40,5 +52,8 @@ mod tests {
         assert_abs_diff_eq!(bipower_variance(&returns), FRAC_PI_2 * 1.5 * 8e-4, epsilon = 1e-15);
         assert_abs_diff_eq!(median_variance(&returns), 1.419358 * 3.0 * 4e-4, epsilon = 1e-9);
         assert_eq!(jump(&[0.0, 0.5, 0.0]), 0.25);
+        assert_abs_diff_eq!(quarticity(&returns), 98e-8, epsilon = 1e-18);
+        assert_abs_diff_eq!(downside_share(&returns), 4.0 / 14.0, epsilon = 1e-15);
+        assert_eq!(downside_share(&[0.0, 0.0]), 0.5);
     }
 }

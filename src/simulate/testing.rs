@@ -11,7 +11,7 @@ use crate::models::report::Estimates;
 use crate::models::{self, Fitted};
 use crate::numeric::random::Random;
 use crate::numeric::{Matrix, Progress};
-use crate::realized::measures::{Measure, jump};
+use crate::realized::measures::{Measure, downside_share, jump, quarticity};
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -64,11 +64,15 @@ pub fn rich_market(days: usize, seed: u64) -> Market {
     let returns = Panel::from_fn(days, assets, |day, asset| close(day, asset) / last_close(day, asset) - 1.0);
     let overnight =
         Panel::from_fn(days, assets, |day, asset| (open(day, asset) / last_close(day, asset)).ln());
-    let jumps = Panel::from_fn(days, assets, |day, asset| jump(intraday[day].col_as_slice(asset)));
+    let daily = |figure: fn(&[f64]) -> f64| {
+        Panel::from_fn(days, assets, |day, asset| figure(intraday[day].col_as_slice(asset)))
+    };
     Market {
         returns: Some(returns),
         overnight: Some(overnight),
-        jumps: Some(jumps),
+        jumps: Some(daily(jump)),
+        quarticities: Some(daily(quarticity)),
+        downside_shares: Some(daily(downside_share)),
         styles,
         ..covariance_market(&covariances)
     }

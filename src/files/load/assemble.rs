@@ -199,6 +199,8 @@ impl Observed {
             variances,
             covariances,
             jumps: cut.select(&self.jumps),
+            quarticities: cut.select(&self.quarticities),
+            downside_shares: cut.select(&self.downside_shares),
             overnight,
             prices: cut.select(&self.closes),
             samples_per_day: self.samples_per_day,

@@ -98,6 +98,8 @@ impl Observed {
         self.opens = Some(rearranged(days.opens, &rows, &assets));
         self.closes = Some(rearranged(days.closes, &rows, &assets));
         self.jumps = Some(rearranged(days.jumps, &rows, &assets));
+        self.quarticities = Some(rearranged(days.quarticities, &rows, &assets));
+        self.downside_shares = Some(rearranged(days.downside_shares, &rows, &assets));
         self.covariances = Some(rearranged(days.covariances, &rows, &pairs));
         self.samples_per_day = Some(days.samples_per_day);
         self.kinds.push("intraday");

@@ -35,6 +35,8 @@ pub struct Observed {
     /// Each row is a packed lower triangle.
     pub covariances: Option<Panel>,
     pub jumps: Option<Panel>,
+    pub quarticities: Option<Panel>,
+    pub downside_shares: Option<Panel>,
     /// Set if the realized measures were computed here, from intraday prices.
     pub samples_per_day: Option<usize>,
     /// The one that the user asked for.

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::extras::Intraday;
 use super::series::{Level, Series};
 use crate::error::Result;
 use crate::models::report::{Estimates, Exhibit};
@@ -32,8 +33,8 @@ pub trait Autoregression: Any + Send + Sync {
     /// How many past periods a prediction looks at.
     fn lags(&self) -> usize;
 
-    /// The next row after `recent`, which has the oldest first. `jumps` are the last day's, if known.
-    fn predict(&self, recent: MatRef<f64>, jumps: Option<&[f64]>) -> Vec<f64>;
+    /// The next row after `recent`, which has the oldest first. `last_day` has its last row, if that was observed.
+    fn predict(&self, recent: MatRef<f64>, last_day: Option<&Intraday>) -> Vec<f64>;
 
     /// The errors of the fit: one row for each period after the first `lags`, one column an asset.
     fn residuals(&self) -> &Matrix;

@@ -7,6 +7,7 @@ mod autoregression;
 mod cascade;
 mod correlation;
 mod exhibits;
+mod extras;
 mod fitted;
 mod goodness;
 mod guard;

@@ -1,22 +1,21 @@
-//! One HAR for each asset, on its own past alone (Corsi 2009), with an optional jump regressor.
+//! One HAR for each asset, on its own past alone (Corsi 2009), with optional further regressors (`extras`).
 //!
 //! yₜ₊₁ = b₀ + Σₖ bₖ ȳₜ(hₖ) + εₜ₊₁, where y is the transformed variance and ȳₜ(h) its mean over h periods.
-//! The jump J enters as what it adds on the modelled scale, f(v + J) − f(v): the jump itself for
-//! `transform=none`, as in Proposition 1 of the HAR-Itô paper.
 
 use super::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
 use super::cascade::Cascade;
+use super::extras::{Extra, ExtraRegressor, Intraday};
 use super::goodness;
 use super::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
 use super::sandwich::Sandwich;
 use super::series::{Level, Series};
-use super::transform::Transform;
+
 use crate::error::{Result, refuse};
 use crate::models::entry::Entry;
-use crate::models::options::declare;
+use crate::models::options::{Options, declare};
 use crate::models::report::Estimates;
 use crate::numeric::regression::Regression;
-use crate::numeric::{MatRef, Matrix, Progress, linalg, stats};
+use crate::numeric::{MatRef, Matrix, Progress, linalg};
 use crate::setting::Setting;
 
 /// The registry's entry for `har`.
@@ -31,6 +30,16 @@ pub const HAR: Entry = Entry {
         ),
         declare("jumps", &["off", "on"], "Add yesterday's jump as a regressor; needs intraday prices"),
         declare(
+            "quarticity",
+            &["off", "on"],
+            "HARQ: a day that is measured badly counts less; needs intraday prices",
+        ),
+        declare(
+            "semivariance",
+            &["off", "on"],
+            "Yesterday's falls and rises get slopes of their own; needs intraday prices",
+        ),
+        declare(
             "errors",
             &["robust", "classical"],
             "Standard errors that allow for a changing variance of the errors, or that do not",
@@ -41,44 +50,44 @@ pub const HAR: Entry = Entry {
         CORRELATION,
     ],
     searched: None,
-    build: |options| {
-        let own = Own {
-            cascade: Cascade::from_options(options)?,
-            with_jumps: options.switch("jumps")?,
-            robust_errors: options.choice("errors", &[("robust", true), ("classical", false)])?,
-        };
-        Har::build(options, own)
-    },
+    build: |options| Har::build(options, Own::from_options(options)?),
 };
 
 struct Own {
     cascade: Cascade,
-    with_jumps: bool,
+    extras: Vec<Extra>,
     robust_errors: bool,
 }
 
 /// One asset's regression.
 struct Equation {
-    /// The intercept, the spans, then the jump if there is one.
+    /// The intercept, the spans, then the extras.
     coefficients: Vec<f64>,
     standard_errors: Vec<f64>,
-    /// The jump regressor's mean, which stands in for days not yet seen.
-    usual_jump: f64,
+    extras: Vec<ExtraRegressor>,
 }
 
 struct FittedOwn {
     cascade: Cascade,
-    transform: Transform,
     equations: Vec<Equation>,
     residuals: Matrix,
 }
 
-/// What a jump adds to a variance whose transform is `level`, on the transformed scale.
-fn jump_effect(transform: Transform, level: f64, jump: f64) -> f64 {
-    transform.apply(transform.invert(level) + jump) - level
-}
-
 impl Own {
+    fn from_options(options: &Options) -> Result<Self> {
+        let mut extras = Vec::new();
+        for extra in Extra::ALL {
+            if options.switch(extra.option())? {
+                extras.push(extra);
+            }
+        }
+        Ok(Self {
+            cascade: Cascade::from_options(options)?,
+            extras,
+            robust_errors: options.choice("errors", &[("robust", true), ("classical", false)])?,
+        })
+    }
+
     fn standard_errors(&self, design: &Matrix, fit: &Regression) -> Vec<f64> {
         let terms = 0..design.ncols();
         if self.robust_errors {
@@ -90,18 +99,26 @@ impl Own {
         terms.map(|term| (noise * inverse_gram[(term, term)]).sqrt()).collect()
     }
 
-    /// The effect of the jump on the day before each target, or nothing if jumps are left out.
-    fn jump_regressor(&self, series: &Series, asset: usize) -> Result<Option<Vec<f64>>> {
-        if !self.with_jumps {
-            return Ok(None);
-        }
-        let Some(jumps) = &series.jumps else {
-            refuse!("jumps=on needs intraday prices, from which the jumps are measured");
-        };
+    /// One asset's further regressors, with their values on the day before each target.
+    fn extra_columns(&self, series: &Series, asset: usize) -> Result<Vec<ExtraColumn>> {
         let days = self.cascade.longest() - 1..series.values.nrows() - 1;
-        let effect = |t| jump_effect(series.transform, series.values[(t, asset)], jumps[(t, asset)]);
-        Ok(Some(days.map(effect).collect()))
+        let levels = &series.values.col_as_slice(asset)[days.clone()];
+        let mut columns = Vec::new();
+        for &extra in &self.extras {
+            let Some(figures) = series.intraday.figures(extra, asset) else {
+                refuse!("{}=on needs intraday prices, from which it is measured", extra.option());
+            };
+            let figures = &figures[days.clone()];
+            let regressor = ExtraRegressor::new(extra, series.transform, levels, figures);
+            columns.push(ExtraColumn { values: regressor.values(levels, figures), regressor });
+        }
+        Ok(columns)
     }
+}
+
+struct ExtraColumn {
+    regressor: ExtraRegressor,
+    values: Vec<f64>,
 }
 
 impl Estimator for Own {
@@ -127,10 +144,10 @@ impl Estimator for Own {
         let mut equations = Vec::new();
         let mut residuals = targets.to_owned();
         for (asset, name) in series.names.iter().enumerate() {
-            let jumps = self.jump_regressor(series, asset)?;
+            let extras = self.extra_columns(series, asset)?;
             let mut columns = vec![&ones[..]];
             columns.extend((0..spans).map(|span| means.col_as_slice(asset * spans + span)));
-            columns.extend(jumps.as_deref());
+            columns.extend(extras.iter().map(|extra| &extra.values[..]));
             let design = Matrix::from_fn(targets.nrows(), columns.len(), |t, term| columns[term][t]);
             let Some(fit) = Regression::fit(design.as_ref(), targets.subcols(asset, 1)) else {
                 refuse!("the regressors of {name} hardly vary; leave it out with {}", Setting::Exclude);
@@ -140,11 +157,11 @@ impl Estimator for Own {
             equations.push(Equation {
                 coefficients: fit.coefficients.col_as_slice(0).to_vec(),
                 standard_errors: self.standard_errors(&design, &fit),
-                usual_jump: jumps.map_or(0.0, stats::mean),
+                extras: extras.into_iter().map(|extra| extra.regressor).collect(),
             });
         }
         let cascade = self.cascade.clone();
-        Ok(Box::new(FittedOwn { cascade, transform: series.transform, equations, residuals }))
+        Ok(Box::new(FittedOwn { cascade, equations, residuals }))
     }
 }
 
@@ -153,17 +170,18 @@ impl Autoregression for FittedOwn {
         self.cascade.longest()
     }
 
-    fn predict(&self, recent: MatRef<f64>, jumps: Option<&[f64]>) -> Vec<f64> {
+    fn predict(&self, recent: MatRef<f64>, last_day: Option<&Intraday>) -> Vec<f64> {
         let means = self.cascade.latest(recent);
         let mut next = Vec::with_capacity(self.equations.len());
         for (asset, means) in means.chunks(self.cascade.len()).enumerate() {
             let equation = &self.equations[asset];
-            let jump = match jumps {
-                Some(jumps) => jump_effect(self.transform, recent[(recent.nrows() - 1, asset)], jumps[asset]),
-                None => equation.usual_jump,
-            };
-            // Without a coefficient for the jump, the product stops short of it.
-            let regressors = [&[1.0], means, &[jump]].concat();
+            let mut regressors = [&[1.0], means].concat();
+            for regressor in &equation.extras {
+                regressors.push(match last_day.and_then(|day| day.figures(regressor.extra, asset)) {
+                    Some(figures) => regressor.value(recent[(recent.nrows() - 1, asset)], figures[0]),
+                    None => regressor.usual,
+                });
+            }
             next.push(linalg::dot(&equation.coefficients, &regressors));
         }
         next
@@ -180,7 +198,7 @@ impl Autoregression for FittedOwn {
     fn estimates(&self, series: &Series) -> Result<Estimates> {
         let mut terms = vec!["intercept".to_string()];
         terms.extend(self.cascade.spans.iter().map(|span| format!("lag{span}")));
-        terms.push("jump".into());
+        terms.extend(self.equations[0].extras.iter().map(|regressor| regressor.extra.term().into()));
         let mut estimates = Estimates::default();
         for (name, equation) in series.names.iter().zip(&self.equations) {
             for (place, &value) in equation.coefficients.iter().enumerate() {

@@ -5,6 +5,7 @@
 
 use super::autoregression::{Autoregression, Estimator, SPARE_PERIODS};
 use super::cascade::Cascade;
+use super::extras::Intraday;
 use super::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
 use super::pooled::{PooledFit, PooledLags};
 use super::series::{Level, Series};
@@ -92,7 +93,7 @@ impl Autoregression for FittedPanelHar {
         self.pooled.cascade.longest()
     }
 
-    fn predict(&self, recent: MatRef<f64>, _jumps: Option<&[f64]>) -> Vec<f64> {
+    fn predict(&self, recent: MatRef<f64>, _last_day: Option<&Intraday>) -> Vec<f64> {
         let mut next = self.pooled.predict(recent);
         if let Some(remainder) = &self.remainder {
             for (value, more) in next.iter_mut().zip(remainder.tucker.predict(recent)) {

@@ -1,5 +1,6 @@
 //! Variances on the scale on which they are modelled.
 
+use super::extras::Intraday;
 use super::measure::Measure;
 use super::transform::Transform;
 use crate::error::{Result, refuse};
@@ -26,8 +27,7 @@ pub struct Series {
     pub centres: Vec<f64>,
     pub measure: Measure,
     pub transform: Transform,
-    /// The part of each variance that is due to jumps, not transformed.
-    pub jumps: Option<Matrix>,
+    pub intraday: Intraday,
 }
 
 impl Series {
@@ -35,7 +35,7 @@ impl Series {
     pub fn new(past: Past, measure: Measure, transform: Transform, level: Level) -> Result<Self> {
         let values = transformed_rows(measure.variances(past)?.view(), past.assets(), transform, past.len())?;
         let plain = Self::of(past.assets().to_vec(), values.as_ref(), level);
-        Ok(Self { measure, transform, jumps: past.jumps().map(|jumps| jumps.to_owned()), ..plain })
+        Ok(Self { measure, transform, intraday: Intraday::of(past), ..plain })
     }
 
     /// From values that are already on the scale to model.
@@ -45,7 +45,14 @@ impl Series {
             Level::Intercept => vec![0.0; values.ncols()],
         };
         let values = linalg::centred(values, &centres);
-        Self { names, values, centres, measure: Measure::Realized, transform: Transform::None, jumps: None }
+        Self {
+            names,
+            values,
+            centres,
+            measure: Measure::Realized,
+            transform: Transform::None,
+            intraday: Intraday::default(),
+        }
     }
 
     /// The number of assets.

@@ -21,6 +21,15 @@ impl Transform {
         }
     }
 
+    /// How fast the scale grows with the variance, at this variance.
+    pub fn slope(self, variance: f64) -> f64 {
+        match self {
+            Self::Log => variance.recip(),
+            Self::Root => 0.5 / variance.sqrt(),
+            Self::None => 1.0,
+        }
+    }
+
     /// The variance that has this value on the scale.
     pub fn invert(self, value: f64) -> f64 {
         self.expectation(value, 0.0)

@@ -4,12 +4,13 @@
 //! of its error: for logarithms, E v = exp(ŷ + s²/2).
 
 use super::autoregression::{Autoregression, Propagation, roll};
+use super::extras::Intraday;
 use super::guard::{Bounds, Guard, Prediction};
 use super::series::Series;
 use super::transform::Transform;
 use crate::error::{Result, refuse};
 use crate::market::Past;
-use crate::models::model::last_row;
+
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{Matrix, symmetric};
 
@@ -100,12 +101,12 @@ impl VarianceModel {
             Transform::Log | Transform::Root => noise_by_lead(rule.as_ref(), noise, horizon)?,
         };
         let mut recent = series.latest(measured.view(), rule.lags())?;
-        // Jumps are known for the first lead alone.
-        let mut jumps = past.jumps().map(last_row);
+        // What intraday prices add is known for the first lead alone.
+        let mut last_day = Some(Intraday::of(past.latest(1)));
         let mut outlook =
             Outlook { variances: vec![0.0; series.assets()], held: vec![false; series.assets()] };
         for noise in noise_by_lead {
-            let mut next = rule.predict(recent.as_ref(), jumps.take().as_deref());
+            let mut next = rule.predict(recent.as_ref(), last_day.take().as_ref());
             for (asset, bounds) in bounds.iter().enumerate() {
                 let level = next[asset] + series.centres[asset];
                 let prediction = match guard {

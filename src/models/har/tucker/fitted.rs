@@ -8,6 +8,7 @@ use super::profiles::{self, CalendarFactor};
 use crate::error::Result;
 use crate::models::har::autoregression::Autoregression;
 use crate::models::har::exhibits;
+use crate::models::har::extras::Intraday;
 use crate::models::har::pooled::PooledLags;
 use crate::models::har::series::Series;
 use crate::models::report::{Estimates, Exhibit, Search, numbered};
@@ -117,7 +118,7 @@ impl Autoregression for FittedLowRank {
         self.layout.lags()
     }
 
-    fn predict(&self, recent: MatRef<f64>, _jumps: Option<&[f64]>) -> Vec<f64> {
+    fn predict(&self, recent: MatRef<f64>, _last_day: Option<&Intraday>) -> Vec<f64> {
         let mut next = self.tucker.predict(recent);
         if let Some(own) = &self.own {
             for (value, from_own) in next.iter_mut().zip(own.predict(recent)) {

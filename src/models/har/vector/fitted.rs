@@ -5,6 +5,7 @@ use super::errors::{Errors, Uncertainty};
 use crate::error::{Result, refuse};
 use crate::models::har::autoregression::Autoregression;
 use crate::models::har::cascade::Cascade;
+use crate::models::har::extras::Intraday;
 use crate::models::har::series::Series;
 use crate::models::har::{exhibits, goodness};
 use crate::models::report::{Estimates, Exhibit, Search};
@@ -162,7 +163,7 @@ impl Autoregression for FittedVector {
         self.cascade.longest()
     }
 
-    fn predict(&self, recent: MatRef<f64>, _jumps: Option<&[f64]>) -> Vec<f64> {
+    fn predict(&self, recent: MatRef<f64>, _last_day: Option<&Intraday>) -> Vec<f64> {
         let regressors = [vec![1.0], self.cascade.latest(recent)].concat();
         linalg::apply(self.coefficients.transpose(), &regressors)
     }
