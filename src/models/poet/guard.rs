@@ -31,6 +31,12 @@ impl Bounds {
         Self { floor: stats::quantile(fitted.iter().copied(), LOWEST_QUANTILE), ..Self::of_range(fitted) }
     }
 
+    /// The same bounds, with the floor no lower than that of the `observed` levels. A polynomial through one wild
+    /// day can put a tenth of its fitted levels below zero.
+    pub fn above_floor_of(self, observed: &[f64]) -> Self {
+        Self { floor: self.floor.max(Self::of_level(observed).floor), ..self }
+    }
+
     /// From the least of the fitted values to the greatest.
     pub fn of_range(fitted: &[f64]) -> Self {
         let (floor, ceiling) = stats::extent(fitted.iter().copied());

@@ -58,6 +58,18 @@ impl Roots {
         Ok(Matrix::from_fn(vectors.nrows(), vectors.ncols(), |i, k| signs[k] * vectors[(i, k)]))
     }
 
+    /// The multiple of one `slice` of the core that comes nearest to each day's own Q′ΨₗQ.
+    fn daily_multiples(&self, loadings: &Matrix, slice: &Matrix) -> Vec<f64> {
+        let coordinates = linalg::cross(self.columns.as_ref(), loadings.as_ref());
+        let size = slice.squared_norm_l2().max(f64::MIN_POSITIVE);
+        let mut multiples = Vec::new();
+        for first in (0..coordinates.nrows()).step_by(self.rank) {
+            let day = coordinates.subrows(first, self.rank);
+            multiples.push(linalg::inner(&linalg::cross(day, day), slice) / size);
+        }
+        multiples
+    }
+
     /// Fₖ = Σₗ Vₗₖ Q′ΨₗQ for each factor over time.
     fn core_slices(&self, loadings: &Matrix, over_time: &Matrix) -> Vec<Matrix> {
         let coordinates = linalg::cross(self.columns.as_ref(), loadings.as_ref());
@@ -81,6 +93,8 @@ pub struct TensorFactors {
     over_time: Matrix,
     /// The row of V predicted for the next day.
     next: Vec<f64>,
+    /// What the first column of V would be on each day, were it not tied to the sieve.
+    observed_levels: Vec<f64>,
 }
 
 impl TensorFactors {
@@ -90,8 +104,10 @@ impl TensorFactors {
         let loadings = roots.loadings(sieve)?;
         let coefficients = roots.time_coefficients(sieve, time_rank)?;
         let over_time = linalg::product(sieve.basis.as_ref(), coefficients.as_ref());
+        let slices = roots.core_slices(&loadings, &over_time);
         Ok(Self {
-            slices: roots.core_slices(&loadings, &over_time),
+            observed_levels: roots.daily_multiples(&loadings, &slices[0]),
+            slices,
             next: linalg::apply(coefficients.transpose(), &sieve.next),
             loadings,
             over_time,
@@ -126,7 +142,8 @@ impl TensorFactors {
     /// The next day's factor part.
     ///
     /// A polynomial can predict a negative variance. The guard keeps the first loading between the tenth
-    /// percentile and the maximum of the fitted ones, the others within their range, and the core semidefinite.
+    /// percentile and the maximum of the fitted ones and above the tenth percentile of the days' own, the others
+    /// within their range, and the core semidefinite.
     pub fn forecast(&self, guard: Guard) -> Result<Draft> {
         if guard == Guard::Off {
             return Ok(self.over_assets(&self.core_at(&self.next)).into());
@@ -134,7 +151,11 @@ impl TensorFactors {
         let mut held = Vec::new();
         for (factor, &predicted) in self.next.iter().enumerate() {
             let fitted = self.over_time.col_as_slice(factor);
-            let bounds = if factor == 0 { Bounds::of_level(fitted) } else { Bounds::of_range(fitted) };
+            let bounds = if factor == 0 {
+                Bounds::of_level(fitted).above_floor_of(&self.observed_levels)
+            } else {
+                Bounds::of_range(fitted)
+            };
             held.push(bounds.hold(predicted));
         }
         let core = Eigen::new(self.core_at(&held).as_ref())?;

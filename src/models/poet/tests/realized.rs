@@ -213,3 +213,13 @@ fn the_score_equals_forecasts_made_one_by_one_against_each_days_poet_estimate() 
     }
     assert!((0.0..=1.0).contains(&found.get("score.last.mspe_p").value));
 }
+
+#[test]
+fn one_wild_day_does_not_drag_the_guards_floor_to_zero() {
+    // The wild day follows a calm one, so the fitted curve falls steeply, and is below zero after the busier days.
+    let mut variances: Vec<f64> = (0..40).map(|day| 1.0 + f64::from(day % 5)).collect();
+    variances[21] = 500.0;
+    let market = one_factor_market(&variances);
+    let forecast = covariance("pt-poet:rank=1,covariates=1,sieve=3", &market);
+    assert!(symmetric::trace(&forecast) > 0.99, "{forecast:?}");
+}
