@@ -7,7 +7,7 @@ use super::cascade::Cascade;
 use super::extras::{Extra, ExtraRegressor, Intraday};
 use super::goodness;
 use super::model::{CORRELATION, GUARD, Har, SCALE, TRANSFORM};
-use super::sandwich::Sandwich;
+use super::sandwich::{self, Sandwich};
 use super::series::{Level, Series};
 
 use crate::error::{Result, refuse};
@@ -70,6 +70,7 @@ struct Equation {
 struct FittedOwn {
     cascade: Cascade,
     equations: Vec<Equation>,
+    robust_errors: bool,
     residuals: Matrix,
 }
 
@@ -161,7 +162,7 @@ impl Estimator for Own {
             });
         }
         let cascade = self.cascade.clone();
-        Ok(Box::new(FittedOwn { cascade, equations, residuals }))
+        Ok(Box::new(FittedOwn { cascade, equations, robust_errors: self.robust_errors, residuals }))
     }
 }
 
@@ -207,6 +208,9 @@ impl Autoregression for FittedOwn {
             }
             let persistence = equation.coefficients[1..=self.cascade.len()].iter().sum();
             estimates.add(format!("{name}.persistence"), persistence);
+        }
+        if !self.robust_errors {
+            estimates.notes.extend(sandwich::note_on_classical_errors(series.transform));
         }
         goodness::report(&mut estimates, series, self);
         Ok(estimates)

@@ -4,6 +4,8 @@
 //! residual eₜ and leverage hₜ of period t. Dividing by 1 − hₜ matters here, since the few days of a crash pull
 //! the fit to themselves and leave residuals that are too small.
 
+use super::transform::Transform;
+use crate::note::{Note, warning};
 use crate::numeric::regression::Regression;
 use crate::numeric::{Matrix, linalg};
 
@@ -38,6 +40,17 @@ impl Sandwich {
     /// The standard error of a weighted sum of that equation's coefficients.
     pub fn of_sum(&self, weights: &[f64], residuals: &[f64]) -> f64 {
         spread(&linalg::apply(self.influence.as_ref(), weights), residuals)
+    }
+}
+
+/// Warns of standard errors that assume a constant variance, on a scale where the errors grow with the level.
+pub fn note_on_classical_errors(transform: Transform) -> Option<Note> {
+    match transform {
+        Transform::Log => None,
+        Transform::Root | Transform::None => Some(warning!(
+            "these standard errors assume a constant variance, and their 95% intervals can cover as little as 75%; \
+             errors=robust holds the level"
+        )),
     }
 }
 

@@ -7,7 +7,7 @@ use crate::models::har::autoregression::Autoregression;
 use crate::models::har::cascade::Cascade;
 use crate::models::har::extras::Intraday;
 use crate::models::har::series::Series;
-use crate::models::har::{exhibits, goodness};
+use crate::models::har::{exhibits, goodness, sandwich};
 use crate::models::report::{Estimates, Exhibit, Search};
 use crate::note::warning;
 use crate::numeric::regression::Regression;
@@ -206,6 +206,9 @@ impl Autoregression for FittedVector {
                     estimates.add(format!("{response}.{name}.forecast_c"), slope);
                 }
             }
+        }
+        if self.errors != Errors::Robust {
+            estimates.notes.extend(sandwich::note_on_classical_errors(series.transform));
         }
         goodness::report(&mut estimates, series, self);
         Ok(estimates)
