@@ -224,6 +224,9 @@ pub fn resampled(observed: &Observed, selection: &Selection, frequency: Frequenc
         variances: variances.map(|variances| groups.added(variances)),
         covariances: observed.covariances.as_ref().map(|daily| groups.added_matrices(daily, assets)),
         jumps: observed.jumps.as_ref().map(|jumps| groups.added(jumps)),
+        quarticities: observed.quarticities.as_ref().map(|quarticities| groups.added(quarticities)),
+        // Shares do not add up over days.
+        downside_shares: None,
         samples_per_day: observed.samples_per_day.map(|samples| samples * groups.usual_size as usize),
         measure: observed.measure,
         styles: observed.styles.clone(),

@@ -107,7 +107,7 @@ impl Own {
         let mut columns = Vec::new();
         for &extra in &self.extras {
             let Some(figures) = series.intraday.figures(extra, asset) else {
-                refuse!("{}=on needs intraday prices, from which it is measured", extra.option());
+                refuse!("{}=on needs intraday prices, measured day by day", extra.option());
             };
             let figures = &figures[days.clone()];
             let regressor = ExtraRegressor::new(extra, series.transform, levels, figures);
