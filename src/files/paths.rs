@@ -46,8 +46,8 @@ pub fn read_failure(error: io::Error) -> Error {
     refused!("reading stopped ({error}); the file may be damaged or cut short")
 }
 
-#[cfg(test)]
 #[cfg(unix)]
+#[cfg(test)]
 mod tests {
     use super::*;
 

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::panel::Panel;
+use crate::numeric::linalg::dot;
 use crate::numeric::stats;
 
 /// Only the latest periods are looked at, and a pair needs at least so many.
@@ -76,10 +77,6 @@ impl Series {
 
 fn known(values: &[f64]) -> impl Iterator<Item = f64> {
     values.iter().copied().filter(|value| !value.is_nan())
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| left * right).sum()
 }
 
 fn average(all: &[Series], periods: usize) -> Series {
