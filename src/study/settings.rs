@@ -187,7 +187,7 @@ settings! { |plan, text|
         "The decimal mark",
         plan.sources.hints.decimal = Some(choice(text, DECIMALS)?);
     Encoding: Read "NAME" "detected" [], Form::Text,
-        "The encoding of text files, such as gbk or shift_jis",
+        "The encoding of text that is not UTF-8, such as gbk or shift_jis",
         plan.sources.hints.set_encoding(text)?;
     Table: Read "N" "1" [MarketData], dial("1", 1.0),
         "Which of several tables or sheets in a file",

@@ -13,7 +13,7 @@ use super::table::{AssetTable, read_tables};
 use super::totals::remove_totals;
 use super::valuation::{by_weights, filler, goes_by_weights, in_money};
 use crate::error::{Result, refuse};
-use crate::files::cells::words::word;
+use crate::files::cells::words::{label_key, word};
 use crate::files::hints::Hints;
 use crate::files::paths::shown;
 use crate::message::{Message, message};
@@ -27,10 +27,20 @@ pub fn read_holdings(path: &Path, assets: &[String], prices: Vec<f64>, hints: &H
     let symbols = Symbols::new(assets, &hints.aliases)?;
     let mut notes = Vec::new();
     let tables = read_tables(path, hints, &mut notes)?;
+    notes.extend(idle_aliases(&tables, hints));
     let mut holdings =
         of_tables(tables, &symbols, prices, hints, notes).map_err(|error| error.at(shown(path)))?;
     holdings.notes = holdings.notes.into_iter().map(|note| note.at("holdings")).collect();
     Ok(holdings)
+}
+
+/// Warns of aliases for a symbol that is nowhere in the tables.
+fn idle_aliases(tables: &[AssetTable], hints: &Hints) -> Option<Note> {
+    let cells = tables.iter().flat_map(|table| &table.rows).flat_map(|row| &row.cells);
+    let is_present = |symbol: &str| cells.clone().any(|cell| label_key(&cell.name()) == label_key(symbol));
+    let absent = listed(hints.aliases.iter().map(|alias| &alias.from).filter(|symbol| !is_present(symbol)));
+    (!absent.is_empty())
+        .then(|| warning!("no row names {absent}, so {} has no effect on the holdings", Setting::Alias))
 }
 
 fn of_tables(

@@ -172,6 +172,16 @@ fn a_symbol_may_start_with_a_hash() {
 }
 
 #[test]
+fn an_alias_for_no_row_draws_a_warning() {
+    let mut hints = Hints::default();
+    hints.add_alias("GOGO=A").unwrap();
+    assert_holds(
+        warnings(&read_for(&["A"], "asset,value\nA,1\nGOOG,1\n", &hints).unwrap()),
+        "no row names GOGO",
+    );
+}
+
+#[test]
 fn the_nearest_symbol_is_suggested_and_an_alias_settles_it() {
     let text = "asset,value\nA,1\nGOOG,1\nSAVINGS,2\n";
     assert_holds(
