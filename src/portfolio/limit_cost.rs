@@ -18,7 +18,7 @@ pub struct LimitCost {
     pub terms: Terms,
     /// Never negative, since lifting a limit cannot make the optimum worse.
     pub cost: f64,
-    /// The yearly volatility that the limit adds. NaN if it takes some away, as a cap on a bold portfolio does.
+    /// The yearly volatility that the limit adds. Zero if it takes some away, as a cap on a bold portfolio does.
     pub added_volatility: f64,
 }
 
@@ -41,7 +41,6 @@ fn lifting(limit: &Limit, mandate: &Mandate) -> Mandate {
 impl Request<'_> {
     /// Prices a limit by solving without it. Limits on the number and size of holdings are left out of both sides.
     pub fn cost_of(&self, limit: &Limit, allocation: &Allocation) -> Result<LimitCost> {
-        const ROUNDING: f64 = 1e-7;
         let unknown = LimitCost::unknown(limit, self.mandate);
         let with = &allocation.relaxed;
         let mandate = lifting(limit, self.mandate);
@@ -53,7 +52,7 @@ impl Request<'_> {
             - self.estimates.yearly_volatility(&without.weights);
         Ok(LimitCost {
             cost: (with.score - without.score).max(0.0),
-            added_volatility: if added > -ROUNDING { added.max(0.0) } else { f64::NAN },
+            added_volatility: added.max(0.0),
             ..unknown
         })
     }
