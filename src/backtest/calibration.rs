@@ -17,7 +17,7 @@ const WARM_UP: usize = 250;
 /// The past is cut into this many runs, each with one fit. They are walked side by side.
 const FITS: usize = 2;
 /// The number of past solves falls with the square of the assets, within these bounds.
-const WORK: usize = 12_000_000;
+const WORK: usize = 6_000_000;
 const FEWEST_SOLVES: usize = 25;
 const MOST_SOLVES: usize = 200;
 /// A solve that takes outcomes or a search is about this many times the work.

@@ -4,8 +4,7 @@ use super::account::Account;
 use super::loss::Losses;
 use super::record::{Record, Role, Track};
 use super::shocks::{LEVELS, Shocks};
-use super::significance;
-use crate::numeric::stats;
+use crate::numeric::{significance, stats};
 use crate::portfolio::risk::drawdowns;
 
 /// The model confidence set holds the best model with this probability.

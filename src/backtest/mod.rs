@@ -10,7 +10,6 @@ mod run;
 mod schedule;
 mod setup;
 pub mod shocks;
-mod significance;
 #[cfg(test)]
 mod tests;
 mod walk;

@@ -12,6 +12,7 @@ pub mod random;
 pub mod regression;
 pub mod root;
 pub mod shrink;
+pub mod significance;
 pub mod stats;
 pub mod symmetric;
 pub mod tensor;

@@ -15,6 +15,7 @@ use crate::models::report::Estimates;
 use crate::note::information;
 
 use crate::numeric::linalg::{self, Cholesky};
+use crate::numeric::significance::diebold_mariano;
 use crate::numeric::{Matrix, Progress, stats};
 
 /// The history that the most demanding rival, FIVAR with a HAR, needs before the first scored day.
@@ -72,21 +73,6 @@ fn entrants(model: &Poet, tensor: &TensorOptions, past: Past) -> Result<Vec<Entr
     ])
 }
 
-/// The two-sided p-value of Diebold and Mariano's test that the daily `differences` of loss have a mean of zero.
-/// Their variance is Newey and West's, over the cube root of the number of days.
-fn diebold_mariano(differences: &[f64]) -> f64 {
-    let days = differences.len() as f64;
-    let mean = stats::mean(differences.iter().copied());
-    let centred: Vec<f64> = differences.iter().map(|difference| difference - mean).collect();
-    let lags = days.cbrt() as usize;
-    let mut long_run_variance = linalg::dot(&centred, &centred) / days;
-    for lag in 1..=lags {
-        let weight = 1.0 - lag as f64 / (lags + 1) as f64;
-        long_run_variance += 2.0 * weight * linalg::dot(&centred[lag..], &centred) / days;
-    }
-    2.0 * stats::normal_tail(mean.abs() / (long_run_variance / days).sqrt())
-}
-
 /// Adds a mean loss, and the p-value of Diebold and Mariano's test against the losses of PT-POET if given.
 fn report_loss(estimates: &mut Estimates, name: &str, losses: &[f64], reference: Option<&[f64]>) {
     let mean = stats::mean(losses.iter().copied());
@@ -99,7 +85,7 @@ fn report_loss(estimates: &mut Estimates, name: &str, losses: &[f64], reference:
     estimates.add(name, mean);
     let Some(reference) = reference else { return };
     let differences: Vec<f64> = losses.iter().zip(reference).map(|(own, other)| own - other).collect();
-    let p_value = diebold_mariano(&differences);
+    let p_value = diebold_mariano(&differences, 1);
     if p_value.is_finite() {
         estimates.add(format!("{name}_p"), p_value);
     }
@@ -126,18 +112,4 @@ pub fn report(estimates: &mut Estimates, model: &Poet, tensor: &TensorOptions, p
         report_loss(estimates, &format!("score.{name}.qlike"), qlike, reference.map(|own| &own.qlike[..]));
     }
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use approx::assert_abs_diff_eq;
-
-    use super::*;
-
-    /// The expected value comes from statsmodels' test of a mean, with HAC errors over three lags.
-    #[test]
-    fn the_p_value_matches_an_independent_implementation() {
-        let differences: Vec<f64> = (0..50).map(|day| 0.2 + (0.7 * f64::from(day)).sin()).collect();
-        assert_abs_diff_eq!(diebold_mariano(&differences), 0.0747731, epsilon = 1e-6);
-    }
 }

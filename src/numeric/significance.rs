@@ -1,7 +1,7 @@
 //! Whether one model's lower loss, or a count of breaches, is more than luck.
 
-use crate::numeric::random::Random;
-use crate::numeric::{linalg, stats};
+use super::random::Random;
+use super::{linalg, stats};
 
 const RESAMPLES: usize = 1000;
 
@@ -115,6 +115,13 @@ mod tests {
 
     fn rejections(mut p_value: impl FnMut() -> f64) -> f64 {
         (0..2000).filter(|_| p_value() < 0.05).count() as f64 / 2000.0
+    }
+
+    /// The expected value comes from statsmodels' test of a mean, with HAC errors over three lags.
+    #[test]
+    fn diebold_mariano_matches_an_independent_implementation() {
+        let differences: Vec<f64> = (0..50).map(|day| 0.2 + (0.7 * f64::from(day)).sin()).collect();
+        approx::assert_abs_diff_eq!(diebold_mariano(&differences, 1), 0.0747731, epsilon = 1e-6);
     }
 
     #[test]
