@@ -68,6 +68,20 @@ pub const CASES: &[Case] = &[
         prepare: sp471_with_matrix,
         job: "portfolio --cov cov.csv --max-weight 5% --json",
     },
+    Case {
+        name: "Portfolio with corrected risk, sp471",
+        aim: "2 s",
+        grows: "days",
+        prepare: |inputs| inputs.longer(SP471, ALL, ALL),
+        job: "portfolio data.csv --json",
+    },
+    Case {
+        name: "Least CVaR, 471 assets, 1,000 days",
+        aim: "1 s",
+        grows: "days",
+        prepare: |inputs| inputs.longer(SP471, ALL, 1001),
+        job: "portfolio data.csv --objective min-cvar --outcomes history --model sample --calibrate off --json",
+    },
     Case { name: "Load us64", aim: "linear", grows: "days", prepare: us64, job: "inspect data.csv" },
     Case {
         name: "Realize us64 to Parquet",
@@ -84,11 +98,11 @@ pub const CASES: &[Case] = &[
         job: "inspect data.csv",
     },
     Case {
-        name: "mlr-har search and fit, us64",
+        name: "mlr-har search and fit, 64 assets, 206 days",
         aim: "3 s",
         grows: "days",
-        prepare: us64,
-        job: "fit data.csv --model mlr-har --json",
+        prepare: |inputs| inputs.simulated(&format!("mlr-har --assets 64 --days {}", inputs.lengthened(206))),
+        job: "fit --rv data.csv --model mlr-har --json",
     },
     Case {
         name: "mlr-ft-har fit at fixed ranks, oxford24",
@@ -101,7 +115,9 @@ pub const CASES: &[Case] = &[
         name: "mlr-ft-har search, 90 assets, 937 days, 3 × 22 lags",
         aim: "10 s, 500 MB",
         grows: "days",
-        prepare: |inputs| inputs.folded("realized/oxford24.rv.csv", 90, 937),
+        prepare: |inputs| {
+            inputs.simulated(&format!("mlr-ft-har --assets 90 --days {}", inputs.lengthened(937)))
+        },
         job: "select --rv data.csv --model mlr-ft-har:cycles=3,days=22 --json",
     },
     Case {

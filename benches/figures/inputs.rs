@@ -120,24 +120,6 @@ impl Inputs {
         self.write_back_and_forth(&read_real(name)?, assets, days)
     }
 
-    /// As [`Self::longer`], with the assets made up by setting stretches of the history side by side.
-    pub fn folded(&self, name: &str, assets: usize, days: usize) -> Outcome<()> {
-        let text = read_real(name)?;
-        let rows: Vec<&str> = text.lines().skip(1).collect();
-        let real_assets = rows[0].matches(',').count();
-        let stretches = assets.div_ceil(real_assets);
-        let stride = (rows.len() - days) / (stretches - 1);
-        let mut folded = format!("date,{}", asset_headings(assets));
-        for day in 0..days {
-            folded.push('\n');
-            folded += &rows[day][..DATE_LENGTH];
-            for stretch in 0..stretches {
-                folded += &rows[stretch * stride + day][DATE_LENGTH..];
-            }
-        }
-        self.write_back_and_forth(&folded, assets, days)
-    }
-
     fn write_back_and_forth(&self, text: &str, assets: usize, days: usize) -> Outcome<()> {
         let lines: Vec<&str> = text.lines().map(|line| first_columns(line, assets)).collect();
         let mut lines_by_day: Vec<&[&str]> =
