@@ -3,6 +3,7 @@
 use super::estimates::ReturnEstimates;
 use super::limits::Subject;
 use super::mandate::{LimitSetting, Mandate};
+use super::measures::RiskMeasure;
 use super::views::resolves;
 
 impl Mandate {
@@ -11,10 +12,15 @@ impl Mandate {
         self.objective.definition().needs_means
     }
 
+    /// The measures of risk that its objective and its limits name.
+    pub fn measures(&self) -> impl Iterator<Item = &'static RiskMeasure> {
+        let capped = self.limits.iter().filter_map(|limit| limit.kind.definition().measure);
+        std::iter::once(self.objective.definition().risk).chain(capped)
+    }
+
     /// Whether its objective or a limit is measured on outcomes.
     pub fn needs_outcomes(&self) -> bool {
-        self.objective.definition().risk.needs_outcomes
-            || self.limits.iter().any(|limit| limit.kind.definition().needs_outcomes)
+        self.measures().any(RiskMeasure::needs_outcomes)
     }
 
     /// Whether the answer depends on what is held now.

@@ -1,12 +1,9 @@
 //! Where a portfolio's risk sits, and how large it is.
 
 use super::measures::Terms;
-use super::measures::cvar::CVAR;
-use super::measures::volatility::VOLATILITY;
 use super::request::Request;
 use crate::error::Result;
 use crate::numeric::linalg;
-use crate::setting::LimitKind;
 
 /// A group's part in a portfolio.
 #[derive(Clone, Debug)]
@@ -58,11 +55,9 @@ pub struct Breakdown {
 }
 
 fn downside(weights: &[f64], request: &Request) -> Result<Vec<MeasuredRisk>> {
-    let own = request.mandate.objective.definition().risk;
-    let capped = if request.mandate.limit(LimitKind::MaxCvar).is_some() { &CVAR } else { &VOLATILITY };
     let mut risks: Vec<MeasuredRisk> = Vec::new();
-    for measure in [own, capped] {
-        if measure.needs_outcomes && risks.iter().all(|risk| risk.terms != measure.terms) {
+    for measure in request.mandate.measures() {
+        if measure.needs_outcomes() && risks.iter().all(|risk| risk.terms != measure.terms) {
             risks.push(MeasuredRisk { terms: measure.terms, value: (measure.of)(weights, request)? });
         }
     }

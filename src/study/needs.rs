@@ -7,6 +7,7 @@ use crate::market::Market;
 use crate::message::{Message, message};
 use crate::note::{Note, information, warning};
 use crate::portfolio::Objective;
+use crate::portfolio::measures::TakenOn;
 use crate::setting::{LimitKind, Setting};
 
 /// What a study is evaluated for.
@@ -107,10 +108,7 @@ impl Situation<'_> {
             }
             Need::ShortSales => mandate.short,
             Need::Outcomes => mandate.needs_outcomes(),
-            Need::Tail => {
-                mandate.limit(LimitKind::MaxCvar).is_some()
-                    || (mandate.needs_outcomes() && mandate.objective != Objective::MinSemivariance)
-            }
+            Need::Tail => mandate.measures().any(|measure| measure.taken_on == TakenOn::Tail),
             Need::Money => plan.amount.is_some() || plan.holdings.is_some(),
             Need::Today => self.task != Task::Backtest,
             Need::OnePortfolio => self.task != Task::Frontier,

@@ -11,6 +11,7 @@ use super::state::workspace::Workspace;
 use super::state::{editing, paths, typing};
 use crate::error::Result;
 use crate::models::registry::Entry;
+use crate::portfolio::limits;
 use crate::setting::{LimitKind, Setting};
 use crate::study::Study;
 use crate::study::pipeline::AssetForecast;
@@ -73,7 +74,7 @@ fn subjects(forecast: &AssetForecast, setting: Setting) -> Vec<String> {
         return numeric.map(|one| one.name.clone()).chain(["beta".into()]).collect();
     }
     let mut names: Vec<String> = characteristics.iter().flat_map(|one| one.levels.clone()).collect();
-    if matches!(setting, Setting::Limit(LimitKind::GroupCap | LimitKind::GroupFloor)) {
+    if matches!(setting, Setting::Limit(kind) if kind.definition().subject == limits::Subject::Group) {
         names.extend(characteristics.iter().map(|one| one.name.clone()));
     } else {
         names.extend_from_slice(&forecast.assets);

@@ -10,7 +10,7 @@ use crate::setting::Setting;
 type Recognizer = fn(&Head) -> Result<Option<Layout>>;
 
 /// Every layout, in the order in which they are tried.
-const LAYOUTS: [Recognizer; 6] = [
+const LAYOUTS: &[Recognizer] = &[
     across::dates_across_the_top,
     long::a_row_for_each_asset_and_date,
     wide::a_column_for_each_pair,

@@ -3,6 +3,7 @@
 use super::limit::Limit;
 use crate::error::Result;
 use crate::portfolio::mandate::LimitSetting;
+use crate::portfolio::measures::RiskMeasure;
 use crate::portfolio::request::Request;
 
 /// What stands before the `=` in a limit's value.
@@ -44,8 +45,8 @@ pub struct LimitDefinition {
     pub value: Value,
     /// Whether it compares the weights with those held now.
     pub needs_holdings: bool,
-    /// Whether it is measured on outcomes.
-    pub needs_outcomes: bool,
+    /// The risk that it caps, if that is measured on outcomes.
+    pub measure: Option<&'static RiskMeasure>,
     /// The limits that a setting of this kind puts on the request's assets.
     pub(in crate::portfolio) expand: fn(&LimitSetting, &Request) -> Result<Vec<Limit>>,
 }
@@ -58,7 +59,7 @@ impl LimitDefinition {
         value: Value,
         expand: fn(&LimitSetting, &Request) -> Result<Vec<Limit>>,
     ) -> Self {
-        Self { help, subject, value, needs_holdings: false, needs_outcomes: false, expand }
+        Self { help, subject, value, needs_holdings: false, measure: None, expand }
     }
 }
 

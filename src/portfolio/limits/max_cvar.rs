@@ -9,7 +9,7 @@ use crate::portfolio::request::Request;
 
 /// Over one period, at the mandate's confidence.
 pub const MAX_CVAR: LimitDefinition = LimitDefinition {
-    needs_outcomes: true,
+    measure: Some(&CVAR),
     ..LimitDefinition::new(
         "A cap on the mean loss in the worst outcomes of one period",
         Subject::Portfolio { start: "3%", step: 0.1 },

@@ -1,6 +1,6 @@
 //! Conditional value at risk: the mean loss in the worst outcomes, over one period.
 
-use super::measure::{RiskMeasure, Terms, Unit};
+use super::measure::{RiskMeasure, TakenOn, Terms, Unit};
 use super::tail::{loss, losses, tail_mean, tail_mean_bound};
 use crate::error::Result;
 use crate::portfolio::program::{Expression, Program};
@@ -8,7 +8,7 @@ use crate::portfolio::request::Request;
 
 /// Also called expected shortfall.
 pub const CVAR: RiskMeasure =
-    RiskMeasure { terms: Terms::least("CVaR", Unit::PerPeriod), needs_outcomes: true, of, minimise };
+    RiskMeasure { terms: Terms::least("CVaR", Unit::PerPeriod), taken_on: TakenOn::Tail, of, minimise };
 
 fn of(weights: &[f64], request: &Request) -> Result<f64> {
     Ok(tail_mean(&losses(request.estimates.require_outcomes()?, weights), request.mandate.confidence))

@@ -1,7 +1,7 @@
 //! Conditional drawdown at risk (Chekhlov, Uryasev and Zabarankin, 2005): the mean of the deepest drawdowns
 //! along the outcomes. Returns are added and not compounded, which keeps it convex in the weights.
 
-use super::measure::{RiskMeasure, Terms, Unit};
+use super::measure::{RiskMeasure, TakenOn, Terms, Unit};
 use super::tail::{loss, losses, tail_mean, tail_mean_bound};
 use crate::error::Result;
 use crate::numeric::Matrix;
@@ -9,8 +9,12 @@ use crate::portfolio::program::{Expression, Program};
 use crate::portfolio::request::Request;
 
 /// CDaR.
-pub const DRAWDOWN_AT_RISK: RiskMeasure =
-    RiskMeasure { terms: Terms::least("drawdown at risk", Unit::Share), needs_outcomes: true, of, minimise };
+pub const DRAWDOWN_AT_RISK: RiskMeasure = RiskMeasure {
+    terms: Terms::least("drawdown at risk", Unit::Share),
+    taken_on: TakenOn::Tail,
+    of,
+    minimise,
+};
 
 /// How far the summed returns stand below their peak after each outcome.
 fn depths(outcomes: &Matrix, weights: &[f64]) -> Vec<f64> {

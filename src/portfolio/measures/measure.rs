@@ -53,13 +53,28 @@ impl Terms {
     }
 }
 
+/// What a measure is worked out from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TakenOn {
+    Covariance,
+    Outcomes,
+    /// The outcomes beyond the mandate's confidence.
+    Tail,
+}
+
 /// A convex function of the weights that says how risky they are.
 pub struct RiskMeasure {
     pub terms: Terms,
-    /// Whether it is measured on outcomes, and not on the covariance matrix.
-    pub needs_outcomes: bool,
+    pub taken_on: TakenOn,
     /// The risk of some weights.
     pub of: fn(&[f64], &Request) -> Result<f64>,
     /// Makes the risk, or something that rises with it, the program's objective.
     pub(in crate::portfolio) minimise: fn(&mut Program, &Request) -> Result<()>,
+}
+
+impl RiskMeasure {
+    /// Whether the covariance matrix is not enough for it.
+    pub fn needs_outcomes(&self) -> bool {
+        self.taken_on != TakenOn::Covariance
+    }
 }

@@ -8,6 +8,6 @@ mod tail;
 pub(super) mod tracking_error;
 pub(super) mod volatility;
 
-pub use measure::{RiskMeasure, Terms, Unit};
+pub use measure::{RiskMeasure, TakenOn, Terms, Unit};
 pub use tail::tail_mean;
 pub use volatility::VOLATILITY;

@@ -1,6 +1,6 @@
 //! Semideviation: the root mean square of the shortfalls below the mean outcome, scaled to a year.
 
-use super::measure::{RiskMeasure, Terms, Unit};
+use super::measure::{RiskMeasure, TakenOn, Terms, Unit};
 use super::tail::{loss, losses};
 use crate::error::Result;
 use crate::numeric::{linalg, stats};
@@ -8,8 +8,12 @@ use crate::portfolio::program::Program;
 use crate::portfolio::request::Request;
 
 /// The square root of Markowitz's semivariance.
-pub const SEMIDEVIATION: RiskMeasure =
-    RiskMeasure { terms: Terms::least("semideviation", Unit::Yearly), needs_outcomes: true, of, minimise };
+pub const SEMIDEVIATION: RiskMeasure = RiskMeasure {
+    terms: Terms::least("semideviation", Unit::Yearly),
+    taken_on: TakenOn::Outcomes,
+    of,
+    minimise,
+};
 
 fn of(weights: &[f64], request: &Request) -> Result<f64> {
     let losses = losses(request.estimates.require_outcomes()?, weights);

@@ -1,13 +1,17 @@
 //! Tracking error: √((w − b)′Σ(w − b)) for the benchmark's weights b, scaled to a year.
 
-use super::measure::{RiskMeasure, Terms, Unit};
+use super::measure::{RiskMeasure, TakenOn, Terms, Unit};
 use crate::error::Result;
 use crate::portfolio::program::{Expression, Metric, Program};
 use crate::portfolio::request::Request;
 
 /// The volatility of the portfolio's return less the benchmark's.
-pub const TRACKING_ERROR: RiskMeasure =
-    RiskMeasure { terms: Terms::least("tracking error", Unit::Yearly), needs_outcomes: false, of, minimise };
+pub const TRACKING_ERROR: RiskMeasure = RiskMeasure {
+    terms: Terms::least("tracking error", Unit::Yearly),
+    taken_on: TakenOn::Covariance,
+    of,
+    minimise,
+};
 
 fn of(weights: &[f64], request: &Request) -> Result<f64> {
     Ok(request.estimates.yearly_tracking_error(weights, request.estimates.require_benchmark()?))

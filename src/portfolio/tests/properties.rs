@@ -41,7 +41,7 @@ pub fn mandates() -> impl Strategy<Value = Mandate> {
     ];
     // The objectives on outcomes take far longer, and so are drawn less often.
     let draws = |objective: Objective| {
-        vec![objective; if objective.definition().risk.needs_outcomes { 1 } else { 8 }]
+        vec![objective; if objective.definition().risk.needs_outcomes() { 1 } else { 8 }]
     };
     let objectives = prop::sample::select(Objective::iter().flat_map(draws).collect::<Vec<_>>());
     let positions = (prop::option::weighted(0.15, 2..12_usize), prop::option::weighted(0.15, 0.01..0.1));

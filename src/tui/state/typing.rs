@@ -1,7 +1,8 @@
 //! How text that is typed for a setting is understood.
 
 use super::paths;
-use crate::setting::{LimitKind, Setting};
+use crate::portfolio::limits::Subject;
+use crate::setting::Setting;
 use crate::study::settings::Form;
 use crate::text::trimmed;
 
@@ -16,7 +17,7 @@ fn takes_percentages(setting: Setting) -> bool {
 
 /// Whether the setting bounds a weighted sum of plain numbers, such as beta.
 pub fn is_exposure(setting: Setting) -> bool {
-    matches!(setting, Setting::Limit(LimitKind::ExposureFloor | LimitKind::ExposureCap))
+    matches!(setting, Setting::Limit(kind) if kind.definition().subject == Subject::Figure)
 }
 
 /// What a prompt calls the setting's value.
@@ -70,6 +71,7 @@ pub fn clears(setting: Setting, typed: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::setting::LimitKind;
 
     #[test]
     fn a_bare_number_is_a_percentage_only_where_the_screen_shows_one() {
