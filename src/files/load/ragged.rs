@@ -117,6 +117,7 @@ impl Ragged {
             kept().filter(|&k| calendar.holidays[k] > 0).map(|k| &observed.assets[chosen[k]]).collect();
         let effect = if spans_gaps { "; the next return spans each" } else { "" };
         notes.extend(holiday_note(&calendar, &gappy, &coverage.periods, effect));
+        notes.extend(suspicions::changed_spacing(&market.periods));
         if spans_gaps {
             notes.extend(suspicions::long_steps(&market.periods));
         }

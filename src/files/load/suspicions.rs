@@ -1,5 +1,7 @@
 //! Warnings of market data that may be dirty. It is all kept as it is.
 
+use std::ops::Range;
+
 use chrono::Weekday;
 use rayon::prelude::*;
 
@@ -172,6 +174,22 @@ pub fn long_steps(periods: &[Period]) -> Option<Note> {
     Some(warning!(
         "long steps between dates, whose returns count as one period each: {}; {} starts after them",
         listed(long.iter().map(|pair| format!("{} to {}", pair[0], pair[1]))),
+        Setting::From.set_to(resumption)
+    ))
+}
+
+/// A warning of dates that change their spacing, as when weekly history is followed by daily.
+pub fn changed_spacing(periods: &[Period]) -> Option<Note> {
+    const STRETCH: usize = 21;
+    const SAME_SPACING: Range<f64> = 0.3..3.0;
+    let latest = calendar::usual_step(periods.windows(STRETCH).next_back()?)?;
+    let differs = |stretch: &&[Period]| {
+        calendar::usual_step(stretch).is_some_and(|step| !SAME_SPACING.contains(&(step / latest)))
+    };
+    let resumption = periods.windows(STRETCH).rfind(differs)?[STRETCH - 1];
+    Some(warning!(
+        "the dates change their spacing before {resumption}, as from weekly to daily, so yearly figures are wrong \
+         for both parts; {} keeps to the later one",
         Setting::From.set_to(resumption)
     ))
 }

@@ -31,6 +31,13 @@ fn budgets(assets: &[usize], request: &Request) -> Result<Vec<f64>> {
         let members = request.estimates.members(&budget.name)?;
         let places: Vec<usize> =
             members.iter().filter_map(|asset| assets.binary_search(asset).ok()).collect();
+        if places.is_empty() {
+            refuse!(
+                "{} is locked, so its share of the risk is not free; drop its {}",
+                budget.name,
+                Setting::RiskBudget
+            );
+        }
         for &place in &places {
             if stated[place].replace(budget.share / places.len() as f64).is_some() {
                 refuse!(

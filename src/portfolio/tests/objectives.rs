@@ -95,6 +95,15 @@ fn risk_budgets_are_met_by_assets_and_by_groups() {
 }
 
 #[test]
+fn a_risk_budget_for_a_locked_asset_is_refused() {
+    let risk_budgets = vec![Named { name: "A1".into(), share: 0.5 }];
+    let mandate =
+        Mandate { risk_budgets, ..aiming(Objective::RiskParity) }.limited_on(LimitKind::Lock, "A1", 0.1);
+    let Err(error) = World::new(6, 3).request(&mandate).solve() else { panic!("it was solved") };
+    assert!(error.to_string().contains("A1 is locked"), "{error}");
+}
+
+#[test]
 fn equal_weights_yield_to_a_lock() {
     let locked =
         World::new(12, 3).allocation(&aiming(Objective::EqualWeight).limited_on(LimitKind::Lock, "A1", 0.45));

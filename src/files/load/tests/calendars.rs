@@ -230,3 +230,18 @@ fn an_asset_that_is_listed_after_the_chosen_dates_has_no_data() {
     let selection = Selection { to: Some(Period::Day(weekdays(100)[99])), ..Selection::default() };
     assert_eq!(lines(&select(&text, selection).unwrap().notes), "left out (no data on these dates): B");
 }
+
+#[test]
+fn weekly_history_before_daily_draws_a_warning() {
+    let trades = |date: NaiveDate| is_weekday(date) && (date.year() > 2022 || date.weekday() == Weekday::Fri);
+    assert_holds(lines(&load(two_assets(trades, trades)).unwrap().notes), "the dates change their spacing");
+}
+
+#[test]
+fn a_month_whose_last_prices_are_missing_draws_a_warning() {
+    let trades = |date: NaiveDate| {
+        is_weekday(date) && (date.year(), date.month(), date.day() > 10) != (2022, 10, true)
+    };
+    let monthly = select(&two_assets(trades, is_weekday), at(Frequency::Monthly)).unwrap();
+    assert_holds(lines(&monthly.notes), "as if nothing had moved: A up to 2022-10-31");
+}
