@@ -18,10 +18,15 @@ use crate::tui::widgets::theme::Theme;
 
 const VS_PIN: &str = "vs pin";
 
-/// Puts the largest weight first, shorts after longs, and the assets without a weight last.
-fn sort_by_weight(assets: &mut [usize], weights: &[f64]) {
-    let key = |asset: usize| if weights[asset] == 0.0 { f64::INFINITY } else { -weights[asset] };
-    assets.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
+/// The largest weight first, shorts after longs, and the assets without a weight last. With holdings, by the larger
+/// of the two sizes, so that the first rows have the largest sales and purchases alike.
+fn by_weight(solution: &Solution) -> Vec<usize> {
+    let weights = solution.allocation.weights.iter();
+    let keys: Vec<f64> = match solution.what_if.held() {
+        Some(held) => weights.zip(held).map(|(weight, held)| -weight.abs().max(held.abs())).collect(),
+        None => weights.map(|&weight| if weight == 0.0 { f64::INFINITY } else { -weight }).collect(),
+    };
+    stats::ascending(&keys)
 }
 
 /// An asset's weight in a portfolio; zero if the portfolio does not know it.
@@ -86,14 +91,10 @@ fn weight_columns(solution: &Solution, results: &Results) -> Table {
     arranged(table, &[&[("asset", "asset")], headings, &[("bound", "")]].concat())
 }
 
-/// The weights, each with a bar. Holdings come first and by their size, so that their rows stay where they are.
+/// The weights, each with a bar.
 pub fn weights<'a>(solution: &'a Solution, results: &Results) -> Contents<'a> {
     let weights = &solution.allocation.weights;
-    let mut order = Vec::from_iter(0..weights.len());
-    sort_by_weight(&mut order, weights);
-    if let Some(held) = solution.what_if.held() {
-        sort_by_weight(&mut order, held);
-    }
+    let order = by_weight(solution);
     let subjects = order.iter().map(|&asset| Subject::Asset(solution.what_if.forecast.assets[asset].clone()));
     let listing = Listing::new(weight_columns(solution, results).rows(&order), subjects);
     let (_, largest) = stats::extent(weights.iter().map(|weight| weight.abs()));
