@@ -167,6 +167,16 @@ pub fn weekdays(count: usize) -> Vec<NaiveDate> {
     first_monday.iter_days().filter(|date| !is_weekend(date)).take(count).collect()
 }
 
+/// One period, a week, a month, a quarter, half a year and a year, in periods, without repeats.
+pub fn horizons_to_a_year(periods_per_year: f64) -> Vec<usize> {
+    let spans = [Span::Periods(1), Span::Week, Span::Month, Span::Quarter, Span::Year];
+    let mut horizons = spans.map(|span| span.periods(periods_per_year)).to_vec();
+    horizons.push(Span::Year.periods(periods_per_year).div_ceil(2));
+    horizons.sort_unstable();
+    horizons.dedup();
+    horizons
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

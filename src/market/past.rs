@@ -77,6 +77,12 @@ impl<'a> Past<'a> {
         Self { end: self.start + count.min(self.len()), ..*self }
     }
 
+    /// How many of the last rows have every asset.
+    pub fn complete_periods(&self) -> usize {
+        let is_complete = |row: &usize| (0..self.assets().len()).all(|asset| self.market.observed(*row, asset));
+        (self.start..self.end).rev().take_while(is_complete).count()
+    }
+
     /// The names of the assets.
     pub fn assets(&self) -> &'a [String] {
         &self.market.assets

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::entry::Entry;
 use super::forecast::Draft;
 use super::model::{Fitted, Model, recall};
-use super::options::{Builder, Options, declare};
+use super::options::{Options, declare};
 use super::report::{Estimates, Exhibit};
 use super::spec::{Spec, split_outside_parentheses};
 use crate::error::Result;
@@ -38,33 +38,27 @@ pub const BLEND: Entry = Entry {
 
 const WEIGHTS: RangeInclusive<f64> = 1e-6..=1e6;
 
-/// A model to be blended, with its weight on any scale.
-pub struct Ingredient {
-    pub spec: Spec,
-    pub weight: f64,
-}
-
 /// Several models, with weights that sum to one.
 pub struct Blend {
     members: Vec<Member>,
 }
 
-struct Member {
-    spec: Spec,
-    weight: f64,
-    model: Box<dyn Model>,
+/// A model to be blended.
+pub struct Member {
+    /// What the model is called in the blend's notes.
+    pub spec: Spec,
+    pub weight: f64,
+    pub model: Box<dyn Model>,
 }
 
 impl Blend {
-    /// Builds each ingredient's model, and scales the weights.
-    pub fn new(ingredients: Vec<Ingredient>, builder: Builder) -> Result<Self> {
-        let total: f64 = ingredients.iter().map(|ingredient| ingredient.weight).sum();
-        let mut members = Vec::new();
-        for Ingredient { spec, weight } in ingredients {
-            let model = builder(&spec)?;
-            members.push(Member { spec, weight: weight / total, model });
+    /// Takes weights on any scale.
+    pub fn new(mut members: Vec<Member>) -> Self {
+        let total: f64 = members.iter().map(|member| member.weight).sum();
+        for member in &mut members {
+            member.weight /= total;
         }
-        Ok(Self { members })
+        Self { members }
     }
 
     fn from_options(options: &Options) -> Result<Self> {
@@ -78,8 +72,12 @@ impl Blend {
             let expected = format!("equal, or one weight for each of the {} members", specs.len());
             return Err(options.reject("weights", expected));
         }
-        let ingredients = specs.into_iter().zip(weights).map(|(spec, weight)| Ingredient { spec, weight });
-        Self::new(ingredients.collect(), options.builder)
+        let mut members = Vec::new();
+        for (spec, weight) in specs.into_iter().zip(weights) {
+            let model = (options.builder)(&spec)?;
+            members.push(Member { spec, weight, model });
+        }
+        Ok(Self::new(members))
     }
 
     /// The name of the member at `place`, numbered if another has it too.
@@ -162,6 +160,16 @@ impl Fitted for FittedBlend {
             }
         }
         Ok(mean)
+    }
+
+    fn variances(&self, past: Past, horizon: usize) -> Result<Vec<f64>> {
+        let mut means = vec![0.0; past.assets().len()];
+        for member in &self.members {
+            for (mean, variance) in means.iter_mut().zip(member.fitted.variances(past, horizon)?) {
+                *mean += member.weight * variance;
+            }
+        }
+        Ok(means)
     }
 
     fn caveats(&self, past: Past, horizon: usize) -> Result<Vec<Note>> {

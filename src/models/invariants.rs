@@ -1,5 +1,6 @@
 //! What must hold for every registered model.
 
+use super::auto::FittedCascade;
 use super::blend::FittedBlend;
 use super::dcc::Filter;
 use super::matrix_garch::FittedMatrixGarch;
@@ -76,6 +77,9 @@ fn filtered_from_the_start(spec: &Spec, market: &Market) -> Matrix {
     }
     if let Some(filter) = recall::<FittedMatrixGarch>(Some(of_window)) {
         return filter.covariance_filtered_at_once(market.whole());
+    }
+    if let Some(cascade) = recall::<FittedCascade>(Some(of_window)) {
+        return cascade.covariance_filtered_at_once(market.whole());
     }
     if let Some(blend) = recall::<FittedBlend>(Some(of_window)) {
         let mut mean = Matrix::zeros(market.assets.len(), market.assets.len());

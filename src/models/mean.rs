@@ -35,15 +35,21 @@ impl MeanModel {
     pub const NAMES: &[(&str, Self)] =
         &[("shrunk", Self::Shrunk), ("sample", Self::Sample), ("tar", Self::Autoregression)];
 
-    /// The return per period, averaged over the next `horizon` periods.
+    /// The return per period, averaged over the next `horizon` periods. An asset listed late is judged on the
+    /// periods that it has.
     pub fn forecast(self, past: Past, horizon: usize) -> Result<Vec<f64>> {
         let returns = past.returns()?;
         match self {
-            Self::Sample => Ok(linalg::column_means(returns)),
+            Self::Sample => Ok(returns.col_iter().map(|own| known_mean(own.iter())).collect()),
             Self::Shrunk => shrunk_means(returns),
-            Self::Autoregression => autoregressive_means(past, horizon),
+            Self::Autoregression => autoregressive_means(past.latest(past.complete_periods()), horizon),
         }
     }
+}
+
+/// The mean of the values that are not NaN.
+fn known_mean<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
+    stats::mean(values.copied().filter(|value| !value.is_nan()))
 }
 
 /// An asset's sample mean, and how it relates to the equal-weighted market.
@@ -54,20 +60,38 @@ struct SampleMean {
     noise: f64,
 }
 
+/// An asset listed late has seen only part of the market's history. Its mean is moved by beta times what the
+/// market's mean over the whole differs by, so that it gets no credit for being listed in a boom.
 fn sample_means(returns: MatRef<f64>) -> Vec<SampleMean> {
-    let periods = returns.nrows() as f64;
-    let means = linalg::column_means(returns);
-    let centred = linalg::centred(returns, &means);
-    let market = linalg::column_means(centred.transpose());
-    let market_squares = linalg::dot(&market, &market).max(f64::MIN_POSITIVE);
+    let market: Vec<f64> = returns.row_iter().map(|row| known_mean(row.iter())).collect();
+    let whole_market_mean = known_mean(market.iter());
+    let columns = returns.to_owned();
     let mut assets = Vec::new();
-    for (asset, mean) in means.into_iter().enumerate() {
-        let own = centred.col_as_slice(asset);
-        let beta = linalg::dot(own, &market) / market_squares;
-        let residual_squares = (linalg::dot(own, own) - beta * beta * market_squares).max(0.0);
-        assets.push(SampleMean { mean, beta, noise: residual_squares / (periods * periods) });
+    for asset in 0..columns.ncols() {
+        let pairs = columns.col_as_slice(asset).iter().zip(&market);
+        let (mut own, mut beside): (Vec<f64>, Vec<f64>) =
+            pairs.filter(|(own, _)| !own.is_nan()).map(|(&own, &market)| (own, market)).unzip();
+        let own_mean = centre(&mut own);
+        let market_mean = centre(&mut beside);
+        let market_squares = linalg::dot(&beside, &beside).max(f64::MIN_POSITIVE);
+        let beta = linalg::dot(&own, &beside) / market_squares;
+        let residual_squares = (linalg::dot(&own, &own) - beta * beta * market_squares).max(0.0);
+        assets.push(SampleMean {
+            mean: own_mean + beta * (whole_market_mean - market_mean),
+            beta,
+            noise: residual_squares / (own.len() as f64).powi(2),
+        });
     }
     assets
+}
+
+/// Takes their mean from the values, and returns it.
+fn centre(values: &mut [f64]) -> f64 {
+    let mean = stats::mean(values.iter().copied());
+    for value in values {
+        *value -= mean;
+    }
+    mean
 }
 
 /// Empirical Bayes. The true means lie about beta times a premium, with the variance τ². A sample mean whose
@@ -194,6 +218,22 @@ mod tests {
             let shrunk = MeanModel::Shrunk.forecast(market.whole(), 1).unwrap();
             assert_abs_diff_eq!(shrunk[..bills], sample[..bills], epsilon = 2e-6);
         }
+    }
+
+    #[test]
+    fn an_asset_listed_in_a_boom_gets_no_credit_for_it() {
+        let mut market = returns_market(600, 10, 8);
+        let returns = market.returns.as_mut().unwrap();
+        for t in 0..540 {
+            returns.row_mut(t)[0] = f64::NAN;
+        }
+        for value in &mut returns.values_mut()[5400..] {
+            *value += 0.005;
+        }
+        let sample = MeanModel::Sample.forecast(market.whole(), 1).unwrap();
+        let shrunk = MeanModel::Shrunk.forecast(market.whole(), 1).unwrap();
+        assert_abs_diff_eq!(sample[0], 0.005, epsilon = 0.003);
+        assert_abs_diff_eq!(shrunk[0], stats::mean(shrunk[1..].iter().copied()), epsilon = 5e-4);
     }
 
     #[test]

@@ -12,7 +12,7 @@ use crate::market::calendar::period_name;
 use crate::market::styles::Grid;
 use crate::market::{Past, Shape};
 use crate::note::Note;
-use crate::numeric::{MatRef, Progress, memory};
+use crate::numeric::{MatRef, Progress, memory, symmetric};
 use crate::setting::Setting;
 use crate::text::counted;
 
@@ -27,6 +27,11 @@ pub trait Model: Send + Sync {
     /// The fewest periods it can be fitted to, or why this kind of data cannot feed it.
     fn needs(&self, shape: Shape) -> Result<usize>;
 
+    /// Whether, on this kind of data, an asset's history may start later than the others', with NaN before it.
+    fn takes_late_listings(&self, _shape: Shape) -> bool {
+        false
+    }
+
     /// Estimates the parameters, starting from an `earlier` fit of this model to the same assets if given.
     fn fit(&self, past: Past, earlier: Option<&dyn Fitted>, progress: &Progress) -> Result<Box<dyn Fitted>>;
 }
@@ -38,6 +43,11 @@ pub trait Fitted: Any + Send + Sync {
 
     /// The covariance per period, averaged over the next `horizon` periods.
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft>;
+
+    /// The diagonal of the draft. A model that has a quicker way to it takes that.
+    fn variances(&self, past: Past, horizon: usize) -> Result<Vec<f64>> {
+        Ok(symmetric::diagonal(&self.draft(past, horizon)?.matrix))
+    }
 
     /// What this model has to say of its forecast, beyond its repairs. Callers ask `caveats_of`.
     fn caveats(&self, _past: Past, _horizon: usize) -> Result<Vec<Note>> {

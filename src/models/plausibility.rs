@@ -88,6 +88,10 @@ fn widen(ranges: &mut [Range], rows: MatRef<f64>, measure: Measure, horizon: usi
         }
         for (asset, range) in ranges.iter_mut().enumerate() {
             let mean = sums[asset] / span as f64;
+            if mean.is_nan() {
+                // The span reaches back before the asset was listed.
+                continue;
+            }
             let mean_square = squares[asset] / span as f64;
             // A model may take returns about their mean or about zero, and either is in range.
             let shown = match measure {

@@ -3,6 +3,7 @@
 //! Gₜ is the richest that the data has: the realized matrix, the returns' outer product, or the realized
 //! variances on a diagonal. Returns are not centred.
 
+use super::fading::share_kept;
 use super::smoother::{HALF_LIVES, Smoother};
 use crate::error::Result;
 use crate::market::{Past, Shape};
@@ -41,12 +42,19 @@ pub const LAST: Entry = Entry {
     summary: "Yesterday's realized matrix, as it was",
     options: &[],
     searched: None,
-    build: |_| Ok(Box::new(Ewma { half_lives: Some(vec![0.0]), source: Some(Source::Matrices) })),
+    build: |_| Ok(Box::new(Ewma { half_lives: Some(vec![0.0]), source: Some(Source::Matrices), fades: false })),
 };
 
 const HALF_LIFE_OF_REALIZED: usize = 21;
 const HALF_LIFE_OF_RETURNS: usize = 63;
 const FEWEST_RETURNS: usize = 5;
+/// Of the average that the others fade into.
+const LONG_RUN_HALF_LIFE: f64 = 500.0;
+
+/// The mean of the averages at these half-lives, which give way to a long-run average as the horizon grows.
+pub fn fading_average(half_lives: &[f64]) -> Box<dyn Model> {
+    Box::new(Ewma { half_lives: Some(half_lives.to_vec()), source: None, fades: true })
+}
 
 /// What is averaged.
 #[derive(Clone, Copy)]
@@ -90,6 +98,8 @@ fn packed_diagonal(variances: Vec<f64>) -> impl Iterator<Item = f64> {
 struct Ewma {
     half_lives: Option<Vec<f64>>,
     source: Option<Source>,
+    /// Whether the forecast reverts to the long run.
+    fades: bool,
 }
 
 impl Ewma {
@@ -98,7 +108,7 @@ impl Ewma {
             [("auto", None), ("returns", Some(Source::Returns)), ("realized", Some(Source::Matrices))];
         let source = options.choice("of", &sources)?;
         let half_lives = options.unless_auto("half-life", |key| options.numbers(key, HALF_LIVES))?;
-        Ok(Self { half_lives, source })
+        Ok(Self { half_lives, source, fades: false })
     }
 
     fn source(&self, shape: Shape) -> Source {
@@ -126,17 +136,37 @@ impl Model for Ewma {
             Some(half_lives) => half_lives.clone(),
             None => vec![source.usual_half_life(past.assets().len()) as f64],
         };
-        let smoothers =
+        let mut smoothers: Vec<Smoother> =
             half_lives.iter().map(|&half_life| source.smooth(past, half_life)).collect::<Result<_>>()?;
-        Ok(Box::new(FittedEwma { source, half_lives, smoothers }))
+        if self.fades {
+            smoothers.push(source.smooth(past, LONG_RUN_HALF_LIFE)?);
+        }
+        Ok(Box::new(FittedEwma { source, half_lives, smoothers, fades: self.fades }))
     }
 }
 
 struct FittedEwma {
     source: Source,
     half_lives: Vec<f64>,
-    /// One for each half-life.
+    /// One for each half-life, and then one for the long run if the others fade.
     smoothers: Vec<Smoother>,
+    fades: bool,
+}
+
+impl FittedEwma {
+    /// Of each smoother.
+    fn weights(&self, horizon: usize) -> Vec<f64> {
+        let count = self.half_lives.len();
+        let mut weights = vec![(count as f64).recip(); count];
+        if self.fades {
+            for (weight, &half_life) in weights.iter_mut().zip(&self.half_lives) {
+                *weight *= share_kept(half_life, horizon);
+            }
+            let kept: f64 = weights.iter().sum();
+            weights.push((1.0 - kept).max(0.0));
+        }
+        weights
+    }
 }
 
 impl Fitted for FittedEwma {
@@ -151,8 +181,8 @@ impl Fitted for FittedEwma {
         Ok(())
     }
 
-    fn draft(&self, past: Past, _: usize) -> Result<Draft> {
-        let draft = Draft::from(Smoother::mean_of(&self.smoothers));
+    fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
+        let draft = Draft::from(Smoother::weighted_mean_of(&self.smoothers, &self.weights(horizon)));
         Ok(match self.source {
             Source::Returns => draft,
             Source::Matrices | Source::Variances => overnight::extend(draft, past),
@@ -172,7 +202,11 @@ impl Fitted for FittedEwma {
         for (place, &half_life) in self.half_lives.iter().enumerate() {
             estimates.add(format!("half_life{}", place + 1), half_life);
         }
-        estimates.add("effective_periods", Smoother::effective_count(&self.smoothers, past.len()));
+        let effective_periods = Smoother::weighted_effective_count(&self.smoothers, &self.weights(1), past.len());
+        estimates.add("effective_periods", effective_periods);
+        if self.fades {
+            estimates.add("long_run_half_life", LONG_RUN_HALF_LIFE);
+        }
         Ok(estimates)
     }
 }

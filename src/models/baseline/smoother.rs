@@ -86,9 +86,14 @@ impl Smoother {
 
     /// The equal-weighted mean of several smoothers' means.
     pub fn mean_of(smoothers: &[Self]) -> Matrix {
+        Self::weighted_mean_of(smoothers, &equal_weights(smoothers.len()))
+    }
+
+    /// The mean of several smoothers' means, with `weights` that sum to one.
+    pub fn weighted_mean_of(smoothers: &[Self], weights: &[f64]) -> Matrix {
         let mut packed = vec![0.0; smoothers[0].sum.len()];
-        for smoother in smoothers {
-            let share = (smoother.total_weight * smoothers.len() as f64).recip();
+        for (smoother, weight) in smoothers.iter().zip(weights) {
+            let share = weight / smoother.total_weight;
             for (mean, sum) in packed.iter_mut().zip(&smoother.sum) {
                 *mean += share * sum;
             }
@@ -99,14 +104,23 @@ impl Smoother {
     /// The number of equally weighted observations that [`Self::mean_of`] is worth after `count` of them:
     /// one over the sum of its squared weights.
     pub fn effective_count(smoothers: &[Self], count: usize) -> f64 {
-        let mut overlaps = Vec::new();
-        for first in smoothers {
-            for second in smoothers {
+        Self::weighted_effective_count(smoothers, &equal_weights(smoothers.len()), count)
+    }
+
+    /// The same for [`Self::weighted_mean_of`].
+    pub fn weighted_effective_count(smoothers: &[Self], weights: &[f64], count: usize) -> f64 {
+        let mut squared_weights = 0.0;
+        for (first, first_weight) in smoothers.iter().zip(weights) {
+            for (second, second_weight) in smoothers.iter().zip(weights) {
                 let decay = first.decay * second.decay;
                 let products = (1.0 - decay.powi(count as i32)) / (1.0 - decay);
-                overlaps.push(products / (first.total_weight * second.total_weight));
+                squared_weights += products * first_weight * second_weight / (first.total_weight * second.total_weight);
             }
         }
-        stats::mean(overlaps).recip()
+        squared_weights.recip()
     }
+}
+
+fn equal_weights(count: usize) -> Vec<f64> {
+    vec![(count as f64).recip(); count]
 }

@@ -1,62 +1,19 @@
 //! The first step of the iterated EWMA: moving variances, which turn each period's returns into shocks.
 
+use super::levels::{Levels, MovingAverage};
 use crate::numeric::{MatRef, Matrix, linalg, stats};
 
 /// The market's own variance moves faster than the assets', and the loadings on it slower.
-const MARKET_HALF_LIVES: [f64; 3] = [5.0, 21.0, 84.0];
+pub const MARKET_HALF_LIVES: [f64; 3] = [5.0, 21.0, 84.0];
 const LOADING_HALF_LIFE: f64 = 125.0;
 /// Of the mean and mean square from which a drift is told.
 const DRIFT_HALF_LIFE: f64 = 63.0;
 /// A mean is evident when its squared t statistic is above this. A stock's all but never is.
-const EVIDENT: f64 = 16.0;
+pub const EVIDENT: f64 = 16.0;
 /// Some of a mean is always left in, so that an asset that only accrues still has a variance.
 const MOST_REMOVED: f64 = 0.95;
-/// An average starts from the mean of this many first periods, which counts as `START_WEIGHT` of them.
-const START_PERIODS: usize = 20;
-const START_WEIGHT: f64 = 5.0;
-
-/// An exponentially weighted mean of vectors.
-struct MovingAverage {
-    decay: f64,
-    total_weight: f64,
-    means: Vec<f64>,
-}
-
-/// Moving averages of the same vectors at several half-lives.
-struct Levels {
-    averages: Vec<MovingAverage>,
-}
-
-impl Levels {
-    fn new(half_lives: &[f64], start: &[f64]) -> Self {
-        let decays = half_lives.iter().map(|&half_life| stats::decay(half_life));
-        let averages =
-            decays.map(|decay| MovingAverage { decay, total_weight: START_WEIGHT, means: start.to_vec() });
-        Self { averages: averages.collect() }
-    }
-
-    fn add(&mut self, values: impl Iterator<Item = f64> + Clone) {
-        for average in &mut self.averages {
-            average.total_weight = average.decay * average.total_weight + 1.0;
-            let share = average.total_weight.recip();
-            for (mean, value) in average.means.iter_mut().zip(values.clone()) {
-                *mean += share * (value - *mean);
-            }
-        }
-    }
-
-    /// The mean over the half-lives.
-    fn means(&self) -> Vec<f64> {
-        let count = self.averages.len() as f64;
-        let mut totals = vec![0.0; self.averages[0].means.len()];
-        for average in &self.averages {
-            for (total, mean) in totals.iter_mut().zip(&average.means) {
-                *total += mean / count;
-            }
-        }
-        totals
-    }
-}
+/// An average starts from the mean of this many first periods.
+pub const START_PERIODS: usize = 20;
 
 /// The assets' moving means, where they are evident.
 ///
@@ -158,8 +115,7 @@ impl MarketFactor {
     }
 
     /// Takes in a period's returns, and leaves in them what the loadings known before it do not explain.
-    fn remove_from(&mut self, returns: &mut [f64]) {
-        let market = stats::mean(returns.iter().copied());
+    fn remove_from(&mut self, returns: &mut [f64], market: f64) {
         let loadings = self.loadings();
         self.variance.add([market * market].into_iter());
         self.products.add(returns.iter().map(|value| value * market));
@@ -178,6 +134,15 @@ pub struct Standardisation {
     pub clip: f64,
     /// Whether the market is taken out first.
     pub with_factor: bool,
+}
+
+/// A period's returns less what was expected of them, with the variances known before it.
+pub struct Surprises {
+    /// Without their drifts, and without the market's part if that is taken out.
+    pub values: Vec<f64>,
+    pub variances: Vec<f64>,
+    /// The equal-weighted return, without the drifts.
+    pub market: f64,
 }
 
 /// The moving variances of the returns, or of their residuals after the market.
@@ -203,18 +168,29 @@ impl Standardiser {
     }
 
     /// Takes in a period's returns, and gives them back divided by the volatilities known before it.
-    pub fn step(&mut self, mut returns: Vec<f64>) -> Vec<f64> {
+    pub fn step(&mut self, returns: Vec<f64>) -> Vec<f64> {
+        let surprises = self.take_in(returns);
+        self.shocks(&surprises)
+    }
+
+    /// Takes in a period's returns, and gives back what was not expected of them.
+    pub fn take_in(&mut self, mut returns: Vec<f64>) -> Surprises {
         self.drifts.remove_from(&mut returns);
-        if let Some(market) = &mut self.market {
-            market.remove_from(&mut returns);
+        let market = stats::mean(returns.iter().copied());
+        if let Some(factor) = &mut self.market {
+            factor.remove_from(&mut returns, market);
         }
         let variances = self.variances.means();
         self.variances.add(returns.iter().map(|value| value * value));
-        for (value, variance) in returns.iter_mut().zip(variances) {
-            *value =
-                if variance > 0.0 { (*value / variance.sqrt()).clamp(-self.clip, self.clip) } else { 0.0 };
-        }
-        returns
+        Surprises { values: returns, variances, market }
+    }
+
+    /// The surprises over their volatilities, and clipped.
+    pub fn shocks(&self, surprises: &Surprises) -> Vec<f64> {
+        let shock = |(value, &variance): (&f64, &f64)| {
+            if variance > 0.0 { (value / variance.sqrt()).clamp(-self.clip, self.clip) } else { 0.0 }
+        };
+        surprises.values.iter().zip(&surprises.variances).map(shock).collect()
     }
 
     /// Each asset's variance in the coming period, without the market's part.
