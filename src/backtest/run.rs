@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::account::{Account, Decision, Financing};
 use super::policy::{Occasion, Policy};
 use super::record::{Failure, Record, Role, Track};
-use super::schedule::{Block, Rebalancing, membership_notes};
+use super::schedule::{Admission, Block, Rebalancing, membership_notes};
 use super::setup::{Backtest, Scoring, Yardstick};
 use super::walk::{BlockMarket, Intent, Step, Walker};
 use crate::error::{Error, Result};
@@ -25,11 +25,12 @@ fn periods_in(chain: &[Block]) -> usize {
 impl Backtest<'_> {
     /// Every track's record. If it is cancelled, that of the periods which every model had finished.
     pub fn run(&self, mut sink: Option<Sink>, progress: &Progress) -> Result<Record> {
-        let chains = self.schedule.chains(self.market)?;
+        let admission = self.admission()?;
+        let chains = self.schedule.chains(self.market, admission)?;
         let walkers = self.walkers(&chains, sink.is_some())?;
         let mut record = Record {
             tracks: self.blank_tracks()?,
-            notes: membership_notes(self.market, &chains),
+            notes: membership_notes(self.market, &chains, admission),
             ..Record::default()
         };
         progress.stage("backtest", (self.market.periods.len() - self.schedule.window) * self.models.len());
@@ -47,6 +48,17 @@ impl Backtest<'_> {
             }
         }
         Ok(record)
+    }
+
+    /// Every model is tested on the same assets, so one that needs a full window sets the rule for all.
+    fn admission(&self) -> Result<Admission> {
+        let shape = self.market.whole().shape();
+        for spec in self.models {
+            if !registry::build(spec)?.takes_late_listings(shape) {
+                return Ok(Admission::FullWindow);
+            }
+        }
+        Ok(Admission::ShortRecord)
     }
 
     /// Refuses a model that the window cannot feed.

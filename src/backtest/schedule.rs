@@ -8,6 +8,7 @@ use chrono::Datelike;
 use crate::error::{Result, refuse};
 use crate::market::Market;
 use crate::market::calendar::Span;
+use crate::market::coverage::SHORTEST_LISTING;
 use crate::note::{Note, assumption, information};
 use crate::setting::Setting;
 use crate::text::{listed, percent};
@@ -48,8 +49,16 @@ pub struct Block {
     /// The first row of the fit's window.
     pub first: usize,
     pub rows: Range<usize>,
-    /// Those with a full window of history.
+    /// Those with enough history.
     pub assets: Vec<usize>,
+}
+
+/// How much history an asset needs to join.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Admission {
+    FullWindow,
+    /// [`SHORTEST_LISTING`] periods, where every model takes late listings.
+    ShortRecord,
 }
 
 /// Fits follow one another, each starting from the last, for about this many periods. The chains do not
@@ -78,20 +87,26 @@ impl Schedule {
     }
 
     /// The block that starts at `row`. `since` holds the row from which each asset's history is unbroken.
-    fn block_at(&self, row: usize, since: &[usize], market: &Market) -> Block {
+    fn block_at(&self, row: usize, since: &[usize], market: &Market, admission: Admission) -> Block {
         let start = row - self.window;
-        let assets: Vec<usize> = (0..since.len())
-            .filter(|&asset| since[asset] <= start && market.moves(start..row, asset))
-            .collect();
-        let first = match assets.iter().map(|&asset| since[asset]).max() {
-            Some(common) if self.expanding => common,
-            _ => start,
+        let needed = match admission {
+            Admission::FullWindow => self.window,
+            Admission::ShortRecord => self.window.min(SHORTEST_LISTING),
         };
+        let assets: Vec<usize> = (0..since.len())
+            .filter(|&asset| since[asset] + needed <= row && market.moves(since[asset].max(start)..row, asset))
+            .collect();
+        let starts = assets.iter().map(|&asset| since[asset]);
+        let earliest_usable = match admission {
+            Admission::FullWindow => starts.max().unwrap_or(start),
+            Admission::ShortRecord => starts.min().unwrap_or(start),
+        };
+        let first = if self.expanding { earliest_usable } else { earliest_usable.max(start) };
         Block { first, rows: row..row + 1, assets }
     }
 
-    /// An asset joins at a refit once it has a full window, and forces one on the day after it stops.
-    fn blocks(&self, market: &Market) -> Vec<Block> {
+    /// An asset joins at a refit once it has enough history, and forces one on the day after it stops.
+    fn blocks(&self, market: &Market, admission: Admission) -> Vec<Block> {
         let mut since = vec![0; market.assets.len()];
         let mut blocks: Vec<Block> = Vec::new();
         for row in 1..market.periods.len() {
@@ -106,14 +121,14 @@ impl Schedule {
             };
             match blocks.last_mut() {
                 Some(block) if goes_on(block) => block.rows.end = row + 1,
-                _ => blocks.push(self.block_at(row, &since, market)),
+                _ => blocks.push(self.block_at(row, &since, market, admission)),
             }
         }
         blocks
     }
 
     /// Every block, in runs that can be walked side by side.
-    pub(super) fn chains(&self, market: &Market) -> Result<Vec<Vec<Block>>> {
+    pub(super) fn chains(&self, market: &Market, admission: Admission) -> Result<Vec<Vec<Block>>> {
         let window = self.window;
         let periods = market.periods.len();
         if window >= periods {
@@ -122,7 +137,7 @@ impl Schedule {
                 Setting::Window
             );
         }
-        Ok(self.blocks(market).chunks((CHAIN_PERIODS / self.refit).max(1)).map(<[Block]>::to_vec).collect())
+        Ok(self.blocks(market, admission).chunks((CHAIN_PERIODS / self.refit).max(1)).map(<[Block]>::to_vec).collect())
     }
 }
 
@@ -133,7 +148,7 @@ fn only_in(block: &Block, other: &Block, row: usize, market: &Market) -> Vec<Str
 }
 
 /// Who joined and who left, and when.
-pub fn membership_notes(market: &Market, chains: &[Vec<Block>]) -> Vec<Note> {
+pub fn membership_notes(market: &Market, chains: &[Vec<Block>], admission: Admission) -> Vec<Note> {
     let blocks: Vec<&Block> = chains.iter().flatten().collect();
     let mut joined = Vec::new();
     let mut left = Vec::new();
@@ -143,7 +158,14 @@ pub fn membership_notes(market: &Market, chains: &[Vec<Block>]) -> Vec<Note> {
     }
     let mut notes = Vec::new();
     if !joined.is_empty() {
-        notes.push(information!("joined once they had a full window: {}", listed(joined)));
+        let joined = listed(joined);
+        notes.push(match admission {
+            Admission::FullWindow => information!("joined once they had a full window: {joined}"),
+            Admission::ShortRecord => information!(
+                "listed late, and joined once they had {SHORTEST_LISTING} periods or a full window: {joined}; while \
+                 a record is short, its risk leans on the other assets' and errs high"
+            ),
+        });
     }
     if !left.is_empty() {
         notes.push(assumption!(

@@ -199,6 +199,23 @@ fn an_asset_joins_with_a_full_window_and_leaves_when_it_stops() {
 }
 
 #[test]
+fn under_auto_an_asset_joins_after_sixty_periods_unless_a_rival_needs_a_full_window() {
+    let mut market = returns_market(240, 5, 4);
+    blank_out(&mut market, 1, 0..115);
+    let mandate = Mandate { objective: Objective::Utility, ..Mandate::default() };
+    for (specs, joining_row) in [(&["auto"][..], 180), (&["auto", "ewma"][..], 220)] {
+        for expanding in [false, true] {
+            let schedule = Schedule { expanding, ..rolling(100, 10, 5) };
+            let Tested { record, forecasts } = run(&market, specs, schedule, mandate.clone());
+            let assets_at = |row: usize| forecasts[row - 100].as_ref().unwrap().nrows();
+            assert_eq!(assets_at(joining_row - 1), 4, "{specs:?}");
+            assert_eq!(assets_at(joining_row), 5, "{specs:?}");
+            assert_eq!(record.tracks[0].failures, [], "{specs:?}");
+        }
+    }
+}
+
+#[test]
 fn a_failed_solve_holds_the_last_portfolio_and_is_listed() {
     let mut market = returns_market(80, 3, 5);
     blank_out(&mut market, 2, 60..80);

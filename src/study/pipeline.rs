@@ -12,7 +12,7 @@ use super::solution::{Solution, Solved};
 use super::what_if::WhatIf;
 use crate::error::{Result, refuse};
 use crate::files::load::{self, Dataset, Observed};
-use crate::models;
+use crate::models::{self, registry};
 use crate::numeric::Progress;
 use crate::portfolio::Effort;
 use crate::setting::Setting;
@@ -23,6 +23,8 @@ pub struct Pipeline {
     returns: Option<Arc<InMemory>>,
     observed: Cache<Arc<Observed>>,
     datasets: Cache<Arc<Dataset>>,
+    /// The same, for the models that take late listings.
+    late_datasets: Cache<Arc<Dataset>>,
     fits: Cache<Arc<Fit>>,
     forecasts: Cache<Arc<AssetForecast>>,
     solutions: Cache<Solved>,
@@ -34,6 +36,7 @@ impl Default for Pipeline {
             returns: None,
             observed: Cache::holding(2),
             datasets: Cache::holding(3),
+            late_datasets: Cache::holding(3),
             fits: Cache::holding(8),
             forecasts: Cache::holding(8),
             solutions: Cache::holding(16),
@@ -47,8 +50,21 @@ impl Pipeline {
         Self { returns, ..Self::default() }
     }
 
-    /// The chosen assets and dates of the study's files.
+    /// The chosen assets and dates of the study's files, with their late listings if its model takes those.
     pub fn dataset(&self, study: &Study, progress: &Progress) -> Result<Arc<Dataset>> {
+        let full_panel = self.full_panel(study, progress)?;
+        let shape = full_panel.market.whole().shape();
+        // A model that cannot be built is refused when it is fitted.
+        if !registry::build(&study.plan()?.model).is_ok_and(|model| model.takes_late_listings(shape)) {
+            return Ok(full_panel);
+        }
+        self.late_datasets.get(study.through(Stage::Select), || {
+            Ok(full_panel.with_late_listings()?.map_or(full_panel.clone(), Arc::new))
+        })
+    }
+
+    /// The data cut to the assets and dates over which nothing is missing.
+    fn full_panel(&self, study: &Study, progress: &Progress) -> Result<Arc<Dataset>> {
         self.datasets.get(study.through(Stage::Select), || {
             let plan = study.plan()?;
             if plan.matrix.is_some() {

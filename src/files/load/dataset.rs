@@ -18,11 +18,11 @@ use crate::setting::Setting;
 /// The market that models see, with an account of how it came from the files.
 #[derive(Debug)]
 pub struct Dataset {
-    /// With nothing missing.
+    /// With nothing missing, unless it comes from [`Self::with_late_listings`].
     pub market: Market,
     /// With late listings and delistings, where there are any.
-    ragged: Option<Market>,
-    missing: Missing,
+    pub(super) ragged: Option<Market>,
+    pub(super) missing: Missing,
     /// One for each asset of the files.
     pub reports: Vec<AssetReport>,
     /// The kinds of input, such as "returns+rv".
@@ -31,7 +31,7 @@ pub struct Dataset {
     pub units: Units,
     pub notes: Vec<Note>,
     /// The places among `notes` of those on how `market` was cut from the ragged one.
-    cut_notes: Range<usize>,
+    pub(super) cut_notes: Range<usize>,
 }
 
 impl Dataset {

@@ -11,6 +11,7 @@ mod guess;
 mod intake;
 mod intraday;
 mod join;
+mod late_listings;
 mod ledger;
 mod midnights;
 mod names;

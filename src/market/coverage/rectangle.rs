@@ -13,6 +13,8 @@ const STALE_END: usize = 5;
 const ENOUGH_YEARS: f64 = 2.0;
 /// Where those years hold fewer periods than this, as with monthly data, this many take their place.
 const ENOUGH_PERIODS: usize = 60;
+/// A model that takes late listings takes an asset with this many periods.
+pub const SHORTEST_LISTING: usize = 60;
 /// Fewer observations cannot show that an asset is constant.
 const FEWEST_TO_JUDGE: usize = 3;
 
@@ -38,6 +40,19 @@ impl Rectangle {
     pub fn of(market: &Market, missing: Missing) -> Result<Self> {
         let runs = last_runs(market);
         let demand = Demand::new(market, &runs, missing);
+        Self::meeting(&demand, market, runs)
+    }
+
+    /// For a model that takes late listings: the rows are those of the longest history, and the other assets may
+    /// start later within them.
+    pub fn with_late_listings(market: &Market) -> Result<Self> {
+        let runs = last_runs(market);
+        let usual = Demand::new(market, &runs, Missing::Auto);
+        let demand = Demand { least_length: usual.least_length.min(SHORTEST_LISTING), start: Start::Earliest, ..usual };
+        Self::meeting(&demand, market, runs)
+    }
+
+    fn meeting(demand: &Demand, market: &Market, runs: Vec<Range<usize>>) -> Result<Self> {
         let mut omissions: Vec<Option<Omission>> =
             runs.iter().enumerate().map(|(asset, run)| demand.omission(market, asset, run)).collect();
         if omissions.iter().all(|omission| *omission == Some(Omission::Constant)) {
@@ -47,7 +62,11 @@ impl Rectangle {
         }
 
         let kept = kept_assets(&omissions);
-        let start = kept.iter().map(|&asset| runs[asset].start).max().unwrap_or(0);
+        let starts = kept.iter().map(|&asset| runs[asset].start);
+        let start = match demand.start {
+            Start::Latest => starts.max().unwrap_or(0),
+            Start::Earliest => starts.min().unwrap_or(0),
+        };
         let end = kept.iter().map(|&asset| runs[asset].end).min().unwrap_or(0);
         let rows = start..end;
         if rows.is_empty() {
@@ -85,19 +104,28 @@ impl Rectangle {
 struct Demand {
     earliest_end: usize,
     least_length: usize,
+    start: Start,
+}
+
+/// With which of the kept assets the history starts.
+#[derive(Clone, Copy)]
+enum Start {
+    Latest,
+    Earliest,
 }
 
 impl Demand {
     fn new(market: &Market, runs: &[Range<usize>], missing: Missing) -> Self {
         let end = market.periods.len();
         let longest = runs.iter().map(Range::len).max().unwrap_or(0);
+        let start = Start::Latest;
         match missing {
             Missing::Auto => {
                 let enough = ((ENOUGH_YEARS * market.periods_per_year) as usize).max(ENOUGH_PERIODS);
-                Self { earliest_end: end.saturating_sub(STALE_END), least_length: enough.min(longest / 2) }
+                Self { earliest_end: end.saturating_sub(STALE_END), least_length: enough.min(longest / 2), start }
             }
-            Missing::Drop => Self { earliest_end: end, least_length: longest },
-            Missing::Shorten => Self { earliest_end: 0, least_length: 0 },
+            Missing::Drop => Self { earliest_end: end, least_length: longest, start },
+            Missing::Shorten => Self { earliest_end: 0, least_length: 0, start },
         }
     }
 
@@ -151,6 +179,15 @@ mod tests {
             returns.row_mut(early)[2] = f64::NAN;
         }
         market
+    }
+
+    #[test]
+    fn where_late_listings_are_taken_sixty_periods_are_enough_and_cost_no_history() {
+        for (listing, assets) in [(300, vec![0, 1, 2]), (940, vec![0, 1, 2]), (941, vec![0, 1])] {
+            let rectangle = Rectangle::with_late_listings(&listed_on(listing)).unwrap();
+            assert_eq!(rectangle.assets(), assets, "listed on {listing}");
+            assert_eq!(rectangle.rows, 0..1000, "listed on {listing}");
+        }
     }
 
     #[test]

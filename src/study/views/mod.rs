@@ -8,6 +8,7 @@ pub mod forecast;
 pub mod model;
 pub mod portfolio;
 pub mod story;
+pub mod term_structure;
 
 /// What the terms in the results mean.
 pub const GLOSSARY: &[(&str, &str)] = &[

@@ -250,6 +250,9 @@ impl Pane for ForecastPane {
         let result = &workspace.results().forecast_view;
         let Some(view) = result.last() else { return Vec::new() };
         let mut views = vec![Panel::new("Against its past", || self.against_its_past(view, workspace))];
+        if let Some(exhibit) = &view.term_structure {
+            views.push(Panel::new(&exhibit.title, || Contents::exhibit(exhibit.clone())));
+        }
         if let Some(anatomy) = &view.anatomy {
             let volatilities = Panel::new("Volatilities", || Contents::borrowed_table(&view.volatilities));
             views.insert(0, volatilities.captioned(volatility_basis(&view.forecast)));

@@ -85,6 +85,7 @@ pub fn view_of(forecast: &Arc<AssetForecast>, difference: Option<Difference>) ->
         forecast: forecast.clone(),
         volatilities: views::forecast::volatilities(forecast),
         anatomy: Anatomy::of(forecast).ok(),
+        term_structure: views::term_structure::exhibit(forecast).ok(),
         difference,
     }))
 }

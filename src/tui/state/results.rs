@@ -59,6 +59,8 @@ pub struct ForecastView {
     pub volatilities: Table,
     /// `None` with variances alone.
     pub anatomy: Option<Anatomy>,
+    /// `None` for a ready matrix.
+    pub term_structure: Option<Exhibit>,
     pub difference: Option<Difference>,
 }
 
