@@ -94,7 +94,9 @@ impl Schedule {
             Admission::ShortRecord => self.window.min(SHORTEST_LISTING),
         };
         let assets: Vec<usize> = (0..since.len())
-            .filter(|&asset| since[asset] + needed <= row && market.moves(since[asset].max(start)..row, asset))
+            .filter(|&asset| {
+                since[asset] + needed <= row && market.moves(since[asset].max(start)..row, asset)
+            })
             .collect();
         let starts = assets.iter().map(|&asset| since[asset]);
         let earliest_usable = match admission {
@@ -137,7 +139,11 @@ impl Schedule {
                 Setting::Window
             );
         }
-        Ok(self.blocks(market, admission).chunks((CHAIN_PERIODS / self.refit).max(1)).map(<[Block]>::to_vec).collect())
+        Ok(self
+            .blocks(market, admission)
+            .chunks((CHAIN_PERIODS / self.refit).max(1))
+            .map(<[Block]>::to_vec)
+            .collect())
     }
 }
 

@@ -79,7 +79,8 @@ impl<'a> Past<'a> {
 
     /// How many of the last rows have every asset.
     pub fn complete_periods(&self) -> usize {
-        let is_complete = |row: &usize| (0..self.assets().len()).all(|asset| self.market.observed(*row, asset));
+        let is_complete =
+            |row: &usize| (0..self.assets().len()).all(|asset| self.market.observed(*row, asset));
         (self.start..self.end).rev().take_while(is_complete).count()
     }
 

@@ -57,7 +57,11 @@ fn late_note(rectangle: &Rectangle, ragged: &Market) -> Option<Note> {
     late.sort_by_key(|&asset| std::cmp::Reverse(start_of(asset)));
     let unit = period_name(ragged.periods_per_year);
     let with_record = |&asset: &usize| {
-        format!("{} ({})", ragged.assets[asset], counted(rectangle.rows.end.saturating_sub(start_of(asset)), unit))
+        format!(
+            "{} ({})",
+            ragged.assets[asset],
+            counted(rectangle.rows.end.saturating_sub(start_of(asset)), unit)
+        )
     };
     Some(assumption!(
         "listed late, and kept: {}; while a record is short, its risk leans on the other assets' and errs high; \

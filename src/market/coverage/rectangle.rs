@@ -48,7 +48,11 @@ impl Rectangle {
     pub fn with_late_listings(market: &Market) -> Result<Self> {
         let runs = last_runs(market);
         let usual = Demand::new(market, &runs, Missing::Auto);
-        let demand = Demand { least_length: usual.least_length.min(SHORTEST_LISTING), start: Start::Earliest, ..usual };
+        let demand = Demand {
+            least_length: usual.least_length.min(SHORTEST_LISTING),
+            start: Start::Earliest,
+            ..usual
+        };
         Self::meeting(&demand, market, runs)
     }
 
@@ -122,7 +126,11 @@ impl Demand {
         match missing {
             Missing::Auto => {
                 let enough = ((ENOUGH_YEARS * market.periods_per_year) as usize).max(ENOUGH_PERIODS);
-                Self { earliest_end: end.saturating_sub(STALE_END), least_length: enough.min(longest / 2), start }
+                Self {
+                    earliest_end: end.saturating_sub(STALE_END),
+                    least_length: enough.min(longest / 2),
+                    start,
+                }
             }
             Missing::Drop => Self { earliest_end: end, least_length: longest, start },
             Missing::Shorten => Self { earliest_end: 0, least_length: 0, start },

@@ -179,8 +179,12 @@ impl Pool {
             let correlation = (mean_product(own, within) - own_loading * loading) / (rest * own_rest).sqrt();
             if correlation.abs() > to_beat {
                 to_beat = correlation.abs();
-                let residuals: Vec<f64> =
-                    member.values.iter().zip(market).map(|(value, market)| value - loading * market).collect();
+                let residuals: Vec<f64> = member
+                    .values
+                    .iter()
+                    .zip(market)
+                    .map(|(value, market)| value - loading * market)
+                    .collect();
                 best = Some(Peer { correlation, residuals: unit_sized(&residuals, overlap) });
             }
         }
@@ -197,7 +201,8 @@ impl Pool {
         let typical_variance = self.typical_variance(&overlap);
         let mut variance = own.variance * (1.0 + STANDARD_ERRORS * (2.0 / record).sqrt());
         if own.variance > 0.0 && own.variance < typical_variance {
-            variance *= (typical_variance / own.variance).powf(leaning * kinship(own.variance, typical_variance));
+            variance *=
+                (typical_variance / own.variance).powf(leaning * kinship(own.variance, typical_variance));
         }
         let has_drift = overlap.len() as f64 * own.mean * own.mean > EVIDENT * own.variance;
         let drift = if has_drift { own.mean } else { 0.0 };

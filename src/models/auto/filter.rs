@@ -1,8 +1,8 @@
 //! The moving averages behind the terms. No estimate enters them, so they serve every horizon.
 
 use super::terms::{
-    FALL_HALF_LIVES, LONG_HALF_LIVES, MARKET_FALL_HALF_LIVES, PerTerm, RECENT_HALF_LIVES, SURGE_HALF_LIVES, TERMS,
-    kinship,
+    FALL_HALF_LIVES, LONG_HALF_LIVES, MARKET_FALL_HALF_LIVES, PerTerm, RECENT_HALF_LIVES, SURGE_HALF_LIVES,
+    TERMS, kinship,
 };
 use crate::models::baseline::levels::Levels;
 use crate::models::baseline::standardiser::{MARKET_HALF_LIVES, Surprises};

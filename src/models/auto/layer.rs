@@ -5,7 +5,9 @@ use super::learning::{Learner, Sampling};
 use super::terms::{OF_MARKET, OF_RESIDUALS, OF_RETURNS, PerTerm};
 use crate::error::Result;
 use crate::models::baseline::Smoother;
-use crate::models::baseline::standardiser::{MarketFactor, START_PERIODS, Standardisation, Standardiser, Surprises};
+use crate::models::baseline::standardiser::{
+    MarketFactor, START_PERIODS, Standardisation, Standardiser, Surprises,
+};
 use crate::numeric::{MatRef, Matrix, Progress, linalg, shrink, stats, symmetric};
 
 /// Of the variances that turn returns into the shocks behind the correlations.
@@ -71,10 +73,12 @@ impl Layer {
     /// One that stands before the first of `returns`.
     fn new(basis: Basis, returns: MatRef<f64>, starts: &[usize]) -> Self {
         let with_factor = basis == Basis::Residuals;
-        let settings = Standardisation { half_lives: SHOCK_HALF_LIVES.to_vec(), clip: LARGEST_SHOCK, with_factor };
+        let settings =
+            Standardisation { half_lives: SHOCK_HALF_LIVES.to_vec(), clip: LARGEST_SHOCK, with_factor };
         let standardiser = Standardiser::new(&settings, returns);
         let first = returns.subrows(0, START_PERIODS.min(returns.nrows()));
-        let market_variance = stats::mean(linalg::column_means(first.transpose()).iter().map(|value| value * value));
+        let market_variance =
+            stats::mean(linalg::column_means(first.transpose()).iter().map(|value| value * value));
 
         let (name, prior) = match basis {
             Basis::Returns => ("returns", OF_RETURNS),
@@ -163,7 +167,8 @@ impl Layer {
     /// Per period over the horizon, after `periods` in all.
     pub fn covariance(&self, periods: usize, horizon: usize) -> Result<Matrix> {
         let moment = Smoother::weighted_mean_of(&self.correlations, &correlation_weights(horizon));
-        let correlation = shrink::nonlinear(&symmetric::correlation(&moment), self.effective_periods(periods, horizon))?;
+        let correlation =
+            shrink::nonlinear(&symmetric::correlation(&moment), self.effective_periods(periods, horizon))?;
         let mut covariance = symmetric::with_variances(&correlation, &self.own.variances(horizon));
         if let (Some(market), Some(loadings)) = (&self.market, self.loadings()) {
             symmetric::add_outer(&mut covariance, 1.0, market.variances(horizon)[0], &loadings);
@@ -180,7 +185,9 @@ impl Layer {
         let mut path = Vec::new();
         for (period, row) in returns.row_iter().enumerate() {
             let listed = (0..starts.len()).filter(|&asset| starts[asset] <= period);
-            path.push(stats::mean(listed.map(|asset| linalg::dot(&replay.own.filter.terms(asset), &weights))));
+            path.push(stats::mean(
+                listed.map(|asset| linalg::dot(&replay.own.filter.terms(asset), &weights)),
+            ));
             replay.step(row.iter().copied().collect(), Stage::Later);
         }
         path

@@ -55,8 +55,13 @@ impl Sampling {
     /// For these `returns`, a column for each series.
     pub fn new(returns: MatRef<f64>, starts: &[usize]) -> Self {
         let sizes: Vec<f64> = returns.col_iter().map(|column| column.squared_norm_l2()).collect();
-        let cases: usize = starts.iter().map(|start| returns.nrows().saturating_sub(start + START_PERIODS)).sum();
-        Self { starts: starts.to_vec(), by_size: stats::ascending(&sizes), stride: cases.div_ceil(MOST_CASES).max(1) }
+        let cases: usize =
+            starts.iter().map(|start| returns.nrows().saturating_sub(start + START_PERIODS)).sum();
+        Self {
+            starts: starts.to_vec(),
+            by_size: stats::ascending(&sizes),
+            stride: cases.div_ceil(MOST_CASES).max(1),
+        }
     }
 
     /// For one series with every period.
@@ -135,7 +140,8 @@ impl Learner {
 
     fn learn(&self, horizon: usize) -> PerTerm {
         let lessons = self.lessons(horizon);
-        let usable_periods = (self.periods() + 1).saturating_sub(START_PERIODS).saturating_sub(horizon).max(1);
+        let usable_periods =
+            (self.periods() + 1).saturating_sub(START_PERIODS).saturating_sub(horizon).max(1);
         let prior = Prior {
             weights: faded(&self.prior.weights, horizon),
             ridge: self.prior.ridge * (horizon as f64).sqrt() * USUAL_PERIODS / usable_periods as f64,

@@ -32,7 +32,9 @@ pub fn estimates(layers: &[Layer], past: Past) -> Estimates {
 fn summary(mix: &Mix, past: Past) -> Note {
     let weights = mix.weights(1);
     let total: f64 = weights.iter().sum();
-    let share = |sources: &[Source]| percent(sources.iter().map(|&source| weight_of(source, &weights)).sum::<f64>() / total);
+    let share = |sources: &[Source]| {
+        percent(sources.iter().map(|&source| weight_of(source, &weights)).sum::<f64>() / total)
+    };
     information!(
         "learned for the next {}: an asset's variance rests {} on its recent moves, {} on its falls, {} on what all \
          the assets do, and {} on its long run",

@@ -78,7 +78,8 @@ impl Term {
 
 /// Every term.
 pub fn all() -> impl Iterator<Item = Term> {
-    let of_source = |source: Source| source.half_lives().iter().map(move |&half_life| Term { source, half_life });
+    let of_source =
+        |source: Source| source.half_lives().iter().map(move |&half_life| Term { source, half_life });
     Source::ALL.into_iter().flat_map(of_source)
 }
 

@@ -72,8 +72,10 @@ fn every_prior_sums_to_one_at_every_horizon() {
 fn scoring_ends_where_no_small_step_lowers_the_loss_written_out() {
     let mut random = Random::new(2);
     let cases: Vec<PerTerm> = (0..400).map(|_| std::array::from_fn(|_| random.normal().exp())).collect();
-    let lessons: Vec<Lesson> =
-        cases.iter().map(|terms| Lesson { terms, outcome: (terms[0] + terms[7]) * random.uniform() }).collect();
+    let lessons: Vec<Lesson> = cases
+        .iter()
+        .map(|terms| Lesson { terms, outcome: (terms[0] + terms[7]) * random.uniform() })
+        .collect();
     let prior = Prior { ridge: 0.02, ..OF_RETURNS };
     let loss = |weights: &PerTerm| {
         let qlike = stats::mean(lessons.iter().map(|lesson| {
@@ -135,7 +137,8 @@ fn amplify(panel: &mut Option<Panel>, rows: Range<usize>, factor: f64) {
 
 fn assert_the_shock_fades(market: &Market) {
     let fit = fitted("auto", market);
-    let [day, month, year] = [1, 21, 252].map(|horizon| stats::mean(fit.variances(market.whole(), horizon).unwrap()));
+    let [day, month, year] =
+        [1, 21, 252].map(|horizon| stats::mean(fit.variances(market.whole(), horizon).unwrap()));
     assert!(month < day, "{month} against {day}");
     assert!(year < 0.6 * month, "{year} against {month}");
 }

@@ -42,7 +42,9 @@ pub const LAST: Entry = Entry {
     summary: "Yesterday's realized matrix, as it was",
     options: &[],
     searched: None,
-    build: |_| Ok(Box::new(Ewma { half_lives: Some(vec![0.0]), source: Some(Source::Matrices), fades: false })),
+    build: |_| {
+        Ok(Box::new(Ewma { half_lives: Some(vec![0.0]), source: Some(Source::Matrices), fades: false }))
+    },
 };
 
 const HALF_LIFE_OF_REALIZED: usize = 21;
@@ -202,7 +204,8 @@ impl Fitted for FittedEwma {
         for (place, &half_life) in self.half_lives.iter().enumerate() {
             estimates.add(format!("half_life{}", place + 1), half_life);
         }
-        let effective_periods = Smoother::weighted_effective_count(&self.smoothers, &self.weights(1), past.len());
+        let effective_periods =
+            Smoother::weighted_effective_count(&self.smoothers, &self.weights(1), past.len());
         estimates.add("effective_periods", effective_periods);
         if self.fades {
             estimates.add("long_run_half_life", LONG_RUN_HALF_LIFE);

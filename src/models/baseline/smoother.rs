@@ -114,7 +114,8 @@ impl Smoother {
             for (second, second_weight) in smoothers.iter().zip(weights) {
                 let decay = first.decay * second.decay;
                 let products = (1.0 - decay.powi(count as i32)) / (1.0 - decay);
-                squared_weights += products * first_weight * second_weight / (first.total_weight * second.total_weight);
+                squared_weights +=
+                    products * first_weight * second_weight / (first.total_weight * second.total_weight);
             }
         }
         squared_weights.recip()

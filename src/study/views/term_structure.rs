@@ -14,7 +14,8 @@ pub fn exhibit(forecast: &AssetForecast) -> Result<Exhibit> {
     let mut volatilities = Vec::new();
     for &horizon in &horizons {
         let variances = fit.fitted.variances(fit.past(), horizon)?;
-        volatilities.push(stats::mean(variances.iter().map(|&variance| yearly_percent(variance, periods_per_year))));
+        volatilities
+            .push(stats::mean(variances.iter().map(|&variance| yearly_percent(variance, periods_per_year))));
     }
     let caption = format!("Mean volatility, % a year, by the horizon in {}s", period_name(periods_per_year));
     let points = horizons.iter().map(ToString::to_string).collect();
@@ -34,9 +35,12 @@ mod tests {
 
     #[test]
     fn each_point_is_the_forecast_for_its_horizon() {
-        let study = Study::new().set(Setting::Data, "demo:fx").unwrap().set(Setting::Horizon, "month").unwrap();
+        let study =
+            Study::new().set(Setting::Data, "demo:fx").unwrap().set(Setting::Horizon, "month").unwrap();
         let forecast = Pipeline::default().forecast(&study, &Progress::default()).unwrap();
-        let Figure::Lines { points, series } = exhibit(&forecast).unwrap().figure else { panic!("not lines") };
+        let Figure::Lines { points, series } = exhibit(&forecast).unwrap().figure else {
+            panic!("not lines")
+        };
         let place = points.iter().position(|point| *point == forecast.horizon.to_string()).unwrap();
         let yearly = |variance: f64| yearly_percent(variance, forecast.periods_per_year);
         let expected = stats::mean(forecast.risk.variances().into_iter().map(yearly));
