@@ -27,7 +27,7 @@ impl Dataset {
                 report.omitted = rectangle.omissions[place].map(|omission| Absence::Omitted(omission).name());
             }
         }
-        let mut on_the_cut = rectangle_notes(&reports, &rectangle, ragged);
+        let mut on_the_cut = rectangle_notes(&reports, &rectangle, ragged, self.missing);
         on_the_cut.push(note);
         let cut_notes = self.cut_notes.start..self.cut_notes.start + on_the_cut.len();
         let mut notes = self.notes.clone();

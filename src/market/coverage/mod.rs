@@ -10,5 +10,5 @@ mod shortening;
 
 pub use holidays::{Calendar, common_calendar};
 pub use missing::Missing;
-pub use shortening::kept_by_shortening;
 pub use rectangle::{Omission, Rectangle, SHORTEST_LISTING};
+pub use shortening::kept_by_shortening;
