@@ -23,9 +23,10 @@ impl Dataset {
 
         let mut reports = self.reports.clone();
         for report in &mut reports {
-            if let Some(place) = report.place {
-                report.omitted = rectangle.omissions[place].map(|omission| Absence::Omitted(omission).name());
-            }
+            let Some(place) = report.place else { continue };
+            // A reason that was found before may be the more exact one.
+            report.omitted = rectangle.omissions[place]
+                .map(|omission| report.omitted.unwrap_or(Absence::Omitted(omission).name()));
         }
         let mut on_the_cut = rectangle_notes(&reports, &rectangle, ragged, self.missing);
         on_the_cut.push(note);
