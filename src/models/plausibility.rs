@@ -81,12 +81,13 @@ fn widen(ranges: &mut [Range], rows: MatRef<f64>, measure: Measure, horizon: usi
             squares[asset] += value * value;
         }
         // A few periods can be calm by chance, so they only ever raise the top of a range.
-        let is_long = SPANS.contains(&span) || span == periods;
         let is_recent = (horizon.div_ceil(HORIZON_OVER_SHORTEST_SPAN)..SPANS[0]).contains(&span);
-        if !is_long && !is_recent {
-            continue;
-        }
         for (asset, range) in ranges.iter_mut().enumerate() {
+            let is_whole_record = span == periods || rows[(periods - span - 1, asset)].is_nan();
+            let is_long = is_whole_record || SPANS.contains(&span);
+            if !is_long && !is_recent {
+                continue;
+            }
             let mean = sums[asset] / span as f64;
             if mean.is_nan() {
                 // The span reaches back before the asset was listed.

@@ -24,6 +24,8 @@ const LARGEST_OUTCOME: f64 = 100.0;
 /// crash, says nothing of a trend in volatility.
 const LEAST_TOTAL: f64 = 1.0;
 const MOST_TOTAL: f64 = 1.2;
+/// Beyond this horizon the highest sum falls towards the lowest, as one crash then lies in ever more of the cases.
+const HORIZON_OF_MOST_TOTAL: f64 = 21.0;
 /// The share that stays with the plain average, whatever is learned. It also keeps every variance positive.
 const PLAIN_SHARE: f64 = 0.25;
 const MOST_SWEEPS: usize = 5000;
@@ -155,7 +157,8 @@ impl Learner {
         if total <= 0.0 {
             return prior.weights;
         }
-        let scale = (1.0 - PLAIN_SHARE) * total.clamp(LEAST_TOTAL, MOST_TOTAL) / total;
+        let room = (MOST_TOTAL - LEAST_TOTAL) * (HORIZON_OF_MOST_TOTAL / horizon as f64).min(1.0);
+        let scale = (1.0 - PLAIN_SHARE) * total.clamp(LEAST_TOTAL, LEAST_TOTAL + room) / total;
         let plain = faded(&PLAIN, horizon);
         std::array::from_fn(|term| scale * learned[term] + PLAIN_SHARE * plain[term])
     }
