@@ -15,7 +15,7 @@ use crate::files::layouts::wide::diagonal_asset;
 use crate::files::{assets, limits};
 use crate::market::styles::Styles;
 use crate::market::{Panel, Period, calendar};
-use crate::note::{Note, warning};
+use crate::note::{Note, Severity, warning};
 use crate::numeric::{Progress, symmetric};
 use crate::setting::Setting;
 use crate::text::listed;
@@ -211,6 +211,12 @@ pub fn observe(sources: &Sources, progress: &Progress) -> Result<Observed> {
     }
     let assets = shared_assets(&lists, &mut notes)?;
     let periods = all_periods(periods, &mut notes)?;
+    if is_demo(&sources.inputs[0].0) {
+        // What is inferred of a demo's days needs no action, and must not hide that its data is simulated.
+        for note in day_notes.iter_mut().filter(|note| note.severity == Severity::Assumption) {
+            note.severity = Severity::Information;
+        }
+    }
     notes.append(&mut day_notes);
 
     let mut observed = Observed { assets, periods, notes, measure: sources.measure, ..Observed::default() };
