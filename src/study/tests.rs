@@ -126,8 +126,11 @@ fn under_every_objective_every_setting_takes_effect_or_is_said_not_to() {
             let (shown, idle) = outcome(&pipeline, &base.clone().set(setting, value).unwrap());
             // Short sales that are allowed need not be wanted.
             let may_go_unused = setting == Setting::Short && !objective.definition().is_recipe;
+            // A portfolio that is the benchmark keeps any limit on straying from it.
+            let already_holds = matches!(objective, Objective::EqualWeight | Objective::MinTrackingError)
+                && matches!(setting, Setting::Limit(LimitKind::MaxActive | LimitKind::MaxTrackingError));
             assert!(
-                shown != usual || idle.contains(&setting) || may_go_unused,
+                shown != usual || idle.contains(&setting) || may_go_unused || already_holds,
                 "{setting:?} is ignored under {objective}"
             );
         }

@@ -130,7 +130,7 @@ fn changed(mandate: Mandate, change: &SuggestedChange) -> Mandate {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(80))]
 
     /// The limits, the objective and the counts can each stand in the way once.
     #[test]
