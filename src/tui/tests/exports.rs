@@ -41,7 +41,7 @@ fn from_a_box_without_numbers_e_exports_the_main_result() {
 
 #[test]
 fn a_chart_is_exported_as_numbers() {
-    let file = exported(&mut Rig::currencies(), "4 v v", "eigenvalues");
+    let file = exported(&mut Rig::currencies(), "4 v v v", "eigenvalues");
     let shares = file.lines().skip(1).map(|line| line.split(',').nth(1).unwrap().parse::<f64>().unwrap());
     approx::assert_abs_diff_eq!(shares.sum::<f64>(), 100.0, epsilon = 1e-9);
 }
