@@ -3,7 +3,7 @@
 use clap::ArgMatches;
 
 use super::matches::{text, texts};
-use crate::error::{Result, refuse, refused, usage};
+use crate::error::{Result, refuse, refused};
 use crate::files::session::{Claim, Store, check_name};
 use crate::note::{Note, warning};
 use crate::setting::Setting;
@@ -28,9 +28,6 @@ fn with_models(mut study: Study, matches: &ArgMatches) -> Result<Study> {
     study = study.set(Setting::Model, own)?;
     if rivals.is_empty() {
         return Ok(study);
-    }
-    if matches.try_contains_id(Setting::Compare.name()).is_err() {
-        return Err(usage!("{} repeats only in a backtest; give one", Setting::Model));
     }
     study = study.without(Setting::Compare);
     for rival in rivals.iter().chain(&texts(matches, Setting::Compare.name())) {

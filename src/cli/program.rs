@@ -9,11 +9,14 @@ use super::arguments::{self, Subcommand};
 use super::commands::{
     backtest, catalogue, data, forecast, frontier, model, portfolio, replicate, report, simulate,
 };
+use super::matches::texts;
 use super::opening;
 use super::output::{Page, check_outputs, print, remark};
 use super::run::Run;
 use super::watch::watched;
 use crate::error::{Error, Result, contain, silence_panics};
+use crate::note::{Note, warning};
+use crate::setting::Setting;
 use crate::tui;
 
 fn completions(matches: &ArgMatches) -> Result<()> {
@@ -56,7 +59,18 @@ fn dispatch(matches: &ArgMatches) -> Result<()> {
         Subcommand::Models => catalogue::models(),
         Subcommand::Completions => return completions(matches),
     };
-    page.deliver(matches)
+    page.noting(unused_models(subcommand, matches)).deliver(matches)
+}
+
+/// Every `--model` after the first is a rival, which only a backtest runs.
+fn unused_models(subcommand: Subcommand, matches: &ArgMatches) -> Option<Note> {
+    let tests_models = match subcommand {
+        Subcommand::Report => matches.get_flag("backtest"),
+        other => matches!(other, Subcommand::Backtest),
+    };
+    let has_rivals = texts(matches, Setting::Model.name()).len() > 1;
+    (has_rivals && !tests_models)
+        .then(|| warning!("a second {} has no effect outside a backtest", Setting::Model))
 }
 
 /// Runs the `tensorfolio` program with these arguments, the first being its own name.

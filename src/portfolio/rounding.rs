@@ -66,15 +66,17 @@ fn total(weights: &[f64], snap: f64, request: &Request) -> f64 {
 /// The weights as they are shown and exported. Every limit is checked again.
 pub fn round(weights: &[f64], set: &FeasibleSet, request: &Request) -> Result<Vec<f64>> {
     let highest_volatility = (1.0 + HARMLESS) * request.estimates.yearly_volatility(weights);
+    // Each weight's rounding can add to a sum of sizes, such as the turnover.
+    let tolerance = TOLERANCE.max(weights.len() as f64 / UNITS);
     let mut rounded = Vec::new();
     for snap in SNAPS {
         rounded = round_with(snap, weights, set, request);
         let is_harmless = snap == 0.0 || request.estimates.yearly_volatility(&rounded) <= highest_volatility;
-        if is_harmless && set.contains(&rounded, TOLERANCE, request)? {
+        if is_harmless && set.contains(&rounded, tolerance, request)? {
             return Ok(rounded);
         }
     }
-    let missed = set.with_slack_below(-TOLERANCE, &rounded, request)?;
+    let missed = set.with_slack_below(-tolerance, &rounded, request)?;
     refuse!(
         "the solver's weights miss {}; loosen it slightly",
         listed(missed.iter().map(ToString::to_string))

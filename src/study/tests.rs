@@ -253,3 +253,13 @@ fn a_limit_on_an_asset_that_was_left_out_says_why_it_was() {
     };
     assert!(error.to_string().contains("CASH is in the data, but was left out (never moves)"), "{error}");
 }
+
+#[test]
+fn losses_over_different_horizons_never_share_a_row() {
+    let pipeline = Pipeline::default();
+    let day = solve(&pipeline, &small_study());
+    let month = solve(&pipeline, &small_study().set(Setting::Horizon, "month").unwrap());
+    let table = portfolio::comparison(&[("day", &day), ("month", &month)]);
+    let shortfalls = (0..table.height()).filter(|&row| table.columns[0].shown(row) == "shortfall 95%");
+    assert_eq!(shortfalls.count(), 2);
+}

@@ -85,6 +85,14 @@ fn a_backtest_runs_every_model_that_is_named() {
 }
 
 /// Three currencies, the last of which has no data before 2021.
+#[test]
+fn a_second_model_outside_a_backtest_is_said_to_have_no_effect() {
+    assert_contains(
+        &Sandbox::new().notes("fit demo:fx --model ewma --model sample"),
+        "a second --model has no effect",
+    );
+}
+
 fn ragged_sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.run("inspect demo:fx --assets USD,JPY,GBP -o fx.csv");

@@ -201,3 +201,15 @@ fn a_turnover_cap_that_cannot_reach_a_limit_is_spent_on_the_way_to_it() {
     assert_abs_diff_eq!(world.turnover(&step), 0.1, epsilon = 1e-9);
     assert_abs_diff_eq!(step.iter().sum::<f64>(), 1.0, epsilon = 1e-7);
 }
+
+#[test]
+fn rounding_hundreds_of_untraded_holdings_does_not_fail_the_turnover() {
+    const SIZE: usize = 600;
+    let world = World::new(SIZE, 2);
+    let held = vec![1.0 / SIZE as f64; SIZE];
+    let mandate = Mandate::default().limited(LimitKind::Turnover, 0.1);
+    let request = Request { held: Some(&held), ..world.request(&mandate) };
+    let weights = request.solve().unwrap().found().unwrap().weights;
+    let turnover: f64 = weights.iter().zip(&held).map(|(weight, held)| (weight - held).abs()).sum();
+    approx::assert_abs_diff_eq!(turnover, 0.1, epsilon = 1e-4);
+}

@@ -67,8 +67,16 @@ struct Figures {
 
 struct Row {
     name: String,
+    /// The periods that a loss is taken over. Losses over different spans never share a row.
+    periods: Option<usize>,
     cell: String,
     rank: Rank,
+}
+
+impl Row {
+    fn is_same_figure(&self, other: &Self) -> bool {
+        self.name == other.name && self.periods == other.periods
+    }
 }
 
 /// Which figures stay where there is no room for all: the earlier the rank, the longer.
@@ -90,7 +98,7 @@ impl Figures {
 
     fn add_marked(&mut self, rank: Rank, name: impl Into<String>, format: Format, value: f64, mark: &str) {
         if !value.is_nan() {
-            self.rows.push(Row { name: name.into(), cell: format.show(value) + mark, rank });
+            self.rows.push(Row { name: name.into(), periods: None, cell: format.show(value) + mark, rank });
         }
     }
 }
@@ -118,6 +126,7 @@ fn add_risk(figures: &mut Figures, assessed: Assessed) {
     }
     figures.add(Rank::Price, "return a year", PERCENT, assessed.yearly_return());
     figures.add_marked(Rank::Support, "Sharpe ratio", Format::Fixed(2), sharpe_ratio, pending);
+    let first_loss = figures.rows.len();
     figures.add_marked(Rank::Headline, format!("VaR {level} {span}"), PERCENT, tail.value_at_risk, pending);
     figures.add_marked(
         Rank::Headline,
@@ -133,6 +142,9 @@ fn add_risk(figures: &mut Figures, assessed: Assessed) {
         tail.expected_shortfall,
         pending,
     );
+    for row in &mut figures.rows[first_loss..] {
+        row.periods = Some(tail.periods);
+    }
 }
 
 fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
@@ -190,13 +202,13 @@ fn figures_of(assessed: Assessed) -> Figures {
     figures
 }
 
-/// The names of the figures that any column has, in their order; of more than `most`, those that rank first.
-fn row_names<'a>(columns: &'a [(&str, Figures)], most: usize) -> Vec<&'a str> {
+/// The figures that any column has, in their order; of more than `most`, those that rank first.
+fn distinct_rows<'a>(columns: &'a [(&str, Figures)], most: usize) -> Vec<&'a Row> {
     let mut rows: Vec<&Row> = Vec::new();
     for (_, figures) in columns {
         let mut place = 0;
         for row in &figures.rows {
-            match rows.iter().position(|known| known.name == row.name) {
+            match rows.iter().position(|known| known.is_same_figure(row)) {
                 Some(known) => place = known,
                 None => rows.insert(place, row),
             }
@@ -207,18 +219,22 @@ fn row_names<'a>(columns: &'a [(&str, Figures)], most: usize) -> Vec<&'a str> {
     kept.sort_by_key(|&place| rows[place].rank);
     kept.truncate(most);
     kept.sort_unstable();
-    kept.into_iter().map(|place| rows[place].name.as_str()).collect()
+    kept.into_iter().map(|place| rows[place]).collect()
 }
 
 /// A column for each set of figures, and a row for each figure that any of them has, up to `most_rows`.
 fn side_by_side(columns: &[(&str, Figures)], most_rows: usize) -> Table {
-    let names = row_names(columns, most_rows);
-    let mut table = Table::default().text("", &names);
+    let rows = distinct_rows(columns, most_rows);
+    let mut table = Table::default().text("", rows.iter().map(|row| &row.name));
     for (heading, figures) in columns {
-        let cell = |name: &&str| {
-            figures.rows.iter().find(|row| row.name == *name).map_or("–".into(), |row| row.cell.clone())
+        let cell = |wanted: &&Row| {
+            figures
+                .rows
+                .iter()
+                .find(|row| row.is_same_figure(wanted))
+                .map_or("–".into(), |row| row.cell.clone())
         };
-        table = table.aligned(heading, names.iter().map(cell));
+        table = table.aligned(heading, rows.iter().map(cell));
     }
     table
 }
@@ -244,9 +260,10 @@ pub fn brief_comparison(solutions: &[(&str, &Solution)], most_rows: usize) -> Ta
         }
         if is_mixed {
             let cell = if assessed.solution.is_stressed() { "yes" } else { "no" };
-            figures
-                .rows
-                .insert(0, Row { name: "under a stress".into(), cell: cell.into(), rank: Rank::Headline });
+            figures.rows.insert(
+                0,
+                Row { name: "under a stress".into(), periods: None, cell: cell.into(), rank: Rank::Headline },
+            );
         }
         columns.push((name, figures));
     }
