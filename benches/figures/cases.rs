@@ -38,6 +38,16 @@ fn sp471_with_matrix(inputs: &Inputs) -> Outcome<()> {
     inputs.command("forecast data.csv --model sample -o cov.csv")
 }
 
+fn sp471_held_equally(inputs: &Inputs) -> Outcome<()> {
+    inputs.wider(SP471)?;
+    inputs.command("portfolio data.csv --objective equal-weight --calibrate off -o held.csv")
+}
+
+/// A limit on sp471 that is tightened in the workstation, from the change to the frame with the new weights.
+const fn tightening(name: &'static str, aim: &'static str, job: &'static str) -> Case {
+    Case { name, aim, grows: "entries", prepare: sp471_held_equally, job }
+}
+
 /// In the order of the table.
 pub const CASES: &[Case] = &[
     Case {
@@ -61,6 +71,20 @@ pub const CASES: &[Case] = &[
         prepare: |inputs| inputs.wider(SP471),
         job: "nudge data.csv",
     },
+    tightening("Redraw: cap on weights, from 1%", "50 ms", "tighten data.csv max-weight 0.01 -0.001"),
+    tightening("Redraw: tracking error", "50 ms", "tighten data.csv max-tracking-error 0.05 -0.005 benchmark=equal"),
+    tightening("Redraw: active weights", "50 ms", "tighten data.csv max-active 0.01 -0.001 benchmark=equal"),
+    tightening("Redraw: effective assets", "50 ms", "tighten data.csv min-effective-assets 100 20"),
+    tightening("Redraw: turnover", "50 ms", "tighten data.csv turnover 0.8 -0.1 holdings=held.csv"),
+    tightening("Redraw: gross exposure, with shorts", "50 ms", "tighten data.csv gross 3 -0.2 short=on"),
+    tightening("Redraw: cap under max-sharpe", "50 ms", "tighten data.csv max-weight 0.02 -0.002 objective=max-sharpe"),
+    tightening("Redraw: cap under min-cvar", "1 s", "tighten data.csv max-weight 0.1 -0.01 objective=min-cvar"),
+    tightening(
+        "Redraw: cap under min-semivariance",
+        "1 s",
+        "tighten data.csv max-weight 0.1 -0.01 objective=min-semivariance",
+    ),
+    tightening("Redraw: cap under min-drawdown", "1 s", "tighten data.csv max-weight 0.1 -0.01 objective=min-drawdown"),
     Case {
         name: "Portfolio from a ready matrix, sp471",
         aim: "",

@@ -15,6 +15,8 @@ const SCREEN: (u16, u16) = (200, 50);
 /// The keys of the panes that show assets.
 const ASSET_PANES: [&str; 5] = ["1", "2", "3", "4", "5"];
 const PORTFOLIO_PANE: &str = "5";
+/// How often a limit is tightened.
+const STEPS: usize = 7;
 
 /// The median time of `count` calls.
 fn median_seconds(count: usize, mut work: impl FnMut()) -> f64 {
@@ -59,6 +61,30 @@ fn nudge(data: &str) -> Outcome<f64> {
     }))
 }
 
+/// The same for any limit, which is tightened step by step. `words` are the limit, its first value and the step,
+/// and then other settings as KEY=VALUE.
+fn tighten(data: &str, words: &[&str]) -> Outcome<f64> {
+    let [limit, first, step, others @ ..] = words else { return Err("too few words for a limit".into()) };
+    let mut study = Study::new().with("data", data)?.with("calibrate", "off")?;
+    for (key, value) in others.iter().filter_map(|setting| setting.split_once('=')) {
+        study = study.with(key, value)?;
+    }
+    let first: f64 = first.parse()?;
+    let step: f64 = step.parse()?;
+    let mut studies = Vec::new();
+    for count in 0..=STEPS {
+        let value = first + step * count as f64;
+        studies.push(study.clone().with(limit, &value.to_string())?);
+    }
+    let mut workstation = Driver::open(studies.remove(0), Path::new("sessions"), SCREEN);
+    workstation.send(PORTFOLIO_PANE);
+    Ok(median_seconds(STEPS, || {
+        workstation.change(studies.remove(0));
+        workstation.await_weights();
+        workstation.draw();
+    }))
+}
+
 /// From the start of the program to its first frame in a terminal.
 fn first_frame(data: &str) -> Outcome<f64> {
     let program = std::env::current_exe()?;
@@ -84,6 +110,7 @@ pub fn run(words: &[String]) -> Outcome<ExitCode> {
     let seconds = match words[..] {
         ["frame", data] => slowest_frame(data)?,
         ["nudge", data] => nudge(data)?,
+        ["tighten", data, ref limit @ ..] => tighten(data, limit)?,
         ["first-frame", data] => first_frame(data)?,
         ["from-fit", data, model] => forecast_from_fit(data, model)?,
         ref command => return Ok(tensorfolio::run([&["tensorfolio"], command].concat())),

@@ -65,7 +65,7 @@ impl Occasion<'_> {
         let derived = Derived::new(&mandate, &self.estimates)?.with_outcomes(
             &mandate,
             self.history,
-            self.estimates.covariance,
+            &self.estimates,
         )?;
         let request = Request {
             held,

@@ -25,12 +25,13 @@ fn periods_in(chain: &[Block]) -> usize {
 impl Backtest<'_> {
     /// Every track's record. If it is cancelled, that of the periods which every model had finished.
     pub fn run(&self, mut sink: Option<Sink>, progress: &Progress) -> Result<Record> {
-        let admission = self.admission()?;
-        let chains = self.schedule.chains(self.market, admission)?;
-        let walkers = self.walkers(&chains, sink.is_some())?;
+        let walkers = self.walkers(sink.is_some())?;
+        let admissions: Vec<Admission> = walkers.iter().map(|walker| walker.admission).collect();
+        let chains = self.schedule.chains(self.market, &admissions)?;
+        self.refuse_unfed(&walkers, &chains)?;
         let mut record = Record {
             tracks: self.blank_tracks()?,
-            notes: membership_notes(self.market, &chains, admission),
+            notes: membership_notes(self.market, &chains, admissions[0]),
             ..Record::default()
         };
         progress.stage("backtest", (self.market.periods.len() - self.schedule.window) * self.models.len());
@@ -41,7 +42,7 @@ impl Backtest<'_> {
         for wave in chains.chunks(self.chains_in_a_wave(&chains, &walkers)?) {
             let walked: Vec<Vec<Vec<Step>>> = wave.par_iter().with_max_len(1).map(walk).collect();
             for (chain, steps) in wave.iter().zip(walked) {
-                if !self.book_chain(&mut record, chain, &steps, &mut sink, progress)? {
+                if !self.book_chain(&mut record, chain, &admissions, &steps, &mut sink, progress)? {
                     record.cancelled = true;
                     return if record.periods.is_empty() { Err(Error::Cancelled) } else { Ok(record) };
                 }
@@ -50,29 +51,28 @@ impl Backtest<'_> {
         Ok(record)
     }
 
-    /// Every model is tested on the same assets, so one that needs a full window sets the rule for all.
-    fn admission(&self) -> Result<Admission> {
-        let shape = self.market.whole().shape();
-        for spec in self.models {
-            if !registry::build(spec)?.takes_late_listings(shape) {
-                return Ok(Admission::FullWindow);
-            }
-        }
-        Ok(Admission::ShortRecord)
-    }
-
-    /// Refuses a model that the window cannot feed.
-    fn walkers(&self, chains: &[Vec<Block>], streamed: bool) -> Result<Vec<Walker<'_>>> {
-        let assets = chains.iter().flatten().map(|block| block.assets.len()).min().unwrap_or(0);
-        let shape = Shape { assets, periods: self.schedule.window, ..self.market.whole().shape() };
+    fn walkers(&self, streamed: bool) -> Result<Vec<Walker<'_>>> {
         let mut walkers = Vec::new();
         for spec in self.models {
             let model = registry::build(spec)?;
-            models::admit(spec, model.as_ref(), shape)
-                .map_err(|error| error.at(message!("with {}", Setting::Window.set_to(shape.periods))))?;
-            walkers.push(Walker { backtest: self, model, keeps_forecasts: streamed && walkers.is_empty() });
+            let is_lenient = model.takes_late_listings(self.market.whole().shape());
+            let admission = if is_lenient { Admission::ShortRecord } else { Admission::FullWindow };
+            let keeps_forecasts = streamed && walkers.is_empty();
+            walkers.push(Walker { backtest: self, model, admission, keeps_forecasts });
         }
         Ok(walkers)
+    }
+
+    /// Refuses a model that the window cannot feed.
+    fn refuse_unfed(&self, walkers: &[Walker], chains: &[Vec<Block>]) -> Result<()> {
+        for (spec, walker) in self.models.iter().zip(walkers) {
+            let sizes = chains.iter().flatten().map(|block| block.under(walker.admission).assets.len());
+            let assets = sizes.min().unwrap_or(0);
+            let shape = Shape { assets, periods: self.schedule.window, ..self.market.whole().shape() };
+            models::admit(spec, walker.model.as_ref(), shape)
+                .map_err(|error| error.at(message!("with {}", Setting::Window.set_to(shape.periods))))?;
+        }
+        Ok(())
     }
 
     /// One for each model, and then one for each yardstick.
@@ -130,6 +130,7 @@ impl Backtest<'_> {
         &self,
         record: &mut Record,
         chain: &[Block],
+        admissions: &[Admission],
         steps: &[Vec<Step>],
         sink: &mut Option<Sink>,
         progress: &Progress,
@@ -138,21 +139,23 @@ impl Backtest<'_> {
         let in_turn = self.policies.iter().any(Policy::decides_in_turn);
         let mut day = 0;
         for block in chain {
-            let market = in_turn.then(|| BlockMarket::new(self, block));
+            let blocks: Vec<&Block> = admissions.iter().map(|&admission| block.under(admission)).collect();
+            let markets: Vec<Option<BlockMarket>> =
+                blocks.iter().map(|block| in_turn.then(|| BlockMarket::new(self, block))).collect();
             for row in block.rows.clone() {
                 if day == finished || (in_turn && progress.check().is_err()) {
                     return Ok(false);
                 }
                 record.periods.push(self.market.periods[row]);
                 if let Some(sink) = sink {
-                    sink(self.market.periods[row], &block.assets, steps[0][day].forecast.as_deref())?;
+                    sink(self.market.periods[row], &blocks[0].assets, steps[0][day].forecast.as_deref())?;
                 }
                 let (models, yardsticks) = record.tracks.split_at_mut(self.models.len());
-                for (track, steps) in models.iter_mut().zip(steps) {
-                    self.book_model(track, &steps[day], row, block, market.as_ref());
+                for (model, track) in models.iter_mut().enumerate() {
+                    self.book_model(track, &steps[model][day], row, blocks[model], markets[model].as_ref());
                 }
                 for (track, yardstick) in yardsticks.iter_mut().zip(self.yardsticks) {
-                    self.book_yardstick(&mut track.accounts[0], yardstick, row, block);
+                    self.book_yardstick(&mut track.accounts[0], yardstick, row, blocks[0]);
                 }
                 day += 1;
             }
@@ -194,7 +197,8 @@ impl Backtest<'_> {
             };
             match decision {
                 Some(Ok(decision)) => account.rebalance(period, &block.assets, &decision),
-                Some(Err(error)) if place == 0 => {
+                // A period is listed once, however many of its portfolios failed.
+                Some(Err(error)) if track.failures.last().is_none_or(|last| last.period != period) => {
                     track.failures.push(Failure { period, reason: error.message() });
                 }
                 Some(Err(_)) | None => {}

@@ -51,13 +51,32 @@ pub struct Block {
     pub rows: Range<usize>,
     /// Those with enough history.
     pub assets: Vec<usize>,
+    /// The same periods for the assets with a full window, if those are fewer and some model needs one.
+    pub seasoned: Option<Box<Block>>,
+}
+
+impl Block {
+    /// The block of a model with this rule.
+    pub fn under(&self, admission: Admission) -> &Self {
+        match (admission, &self.seasoned) {
+            (Admission::FullWindow, Some(seasoned)) => seasoned,
+            (Admission::FullWindow, None) | (Admission::ShortRecord, _) => self,
+        }
+    }
+
+    fn extend_to(&mut self, end: usize) {
+        self.rows.end = end;
+        if let Some(seasoned) = &mut self.seasoned {
+            seasoned.rows.end = end;
+        }
+    }
 }
 
 /// How much history an asset needs to join.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Admission {
     FullWindow,
-    /// [`SHORTEST_LISTING`] periods, where every model takes late listings.
+    /// [`SHORTEST_LISTING`] periods, for a model that takes late listings.
     ShortRecord,
 }
 
@@ -104,11 +123,25 @@ impl Schedule {
             Admission::ShortRecord => starts.min().unwrap_or(start),
         };
         let first = if self.expanding { earliest_usable } else { earliest_usable.max(start) };
-        Block { first, rows: row..row + 1, assets }
+        Block { first, rows: row..row + 1, assets, seasoned: None }
+    }
+
+    /// The block that starts at `row`, for models with these rules.
+    fn block_for_all(&self, row: usize, since: &[usize], market: &Market, admissions: &[Admission]) -> Block {
+        let seasoned = self.block_at(row, since, market, Admission::FullWindow);
+        if !admissions.contains(&Admission::ShortRecord) {
+            return seasoned;
+        }
+        let mut block = self.block_at(row, since, market, Admission::ShortRecord);
+        let differs = seasoned.assets != block.assets || seasoned.first != block.first;
+        if differs && admissions.contains(&Admission::FullWindow) {
+            block.seasoned = Some(Box::new(seasoned));
+        }
+        block
     }
 
     /// An asset joins at a refit once it has enough history, and forces one on the day after it stops.
-    fn blocks(&self, market: &Market, admission: Admission) -> Vec<Block> {
+    fn blocks(&self, market: &Market, admissions: &[Admission]) -> Vec<Block> {
         let mut since = vec![0; market.assets.len()];
         let mut blocks: Vec<Block> = Vec::new();
         for row in 1..market.periods.len() {
@@ -122,15 +155,15 @@ impl Schedule {
                 !tested.is_multiple_of(self.refit) && block.assets.iter().all(|&asset| since[asset] < row)
             };
             match blocks.last_mut() {
-                Some(block) if goes_on(block) => block.rows.end = row + 1,
-                _ => blocks.push(self.block_at(row, &since, market, admission)),
+                Some(block) if goes_on(block) => block.extend_to(row + 1),
+                _ => blocks.push(self.block_for_all(row, &since, market, admissions)),
             }
         }
         blocks
     }
 
     /// Every block, in runs that can be walked side by side.
-    pub(super) fn chains(&self, market: &Market, admission: Admission) -> Result<Vec<Vec<Block>>> {
+    pub(super) fn chains(&self, market: &Market, admissions: &[Admission]) -> Result<Vec<Vec<Block>>> {
         let window = self.window;
         let periods = market.periods.len();
         if window >= periods {
@@ -140,7 +173,7 @@ impl Schedule {
             );
         }
         Ok(self
-            .blocks(market, admission)
+            .blocks(market, admissions)
             .chunks((CHAIN_PERIODS / self.refit).max(1))
             .map(<[Block]>::to_vec)
             .collect())
@@ -153,9 +186,9 @@ fn only_in(block: &Block, other: &Block, row: usize, market: &Market) -> Vec<Str
     assets.map(|&asset| format!("{} ({})", market.assets[asset], market.periods[row])).collect()
 }
 
-/// Who joined and who left, and when.
+/// Who joined and who left under the first model's rule, and when.
 pub fn membership_notes(market: &Market, chains: &[Vec<Block>], admission: Admission) -> Vec<Note> {
-    let blocks: Vec<&Block> = chains.iter().flatten().collect();
+    let blocks: Vec<&Block> = chains.iter().flatten().map(|block| block.under(admission)).collect();
     let mut joined = Vec::new();
     let mut left = Vec::new();
     for (before, after) in blocks.iter().zip(blocks.iter().skip(1)) {
@@ -172,6 +205,13 @@ pub fn membership_notes(market: &Market, chains: &[Vec<Block>], admission: Admis
                  a record is short, its risk leans on the other assets' and errs high"
             ),
         });
+    }
+    let has_fewer = |block: &Block| block.under(Admission::FullWindow).assets.len() < block.assets.len();
+    if chains.iter().flatten().any(has_fewer) {
+        notes.push(assumption!(
+            "some models wait for a late listing's full window, so the portfolios are not all of the same assets; \
+             the forecasts are scored on those that every model has"
+        ));
     }
     if !left.is_empty() {
         notes.push(assumption!(

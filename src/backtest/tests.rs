@@ -199,20 +199,39 @@ fn an_asset_joins_with_a_full_window_and_leaves_when_it_stops() {
 }
 
 #[test]
-fn under_auto_an_asset_joins_after_sixty_periods_unless_a_rival_needs_a_full_window() {
+fn under_auto_an_asset_joins_after_sixty_periods_whatever_its_rivals_need() {
     let mut market = returns_market(240, 5, 4);
     blank_out(&mut market, 1, 0..115);
     let mandate = Mandate { objective: Objective::Utility, ..Mandate::default() };
-    for (specs, joining_row) in [(&["auto"][..], 180), (&["auto", "ewma"][..], 220)] {
+    for (specs, joining_row) in [(&["auto"][..], 180), (&["auto", "ewma"], 180), (&["ewma", "auto"], 220)] {
         for expanding in [false, true] {
             let schedule = Schedule { expanding, ..rolling(100, 10, 5) };
             let Tested { record, forecasts } = run(&market, specs, schedule, mandate.clone());
             let assets_at = |row: usize| forecasts[row - 100].as_ref().unwrap().nrows();
             assert_eq!(assets_at(joining_row - 1), 4, "{specs:?}");
             assert_eq!(assets_at(joining_row), 5, "{specs:?}");
-            assert_eq!(record.tracks[0].failures, [], "{specs:?}");
+            for (track, spec) in record.tracks.iter().zip(specs) {
+                let alone = run(&market, &[spec], schedule, mandate.clone());
+                assert_eq!(track.failures, [], "{specs:?}");
+                assert_eq!(track.accounts[0].returns, alone.account().returns, "{spec} among {specs:?}");
+            }
         }
     }
+}
+
+#[test]
+fn models_with_different_assets_are_scored_on_those_they_share() {
+    const ROW: usize = 190;
+    const SHARED: [usize; 4] = [0, 2, 3, 4];
+    let mut market = returns_market(240, 5, 4);
+    blank_out(&mut market, 1, 0..115);
+    let Tested { record, forecasts } = run(&market, &["auto", "ewma"], rolling(100, 10, 5), Mandate::default());
+    let forecast = forecasts[ROW - 100].as_ref().unwrap();
+    let root = Cholesky::new(Matrix::from_fn(4, 4, |i, j| forecast[(SHARED[i], SHARED[j])]).as_ref()).unwrap();
+    let returns = SHARED.map(|asset| market.returns.as_ref().unwrap().row(ROW)[asset]);
+    let expected = (root.log_determinant() + root.mahalanobis(&returns)) / 4.0;
+    assert_relative_eq!(record.tracks[0].losses[ROW - 100].qlike, expected, max_relative = 1e-12);
+    assert!(record.notes.iter().any(|note| note.to_string().contains("those that every model has")));
 }
 
 #[test]

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::account::Decision;
 use super::loss::{Losses, Scorer};
 use super::policy::{Occasion, Policy};
-use super::schedule::Block;
+use super::schedule::{Admission, Block};
 use super::setup::{Backtest, Scoring};
 use crate::error::{Error, Result, contain, refused};
 use crate::market::{Market, Past};
 use crate::models::{Fitted, Forecast, Model};
-use crate::numeric::Progress;
+use crate::numeric::{Matrix, Progress};
 use crate::portfolio::{Mandate, ReturnEstimates};
 
 /// What a policy does in one period.
@@ -38,6 +38,7 @@ pub struct Step {
 pub struct Walker<'a> {
     pub backtest: &'a Backtest<'a>,
     pub model: Box<dyn Model>,
+    pub admission: Admission,
     /// Whether every period's forecast is wanted afterwards.
     pub keeps_forecasts: bool,
 }
@@ -71,6 +72,25 @@ impl<'a> BlockMarket<'a> {
 
     fn before(&self, row: usize) -> Past<'_> {
         self.market().past(self.own_row(self.block.first)..self.own_row(row))
+    }
+
+    /// The losses over the horizon that starts at `row`.
+    fn score(&self, scorer: &Scorer, row: usize, horizon: usize) -> Losses {
+        let first = self.own_row(row);
+        scorer.score(self.market(), first..first + horizon)
+    }
+
+    /// The same for this block's part of a forecast for the assets of a `wider` block.
+    fn score_part(&self, forecast: &Forecast, wider: &Block, row: usize, horizon: usize) -> Result<Losses> {
+        let places: Vec<usize> =
+            self.block.assets.iter().filter_map(|asset| wider.assets.binary_search(asset).ok()).collect();
+        if places.is_empty() {
+            return Ok(Losses::default());
+        }
+        let matrix = forecast.covariance()?;
+        let part = Matrix::from_fn(places.len(), places.len(), |i, j| matrix[(places[i], places[j])]);
+        let scorer = Scorer::new(Arc::new(Forecast::new(part.into(), &self.market().assets)?));
+        Ok(self.score(&scorer, row, horizon))
     }
 
     /// What a policy knows before `row`, but for its holdings.
@@ -113,14 +133,18 @@ impl Walker<'_> {
         let quiet = progress.quiet();
         let mut steps = Vec::new();
         let mut earlier: Option<Memory> = None;
-        for (place, block) in chain.iter().enumerate() {
-            if place > 0 && chain[place - 1].assets != block.assets {
+        for (place, shared) in chain.iter().enumerate() {
+            let block = shared.under(self.admission);
+            if place > 0 && chain[place - 1].under(self.admission).assets != block.assets {
                 earlier = None;
             }
             let market = BlockMarket::new(self.backtest, block);
+            // Losses can only be compared over the same assets.
+            let common = shared.seasoned.as_deref().filter(|seasoned| seasoned.assets != block.assets);
+            let common = common.map(|seasoned| BlockMarket::new(self.backtest, seasoned));
             let mut memory = self.refit(&market, earlier, &quiet);
             for row in block.rows.clone() {
-                let step = contain(|| self.step(&mut memory, &market, row, &quiet));
+                let step = contain(|| self.step(&mut memory, &market, common.as_ref(), row, &quiet));
                 if progress.advance(1).is_err() {
                     return steps;
                 }
@@ -144,10 +168,12 @@ impl Walker<'_> {
         Memory { fit, scorer: None, warm_starts }
     }
 
+    /// `common` has the assets that every model forecasts, if those are fewer than this one's.
     fn step(
         &self,
         memory: &mut Memory,
         market: &BlockMarket,
+        common: Option<&BlockMarket>,
         row: usize,
         progress: &Progress,
     ) -> Result<Step> {
@@ -172,8 +198,10 @@ impl Walker<'_> {
         };
         let forecast = scorer.forecast.clone();
         if *scoring == Scoring::EveryPeriod {
-            let first = market.own_row(row);
-            step.losses = scorer.score(market.market(), first..first + schedule.horizon);
+            step.losses = match common {
+                Some(common) => common.score_part(&forecast, market.block, row, schedule.horizon)?,
+                None => market.score(&scorer, row, schedule.horizon),
+            };
         }
         step.repaired = !forecast.repairs.is_empty();
         memory.scorer = Some(scorer);

@@ -9,6 +9,7 @@ use super::registry::{MODELS, fit};
 use super::spec::Spec;
 use crate::market::Market;
 use crate::numeric::linalg::{self, Eigen};
+use crate::numeric::random::Random;
 use crate::numeric::{Matrix, Progress, stats, symmetric};
 use crate::simulate::testing::{covariance, fitted, returns_market, rich_market};
 
@@ -180,4 +181,18 @@ fn too_short_a_history_is_refused_with_what_is_needed() {
     let market = rich_market(50, 7);
     let error = fit(&Spec::named("vhar"), market.whole(), &Progress::default()).err().unwrap().to_string();
     assert!(error.starts_with("vhar needs 66 days of history for 8 assets, and has 50"), "{error}");
+}
+
+#[test]
+fn a_bill_fund_s_interest_is_not_taken_for_risk() {
+    const VOLATILITY: f64 = 2e-5;
+    let mut market = returns_market(600, 6, 21);
+    let mut random = Random::new(22);
+    for t in 0..600 {
+        market.returns.as_mut().unwrap().row_mut(t)[0] = 2e-4 + VOLATILITY * random.normal();
+    }
+    for name in ["auto", "iewma", "ewma", "har", "panel-har", "poet", "garch", "dcc"] {
+        let ratio = covariance(name, &market)[(0, 0)].sqrt() / VOLATILITY;
+        assert!((0.7..1.5).contains(&ratio), "{name}: {ratio}");
+    }
 }

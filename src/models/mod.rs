@@ -30,6 +30,7 @@ mod stress_tests;
 mod student;
 mod tensor_autoregression;
 
+pub use auto::History;
 pub use forecast::Forecast;
 pub use model::{Fitted, Model, admit};
 pub use registry::fit;

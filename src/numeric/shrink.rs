@@ -68,24 +68,54 @@ fn linear(rows: MatRef<f64>, moment: &Matrix) -> Matrix {
 /// eigenvalues' density at λ, and H its Hilbert transform (Ledoit and Wolf, 2020).
 pub fn nonlinear(sample: &Matrix, count: f64) -> Result<Matrix> {
     let eigen = Eigen::new(sample.as_ref())?;
-    let count = count.max(FEWEST_FOR_NONLINEAR as f64);
-    Ok(eigen.with_values(&shrunk_eigenvalues(&eigen.values, count)))
+    let shrunk = shrunk_eigenvalues(&eigen.values, sample.nrows(), count);
+    let vectors = eigen.vectors.subcols(0, shrunk.seen.len());
+    Ok(shrunk.along(vectors, &vec![1.0; vectors.ncols()]))
 }
 
-fn shrunk_eigenvalues(values: &[f64], count: f64) -> Vec<f64> {
-    let size = values.len() as f64;
+/// The same for the sample covariance XX′, where X has fewer columns than rows. XX′ has the eigenvalues of the
+/// smaller X′X, and X takes the eigenvectors of the one to those of the other.
+pub fn nonlinear_of_factor(factor: MatRef<f64>, count: f64) -> Result<Matrix> {
+    let eigen = Eigen::new(linalg::gram(factor).as_ref())?;
+    let shrunk = shrunk_eigenvalues(&eigen.values, factor.nrows(), count);
+    let vectors = linalg::product(factor, eigen.vectors.subcols(0, shrunk.seen.len()));
+    Ok(shrunk.along(vectors.as_ref(), &eigen.values))
+}
+
+/// The eigenvalues after shrinkage.
+struct Shrunk {
+    /// Those of the leading directions, which the sample has seen.
+    seen: Vec<f64>,
+    /// That of every other direction.
+    hidden: f64,
+}
+
+impl Shrunk {
+    /// The matrix with these leading eigenvectors, whose lengths have these squares.
+    fn along(&self, vectors: MatRef<f64>, squared_lengths: &[f64]) -> Matrix {
+        let excesses = self.seen.iter().zip(squared_lengths).map(|(value, square)| (value - self.hidden) / square);
+        let mut matrix = linalg::weighted_moment(vectors.transpose(), &excesses.collect::<Vec<f64>>());
+        symmetric::add_to_diagonal(&mut matrix, self.hidden);
+        matrix
+    }
+}
+
+/// `values` are the largest eigenvalues of a matrix of this `size`, and any others are zero.
+fn shrunk_eigenvalues(values: &[f64], size: usize, count: f64) -> Shrunk {
+    let size = size as f64;
+    let count = count.max(FEWEST_FOR_NONLINEAR as f64);
     let is_positive = |value: f64| value > NEGLIGIBLE_EIGENVALUE * values[0];
     let rank = values.iter().take(count as usize).take_while(|&&value| is_positive(value)).count();
     let positive = &values[..rank];
     let bandwidth = count.powf(-1.0 / 3.0);
     let concentration = (rank as f64 / count).min(1.0);
 
-    let mut shrunk = Vec::with_capacity(values.len());
+    let mut seen = Vec::with_capacity(rank);
     for &value in positive {
         let spectrum = Spectrum::at(value, positive, bandwidth);
         let imaginary = PI * concentration * value * spectrum.density;
         let real = 1.0 - concentration - PI * concentration * value * spectrum.hilbert_transform;
-        shrunk.push(value / (imaginary.powi(2) + real.powi(2)));
+        seen.push(value / (imaginary.powi(2) + real.powi(2)));
     }
 
     // Too few observations hide variance in the null space; an exact dependence among the columns does not.
@@ -97,8 +127,7 @@ fn shrunk_eigenvalues(values: &[f64], count: f64) -> Vec<f64> {
     };
     // The formula diverges as the columns approach the count, but no unseen direction is worth more than the mean.
     let mean_variance = values.iter().sum::<f64>() / size;
-    shrunk.resize(values.len(), hidden_variance.min(mean_variance));
-    shrunk
+    Shrunk { seen, hidden: hidden_variance.min(mean_variance) }
 }
 
 /// The eigenvalues' distribution at one point, smoothed by Epanechnikov's kernel.

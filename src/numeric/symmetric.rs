@@ -16,9 +16,15 @@ pub fn trace(matrix: &Matrix) -> f64 {
 
 /// Copies the lower triangle over the upper.
 pub fn mirror(matrix: &mut Matrix) {
-    for j in 0..matrix.nrows() {
-        for i in j + 1..matrix.nrows() {
-            matrix[(j, i)] = matrix[(i, j)];
+    // A few rows at a time, so that what is read and what is written both stay in the cache.
+    const ROWS: usize = 16;
+    let size = matrix.nrows();
+    for first in (0..size).step_by(ROWS) {
+        let end = size.min(first + ROWS);
+        for j in 0..end {
+            for i in first.max(j + 1)..end {
+                matrix[(j, i)] = matrix[(i, j)];
+            }
         }
     }
 }

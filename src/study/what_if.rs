@@ -92,7 +92,7 @@ impl WhatIf {
         let derived = Derived::new(&mandate, &calm)?.with_outcomes(
             &mandate,
             history,
-            stressed.as_ref().unwrap_or(calm.covariance),
+            &ReturnEstimates { covariance: stressed.as_ref().unwrap_or(calm.covariance), ..calm },
         )?;
         Ok(Self { forecast, plan, mandate, holdings, derived, stressed, replayed, notes })
     }
@@ -164,7 +164,7 @@ impl WhatIf {
         let calm = self.forecast.estimates()?;
         let history = self.forecast.history();
         let derived =
-            Derived::new(&self.mandate, &calm)?.with_outcomes(&self.mandate, history, calm.covariance)?;
+            Derived::new(&self.mandate, &calm)?.with_outcomes(&self.mandate, history, &calm)?;
         let unstressed = Request { estimates: derived.over(calm), warm_start: Some(weights), ..*request };
         if let Answer::Found(allocation) = unstressed.solve()? {
             rows.push(self.under_stress("unstressed", &allocation.weights)?);

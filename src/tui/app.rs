@@ -67,6 +67,12 @@ impl App {
         &self.switcher.desk
     }
 
+    /// The same, for a benchmark to change.
+    #[cfg(feature = "bench")]
+    pub fn desk_mut(&mut self) -> &mut Desk {
+        &mut self.switcher.desk
+    }
+
     /// The session in use.
     pub fn workspace(&mut self) -> &mut Workspace {
         &mut self.switcher.desk.workspace

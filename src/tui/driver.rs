@@ -33,7 +33,13 @@ impl Driver {
         Self::start(study.choices, sessions, size)
     }
 
-    /// The same for the crate's own study. Without data, the start screen browses the folder above `sessions`.
+    /// Goes over to another study, as an edit in a form does.
+    #[cfg(feature = "bench")]
+    pub fn change(&mut self, study: api::Study) {
+        self.app.desk_mut().workspace.change_study(study.choices);
+    }
+
+    /// Opens the crate's own kind of study. Without data, the start screen browses the folder above `sessions`.
     pub(super) fn start(study: Study, sessions: &Path, (width, height): (u16, u16)) -> Self {
         let (sender, events) = channel();
         let session = Session { study, pins: Vec::new() };

@@ -11,7 +11,7 @@ use crate::error::{Result, refuse};
 use crate::files::cells::headings;
 use crate::files::limits;
 use crate::files::paths::read_failure;
-use crate::note::{Note, assumption};
+use crate::note::{Note, assumption, warning};
 use crate::setting::Setting;
 
 /// A piece of about this size stays in the processor's cache while it is parsed.
@@ -22,7 +22,7 @@ pub struct Piece {
     pub text: String,
     /// The number of its first line in the file.
     pub first_line: usize,
-    /// Set on the piece in which the encoding had to be guessed.
+    /// Set on the piece in which the encoding had to be guessed, or the stated one was passed over.
     pub note: Option<Note>,
 }
 
@@ -33,6 +33,8 @@ pub struct Pieces<'a> {
     utf16: Option<Decoder>,
     /// The encoding of text that is not UTF-8, once it is stated or guessed.
     legacy: Option<&'static Encoding>,
+    /// The stated encoding, until some text outside ASCII has shown whether it applies.
+    untried: Option<&'static Encoding>,
     /// Bytes that were read, and are in no piece yet.
     held: Vec<u8>,
     bytes_read: u64,
@@ -120,6 +122,7 @@ impl<'a> Pieces<'a> {
             stream,
             utf16: utf16.map(Encoding::new_decoder_with_bom_removal),
             legacy,
+            untried: legacy.filter(|&stated| stated != UTF_8 && Some(stated) != utf16),
             held: Vec::new(),
             bytes_read: 0,
             lines_read: 0,
@@ -163,9 +166,15 @@ impl<'a> Pieces<'a> {
         let first_line = self.lines_read + 1;
         self.lines_read += memchr_iter(b'\n', &bytes).count();
         let bytes = match String::from_utf8(bytes) {
-            Ok(text) => return Piece { text, first_line, note: None },
+            Ok(text) => {
+                let note = self.untried.take_if(|_| !text.is_ascii()).map(|stated| {
+                    warning!("{} has no effect, since the text is Unicode", Setting::Encoding.set_to(stated.name()))
+                });
+                return Piece { text, first_line, note };
+            }
             Err(error) => error.into_bytes(),
         };
+        self.untried = None;
         let mut note = None;
         let encoding = self.legacy.get_or_insert_with(|| {
             let guess = guess_encoding(&bytes);

@@ -52,6 +52,8 @@ pub struct Intake<'a> {
     intraday: &'a mut Option<Intraday>,
     ledger: Ledger,
     route: Route,
+    /// Whether any daily row had an offset from UTC.
+    has_offsets: bool,
 }
 
 /// What a table has given for one date, and one asset or block.
@@ -99,7 +101,7 @@ impl<'a> Intake<'a> {
     ) -> Self {
         let mut ledger = Ledger::default();
         ledger.is_headed_percent = plan.is_headed_percent;
-        Self { plan, sources, stated, intraday, ledger, route: Route::Undecided(Vec::new()) }
+        Self { plan, sources, stated, intraday, ledger, route: Route::Undecided(Vec::new()), has_offsets: false }
     }
 
     pub fn take(&mut self, chunk: Chunk) -> Result<()> {
@@ -134,6 +136,7 @@ impl<'a> Intake<'a> {
     fn enter(&mut self, chunk: &Chunk, midnights: &Midnights) -> Result<()> {
         let block = &self.plan.layout.blocks[chunk.block];
         let rows_before = self.ledger.periods.len();
+        self.has_offsets |= chunk.stamps.iter().any(|stamp| stamp.time.offset.is_some());
         let period = |k: usize| match chunk.stamps.get(k) {
             Some(stamp) => period_of(stamp, self.sources, midnights),
             None => Period::Row((rows_before + k + 1) as u32),
@@ -176,6 +179,9 @@ impl<'a> Intake<'a> {
             for chunk in held {
                 self.enter(&chunk, &midnights)?;
             }
+        }
+        if self.sources.timezone.is_some() && !self.has_offsets {
+            notes.push(warning!("{} has no effect on daily rows without an offset from UTC", Setting::Timezone));
         }
         let mut ledger = self.ledger;
         let coded = clear_codes(&mut ledger, &MISSING_CODES);

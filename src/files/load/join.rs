@@ -226,6 +226,12 @@ pub fn observe(sources: &Sources, progress: &Progress) -> Result<Observed> {
     for (&kind, ledger) in &ledgers {
         observed.add_ledger(kind, ledger, sources.units)?;
     }
+    if sources.units.is_some() && observed.units.is_none() {
+        observed.notes.push(warning!(
+            "{} has no effect on prices; it is for returns, realized measures and files of means",
+            Setting::Units
+        ));
+    }
     observed.styles = match &sources.styles {
         Some(path) => assets::read_styles(
             Path::new(path),

@@ -30,7 +30,9 @@ pub fn common_calendar(observed: &[&[bool]], missing: Missing) -> Calendar {
     for (seen, gaps) in observed.iter().zip(&gaps) {
         let missed = gaps.iter().filter(|&&row| is_trading[row]).count();
         let is_too_thin = match missing {
-            Missing::Auto => missed as f64 > THIN_SHARE * (missed + count_true(seen)) as f64,
+            Missing::Auto => {
+                missed as f64 > THIN_SHARE * (missed + count_true(seen)) as f64 || (missed > 0 && is_sparse(seen))
+            }
             Missing::Drop => missed > 0,
             Missing::Shorten => false,
         };
@@ -80,6 +82,13 @@ fn trading_rows(observed: &[&[bool]], gaps: &[Vec<usize>]) -> Vec<bool> {
     present.iter().zip(&absent).map(|(present, absent)| present > absent).collect()
 }
 
+/// Whether most of an asset's values stand alone, as a monthly fund's do among daily prices. Two of them that
+/// happen to lie close together have no holiday between them.
+fn is_sparse(seen: &[bool]) -> bool {
+    let alone = seen.chunk_by(|a, b| a == b).filter(|run| *run == [true]).count();
+    2 * alone > count_true(seen)
+}
+
 fn count_true(flags: &[bool]) -> usize {
     flags.iter().filter(|&&flag| flag).count()
 }
@@ -99,5 +108,14 @@ mod tests {
             common_calendar(&[&with_holiday, &complete, &complete, &complete, &thin], Missing::Auto);
         assert_eq!(calendar.dropped, [false, false, false, false, true]);
         assert_eq!(calendar.rows, (0..30).filter(|&row| row != 7).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_monthly_fund_costs_no_date_where_two_of_its_prices_lie_close() {
+        let complete = [true; 425];
+        let monthly: [bool; 425] = std::array::from_fn(|row| row % 21 == 0 || row == 422);
+        let calendar = common_calendar(&[&complete, &complete, &monthly], Missing::Auto);
+        assert_eq!(calendar.dropped, [false, false, true]);
+        assert_eq!(calendar.rows.len(), 425);
     }
 }

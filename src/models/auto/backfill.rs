@@ -6,14 +6,14 @@
 //! crises that it never saw, and the matrix stays positive definite. Doubt always counts against it: a short
 //! record that is calmer or less correlated than is typical is pulled up, and none is pulled down.
 //!
-//! The stand-in feeds the moving averages alone. Nothing is learned from it, and nothing else ever sees it.
+//! The stand-in feeds the moving averages, and the outcomes that are rescaled to the forecast. Nothing is learned
+//! from it.
 
 use std::ops::Range;
 
 use super::terms::kinship;
 use crate::error::{Result, refuse};
-use crate::market::Past;
-use crate::models::baseline::standardiser::EVIDENT;
+use crate::models::baseline::drifts::EVIDENT;
 use crate::numeric::random::Random;
 use crate::numeric::{MatRef, Matrix, linalg, stats};
 use crate::setting::Setting;
@@ -41,9 +41,7 @@ pub struct History<'a> {
 
 impl<'a> History<'a> {
     /// Stands in for all that comes before each asset's last gap.
-    pub fn of(past: Past<'a>) -> Result<Self> {
-        let observed = past.returns()?;
-        let names = past.assets();
+    pub fn of(observed: MatRef<'a, f64>, names: &[String]) -> Result<Self> {
         let mut starts = vec![0; names.len()];
         for (row, values) in observed.row_iter().enumerate() {
             for (start, value) in starts.iter_mut().zip(values.iter()) {
@@ -61,14 +59,14 @@ impl<'a> History<'a> {
         }
 
         let mut completed = observed.to_owned();
-        let mut pool = Pool::new(past.len());
+        let mut pool = Pool::new(observed.nrows());
         for asset in (0..names.len()).filter(|&asset| starts[asset] == 0) {
             pool.add(completed.col_as_slice(asset));
         }
         late.sort_by_key(|&asset| (starts[asset], &names[asset]));
         for asset in late {
             let name = &names[asset];
-            if past.len() - starts[asset] < SHORTEST_RECORD {
+            if observed.nrows() - starts[asset] < SHORTEST_RECORD {
                 refuse!("{name} has next to no history; leave it out with {}", Setting::Exclude);
             }
             let returns = completed.col_as_slice_mut(asset);

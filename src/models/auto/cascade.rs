@@ -43,7 +43,7 @@ pub struct FittedCascade {
 
 impl FittedCascade {
     fn new(past: Past, progress: &Progress) -> Result<Self> {
-        let history = History::of(past)?;
+        let history = History::of(past.returns()?, past.assets())?;
         let mut bases = vec![Basis::Returns];
         let mut shares = vec![1.0];
         if past.assets().len() >= FEWEST_ASSETS_FOR_A_FACTOR {
@@ -75,7 +75,7 @@ impl Fitted for FittedCascade {
 
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
         let matrices: Vec<Result<Matrix>> =
-            self.layers.par_iter().map(|layer| layer.covariance(past.len(), horizon)).collect();
+            self.layers.par_iter().map(|layer| layer.covariance(horizon)).collect();
         let assets = past.assets().len();
         let mut mean = Matrix::zeros(assets, assets);
         for (matrix, &share) in matrices.into_iter().zip(&self.shares) {

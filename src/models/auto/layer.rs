@@ -4,11 +4,12 @@ use super::filter::Filter;
 use super::learning::{Learner, Sampling};
 use super::terms::{OF_MARKET, OF_RESIDUALS, OF_RETURNS, PerTerm};
 use crate::error::Result;
-use crate::models::baseline::Smoother;
+use crate::models::baseline::correlations::Correlations;
+use crate::models::baseline::levels::START_PERIODS;
 use crate::models::baseline::standardiser::{
-    MarketFactor, START_PERIODS, Standardisation, Standardiser, Surprises,
+    MarketFactor, Standardisation, Standardiser, Surprises,
 };
-use crate::numeric::{MatRef, Matrix, Progress, linalg, shrink, stats, symmetric};
+use crate::numeric::{MatRef, Matrix, Progress, linalg, stats, symmetric};
 
 /// Of the variances that turn returns into the shocks behind the correlations.
 const SHOCK_HALF_LIVES: [f64; 4] = [5.0, 21.0, 84.0, 250.0];
@@ -65,8 +66,7 @@ pub struct Layer {
     standardiser: Standardiser,
     own: Mix,
     market: Option<Mix>,
-    /// The shocks' second moments, at each half-life.
-    correlations: Vec<Smoother>,
+    correlations: Correlations,
 }
 
 impl Layer {
@@ -94,7 +94,8 @@ impl Layer {
             filter: Filter::new(&[factor.variance()], factor.variance()),
             learner: Learner::new(OF_MARKET, Sampling::of_one_series()),
         });
-        Self { standardiser, own, market, correlations: Vec::new() }
+        let correlations = Correlations::new(&CORRELATION_HALF_LIVES, returns.ncols(), Vec::new());
+        Self { standardiser, own, market, correlations }
     }
 
     /// Filters a window of `returns`, in which each asset's own record begins at its row in `starts`.
@@ -104,11 +105,8 @@ impl Layer {
         for row in returns.row_iter() {
             shocks.extend(layer.step(row.iter().copied().collect(), Stage::Window));
         }
-        let shocks = MatRef::from_row_major_slice(&shocks, returns.nrows(), returns.ncols()).to_owned();
-        for half_life in CORRELATION_HALF_LIVES {
-            progress.check()?;
-            layer.correlations.push(Smoother::of_rows(shocks.as_ref(), half_life));
-        }
+        progress.check()?;
+        layer.correlations = Correlations::new(&CORRELATION_HALF_LIVES, returns.ncols(), shocks);
         Ok(layer)
     }
 
@@ -127,9 +125,7 @@ impl Layer {
     /// Takes in a period after the window.
     pub fn observe(&mut self, returns: Vec<f64>) {
         let shocks = self.step(returns, Stage::Later);
-        for smoother in &mut self.correlations {
-            smoother.add_outer(&shocks);
-        }
+        self.correlations.add(&shocks);
     }
 
     /// The assets' mix.
@@ -147,9 +143,9 @@ impl Layer {
         self.standardiser.market.as_ref().map(MarketFactor::loadings)
     }
 
-    /// The number of equally weighted periods that the correlations are worth, after `periods` of them.
-    pub fn effective_periods(&self, periods: usize, horizon: usize) -> f64 {
-        Smoother::weighted_effective_count(&self.correlations, &correlation_weights(horizon), periods)
+    /// The number of equally weighted periods that the correlations are worth.
+    pub fn effective_periods(&self, horizon: usize) -> f64 {
+        self.correlations.effective_periods(&correlation_weights(horizon))
     }
 
     /// The diagonal of [`Self::covariance`].
@@ -164,11 +160,9 @@ impl Layer {
         variances
     }
 
-    /// Per period over the horizon, after `periods` in all.
-    pub fn covariance(&self, periods: usize, horizon: usize) -> Result<Matrix> {
-        let moment = Smoother::weighted_mean_of(&self.correlations, &correlation_weights(horizon));
-        let correlation =
-            shrink::nonlinear(&symmetric::correlation(&moment), self.effective_periods(periods, horizon))?;
+    /// Per period over the horizon.
+    pub fn covariance(&self, horizon: usize) -> Result<Matrix> {
+        let correlation = self.correlations.shrunk(&correlation_weights(horizon))?;
         let mut covariance = symmetric::with_variances(&correlation, &self.own.variances(horizon));
         if let (Some(market), Some(loadings)) = (&self.market, self.loadings()) {
             symmetric::add_outer(&mut covariance, 1.0, market.variances(horizon)[0], &loadings);

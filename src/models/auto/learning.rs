@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::filter::Filter;
 use super::terms::{PLAIN, PerTerm, Prior, TERMS, faded};
-use crate::models::baseline::standardiser::START_PERIODS;
+use crate::models::baseline::levels::START_PERIODS;
 use crate::numeric::{MatRef, Matrix, linalg, stats};
 
 /// At most about this many cases are kept, spread evenly over the periods and the series.

@@ -15,6 +15,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
+pub use backfill::History;
 #[cfg(test)]
 pub use cascade::FittedCascade;
 pub use choice::AUTO;

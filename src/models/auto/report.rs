@@ -19,7 +19,7 @@ pub fn estimates(layers: &[Layer], past: Past) -> Estimates {
             estimates.add(format!("{}.{}", mix.name, term.name()), weight);
         }
     }
-    estimates.add("effective_periods", layers[0].effective_periods(past.len(), 1));
+    estimates.add("effective_periods", layers[0].effective_periods(1));
     for loadings in layers.iter().filter_map(Layer::loadings) {
         for (asset, loading) in past.assets().iter().zip(loadings) {
             estimates.add(format!("{asset}.loading"), loading);
@@ -73,7 +73,7 @@ pub fn exhibits(layer: &Layer, past: Past) -> Result<Vec<Exhibit>> {
         Matrix::from_fn(TERMS, horizons.len(), |term, horizon| weights[horizon][term]),
     );
 
-    let history = History::of(past)?;
+    let history = History::of(past.returns()?, past.assets())?;
     let fitted = layer.fitted_path(history.returns(), &history.starts);
     let mut realized = Vec::new();
     for row in past.returns()?.row_iter() {

@@ -1,10 +1,11 @@
 //! Exponentially weighted moving averages: Σₜ₊₁ = λΣₜ + (1 − λ)Gₜ.
 //!
 //! Gₜ is the richest that the data has: the realized matrix, the returns' outer product, or the realized
-//! variances on a diagonal. Returns are not centred.
+//! variances on a diagonal. Returns are taken about zero, unless their mean is evident, as a bill fund's is.
 
+use super::drifts::{Drifts, without_drifts};
 use super::fading::share_kept;
-use super::smoother::{HALF_LIVES, Smoother};
+use super::smoother::{HALF_LIVES, Smoother, effective_count};
 use crate::error::Result;
 use crate::market::{Past, Shape};
 use crate::models::entry::Entry;
@@ -79,7 +80,7 @@ impl Source {
     fn smooth(self, past: Past, half_life: f64) -> Result<Smoother> {
         match self {
             Self::Matrices => Smoother::of_realized(past, half_life),
-            Self::Returns => Ok(Smoother::of_rows(past.returns()?, half_life)),
+            Self::Returns => Ok(Smoother::of_rows(without_drifts(past.returns()?).as_ref(), half_life)),
             Self::Variances => {
                 let mut smoother = Smoother::new(past.assets().len(), half_life);
                 for row in past.variances()?.row_iter() {
@@ -143,7 +144,11 @@ impl Model for Ewma {
         if self.fades {
             smoothers.push(source.smooth(past, LONG_RUN_HALF_LIFE)?);
         }
-        Ok(Box::new(FittedEwma { source, half_lives, smoothers, fades: self.fades }))
+        let mut drifts = None;
+        if let Source::Returns = source {
+            drifts.insert(Drifts::new(past.returns()?)).removed_from_rows(past.returns()?);
+        }
+        Ok(Box::new(FittedEwma { source, half_lives, smoothers, drifts, fades: self.fades }))
     }
 }
 
@@ -152,6 +157,8 @@ struct FittedEwma {
     half_lives: Vec<f64>,
     /// One for each half-life, and then one for the long run if the others fade.
     smoothers: Vec<Smoother>,
+    /// Set if returns are averaged.
+    drifts: Option<Drifts>,
     fades: bool,
 }
 
@@ -173,10 +180,15 @@ impl FittedEwma {
 
 impl Fitted for FittedEwma {
     fn observe(&mut self, past: Past) -> Result<()> {
+        let mut returns = Vec::new();
+        if let Some(drifts) = &mut self.drifts {
+            returns = last_row(past.returns()?);
+            drifts.remove_from(&mut returns);
+        }
         for smoother in &mut self.smoothers {
             match self.source {
                 Source::Matrices => smoother.observe_realized(past)?,
-                Source::Returns => smoother.add_outer(&last_row(past.returns()?)),
+                Source::Returns => smoother.add_outer(&returns),
                 Source::Variances => smoother.add(packed_diagonal(last_row(past.variances()?))),
             }
         }
@@ -204,8 +216,8 @@ impl Fitted for FittedEwma {
         for (place, &half_life) in self.half_lives.iter().enumerate() {
             estimates.add(format!("half_life{}", place + 1), half_life);
         }
-        let effective_periods =
-            Smoother::weighted_effective_count(&self.smoothers, &self.weights(1), past.len());
+        // One period ahead the long run has no weight.
+        let effective_periods = effective_count(&self.half_lives, &self.weights(1), past.len());
         estimates.add("effective_periods", effective_periods);
         if self.fades {
             estimates.add("long_run_half_life", LONG_RUN_HALF_LIFE);

@@ -5,7 +5,8 @@
 //! With a factor, all this is done to what is left after the equal-weighted market. Returns are taken
 //! about zero, unless their mean is evident, as a bill fund's is.
 
-use super::smoother::{HALF_LIVES, Smoother};
+use super::correlations::Correlations;
+use super::smoother::HALF_LIVES;
 use super::standardiser::{Standardisation, Standardiser};
 use crate::error::{Result, refuse};
 use crate::market::{Past, Shape};
@@ -14,8 +15,8 @@ use crate::models::forecast::Draft;
 use crate::models::model::{FEWEST_ASSETS_FOR_A_FACTOR, Fitted, Model, last_row, require_returns};
 use crate::models::options::{Options, declare};
 use crate::models::report::{Estimates, Exhibit};
-use crate::numeric::shrink::{self, FEWEST_FOR_NONLINEAR};
-use crate::numeric::{MatRef, Progress, stats, symmetric};
+use crate::numeric::shrink::FEWEST_FOR_NONLINEAR;
+use crate::numeric::{Progress, stats, symmetric};
 
 /// The iterated EWMA.
 pub const IEWMA: Entry = Entry {
@@ -74,13 +75,7 @@ impl Model for Iewma {
         for row in returns.row_iter() {
             shocks.extend(standardiser.step(row.iter().copied().collect()));
         }
-        let shocks = MatRef::from_row_major_slice(&shocks, returns.nrows(), returns.ncols()).to_owned();
-
-        let mut correlations = Vec::new();
-        for &half_life in &self.correlation_half_lives {
-            progress.check()?;
-            correlations.push(Smoother::of_rows(shocks.as_ref(), half_life));
-        }
+        let correlations = Correlations::new(&self.correlation_half_lives, returns.ncols(), shocks);
         Ok(Box::new(FittedIewma { model: self.clone(), standardiser, correlations }))
     }
 }
@@ -88,25 +83,28 @@ impl Model for Iewma {
 struct FittedIewma {
     model: Iewma,
     standardiser: Standardiser,
-    /// The shocks' second moments, at each half-life.
-    correlations: Vec<Smoother>,
+    correlations: Correlations,
+}
+
+impl FittedIewma {
+    /// Of the correlations' half-lives.
+    fn weights(&self) -> Vec<f64> {
+        let count = self.model.correlation_half_lives.len();
+        vec![(count as f64).recip(); count]
+    }
 }
 
 impl Fitted for FittedIewma {
     fn observe(&mut self, past: Past) -> Result<()> {
         let shocks = self.standardiser.step(last_row(past.returns()?));
-        for smoother in &mut self.correlations {
-            smoother.add_outer(&shocks);
-        }
+        self.correlations.add(&shocks);
         Ok(())
     }
 
-    fn draft(&self, past: Past, _: usize) -> Result<Draft> {
-        let mut correlation = symmetric::correlation(&Smoother::mean_of(&self.correlations));
-        if self.model.shrinks {
-            let effective_periods = Smoother::effective_count(&self.correlations, past.len());
-            correlation = shrink::nonlinear(&correlation, effective_periods)?;
-        }
+    fn draft(&self, _: Past, _: usize) -> Result<Draft> {
+        let weights = self.weights();
+        let correlation =
+            if self.model.shrinks { self.correlations.shrunk(&weights)? } else { self.correlations.plain(&weights) };
         let mut covariance = symmetric::with_variances(&correlation, &self.standardiser.own_variances());
         if let Some(market) = &self.standardiser.market {
             symmetric::add_outer(&mut covariance, 1.0, market.variance(), &market.loadings());
@@ -116,7 +114,7 @@ impl Fitted for FittedIewma {
 
     fn estimates(&self, past: Past) -> Result<Estimates> {
         let mut estimates = Estimates::default();
-        estimates.add("effective_periods", Smoother::effective_count(&self.correlations, past.len()));
+        estimates.add("effective_periods", self.correlations.effective_periods(&self.weights()));
         if let Some(market) = &self.standardiser.market {
             for (asset, loading) in past.assets().iter().zip(market.loadings()) {
                 estimates.add(format!("{asset}.loading"), loading);

@@ -2,6 +2,8 @@
 
 use crate::numeric::stats;
 
+/// An average starts from the mean of this many first periods.
+pub const START_PERIODS: usize = 20;
 /// An average's starting value counts as this many periods.
 const START_WEIGHT: f64 = 5.0;
 

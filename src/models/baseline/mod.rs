@@ -1,5 +1,7 @@
 //! The simple estimators that any model has to beat.
 
+pub mod correlations;
+pub mod drifts;
 mod ewma;
 mod fading;
 mod iewma;

@@ -81,12 +81,7 @@ impl Smoother {
 
     /// The weighted mean of what it has seen.
     pub fn mean(&self) -> Matrix {
-        Self::mean_of(std::slice::from_ref(self))
-    }
-
-    /// The equal-weighted mean of several smoothers' means.
-    pub fn mean_of(smoothers: &[Self]) -> Matrix {
-        Self::weighted_mean_of(smoothers, &equal_weights(smoothers.len()))
+        Self::weighted_mean_of(std::slice::from_ref(self), &[1.0])
     }
 
     /// The mean of several smoothers' means, with `weights` that sum to one.
@@ -101,27 +96,24 @@ impl Smoother {
         symmetric::unpack(smoothers[0].size, &packed)
     }
 
-    /// The number of equally weighted observations that [`Self::mean_of`] is worth after `count` of them:
-    /// one over the sum of its squared weights.
-    pub fn effective_count(smoothers: &[Self], count: usize) -> f64 {
-        Self::weighted_effective_count(smoothers, &equal_weights(smoothers.len()), count)
-    }
-
-    /// The same for [`Self::weighted_mean_of`].
-    pub fn weighted_effective_count(smoothers: &[Self], weights: &[f64], count: usize) -> f64 {
-        let mut squared_weights = 0.0;
-        for (first, first_weight) in smoothers.iter().zip(weights) {
-            for (second, second_weight) in smoothers.iter().zip(weights) {
-                let decay = first.decay * second.decay;
-                let products = (1.0 - decay.powi(count as i32)) / (1.0 - decay);
-                squared_weights +=
-                    products * first_weight * second_weight / (first.total_weight * second.total_weight);
-            }
-        }
-        squared_weights.recip()
-    }
 }
 
-fn equal_weights(count: usize) -> Vec<f64> {
-    vec![(count as f64).recip(); count]
+/// 1 + λ + … for so many terms.
+pub fn sum_of_powers(decay: f64, count: usize) -> f64 {
+    (1.0 - decay.powi(count as i32)) / (1.0 - decay)
+}
+
+/// The number of equally weighted observations that a mix of averages is worth after `count` of them: one over
+/// the sum of its squared weights. The half-lives' `weights` sum to one.
+pub fn effective_count(half_lives: &[f64], weights: &[f64], count: usize) -> f64 {
+    let decays: Vec<f64> = half_lives.iter().map(|&half_life| stats::decay(half_life)).collect();
+    let latest: Vec<f64> =
+        decays.iter().zip(weights).map(|(&decay, weight)| weight / sum_of_powers(decay, count)).collect();
+    let mut squared_weights = 0.0;
+    for (first_decay, first) in decays.iter().zip(&latest) {
+        for (second_decay, second) in decays.iter().zip(&latest) {
+            squared_weights += first * second * sum_of_powers(first_decay * second_decay, count);
+        }
+    }
+    squared_weights.recip()
 }

@@ -2,11 +2,13 @@
 //!
 //! A squared return r² is too noisy to take the logarithm of, and can be zero. The measure built from returns
 //! is r² + 0.1 m, for an exponentially weighted mean m of r² up to that period. Besides keeping the logarithm
-//! finite, m carries the long memory that the lags of a HAR alone would not reach.
+//! finite, m carries the long memory that the lags of a HAR alone would not reach. An evident mean, as a
+//! bill fund's is, is first taken from r.
 
 use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
 use crate::market::{Past, Shape};
+use crate::models::baseline::drifts::without_drifts;
 use crate::note::{Note, assumption};
 use crate::numeric::{MatRef, Matrix, stats};
 use crate::setting::Setting;
@@ -90,7 +92,7 @@ impl Measure {
     pub fn variances(self, past: Past<'_>) -> Result<Variances<'_>> {
         Ok(match self {
             Self::Realized | Self::ScaledToReturns => Variances::Observed(past.variances()?),
-            Self::SquaredReturns => Variances::Built(padded_squares(past.returns()?)),
+            Self::SquaredReturns => Variances::Built(padded_squares(without_drifts(past.returns()?).as_ref())),
         })
     }
 
@@ -104,7 +106,8 @@ impl Measure {
             Self::ScaledToReturns => squares_over_variances(past)?,
             Self::SquaredReturns => {
                 let expected = expected();
-                mean_surprises(past.latest(expected.nrows()).returns()?, &expected)
+                let returns = without_drifts(past.returns()?);
+                mean_surprises(returns.subrows(past.len() - expected.nrows(), expected.nrows()), &expected)
             }
         };
         // An asset that did not move in those periods says nothing of the scale.

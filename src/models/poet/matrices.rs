@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::market::{Past, Period};
+use crate::models::baseline::drifts::without_drifts;
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{MatRef, Matrix, Progress, symmetric};
 
@@ -39,13 +40,15 @@ impl Source {
 pub struct Matrices<'a> {
     /// A whole number of matrices long.
     past: Past<'a>,
+    /// All that is known, which ends where `past` does.
+    whole: Past<'a>,
     source: Source,
 }
 
 impl<'a> Matrices<'a> {
     /// As many as `past` holds.
     pub fn new(past: Past<'a>, source: Source) -> Self {
-        Self { past, source }.latest(past.len() / source.periods())
+        Self { past, whole: past, source }.latest(past.len() / source.periods())
     }
 
     /// The number of matrices.
@@ -68,9 +71,15 @@ impl<'a> Matrices<'a> {
         self.past.periods().chunks(self.source.periods()).map(|block| block[block.len() - 1]).collect()
     }
 
-    fn blocks(&self, length: usize) -> Result<Vec<MatRef<'a, f64>>> {
-        let returns = self.past.returns()?;
-        Ok((0..self.len()).map(|block| returns.subrows(block * length, length)).collect())
+    /// The returns behind the matrices, less any evident mean.
+    fn returns(&self) -> Result<Matrix> {
+        let first = self.whole.len() - self.past.len();
+        Ok(without_drifts(self.whole.returns()?).subrows(first, self.past.len()).to_owned())
+    }
+
+    fn blocks(&self, length: usize) -> Result<Vec<Matrix>> {
+        let returns = self.returns()?;
+        Ok((0..self.len()).map(|block| returns.subrows(block * length, length).to_owned()).collect())
     }
 
     /// Each matrix as a packed lower triangle.
@@ -78,14 +87,14 @@ impl<'a> Matrices<'a> {
         let Source::Blocks(length) = self.source else {
             return Ok(self.past.covariances()?.map(Cow::Borrowed).collect());
         };
-        let matrices = self.blocks(length)?.into_iter().map(linalg::second_moment);
+        let matrices = self.blocks(length)?.into_iter().map(|block| linalg::second_moment(block.as_ref()));
         Ok(matrices.map(|matrix| Cow::Owned(symmetric::pack(&matrix))).collect())
     }
 
     /// The mean of the matrices.
     pub fn mean(&self) -> Result<Matrix> {
         if self.source != Source::Realized {
-            return Ok(linalg::second_moment(self.past.returns()?));
+            return Ok(linalg::second_moment(self.returns()?.as_ref()));
         }
         let mut mean = vec![0.0; symmetric::packed_length(self.assets())];
         for matrix in self.past.covariances()? {
@@ -99,7 +108,7 @@ impl<'a> Matrices<'a> {
     /// The `rank` leading eigenpairs of each matrix.
     pub fn spectra(&self, rank: usize, progress: &Progress) -> Result<Vec<Eigen>> {
         if let Source::Blocks(length) = self.source {
-            return self.blocks(length)?.into_iter().map(|block| block_spectrum(block, rank)).collect();
+            return self.blocks(length)?.into_iter().map(|block| block_spectrum(block.as_ref(), rank)).collect();
         }
         progress.stage("daily eigenpairs", self.len());
         let matrices = self.packed()?;
@@ -115,7 +124,7 @@ impl<'a> Matrices<'a> {
         let mut variances = Vec::new();
         if let Source::Blocks(length) = self.source {
             for block in self.blocks(length)? {
-                let along = linalg::product(block, directions.as_ref());
+                let along = linalg::product(block.as_ref(), directions.as_ref());
                 variances.push(
                     along.col_iter().map(|returns| returns.squared_norm_l2() / length as f64).collect(),
                 );

@@ -32,6 +32,11 @@ pub fn cross(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
     product(left.transpose(), right)
 }
 
+/// The sum of the rows' outer products: X′X.
+pub fn gram(rows: MatRef<f64>) -> Matrix {
+    symmetric_product(1.0, rows.transpose(), rows)
+}
+
 /// The mean outer product of the rows: X′X / n.
 pub fn second_moment(rows: MatRef<f64>) -> Matrix {
     symmetric_product((rows.nrows() as f64).recip(), rows.transpose(), rows)

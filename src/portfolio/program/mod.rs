@@ -1,13 +1,18 @@
 //! Convex programs over the weights, and their solution by clarabel.
 
 mod ball;
+mod conic;
 mod expression;
+mod guess;
+mod pivoting;
 mod solver;
 mod statement;
+mod subspace;
 mod working_set;
 
 pub use expression::Expression;
-pub use solver::{Ending, Point};
+pub use conic::Ending;
+pub use solver::Point;
 pub use statement::{Metric, Program};
 pub use working_set::minimise;
 #[cfg(test)]

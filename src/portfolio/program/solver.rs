@@ -1,25 +1,12 @@
-//! One call of clarabel, on the part of a program that is in the working set.
-
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+//! Solves the part of a program that is in the working set.
 
 use super::ball::Cone;
+use super::conic::{Conic, Ending, Solved, Triplets};
 use super::expression::Expression;
 use super::statement::{Metric, Program, Row};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::portfolio::estimates::ReturnEstimates;
 use crate::portfolio::request::Request;
-
-/// How a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    Solved,
-    /// Solved to a looser tolerance than was asked.
-    Nearly,
-    Infeasible,
-    Unbounded,
-    Stalled,
-}
 
 /// Where a solve ended.
 pub struct Point {
@@ -43,28 +30,6 @@ pub struct WorkingSet {
     pub rows: Vec<bool>,
     /// What the objective is multiplied by, where the optimum has far less risk than a typical asset.
     pub zoom: f64,
-}
-
-/// The entries of a sparse matrix.
-#[derive(Default)]
-struct Triplets {
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-    values: Vec<f64>,
-}
-
-impl Triplets {
-    fn push(&mut self, row: usize, column: usize, value: f64) {
-        if value != 0.0 {
-            self.rows.push(row);
-            self.columns.push(column);
-            self.values.push(value);
-        }
-    }
-
-    fn into_matrix(self, height: usize, width: usize) -> CscMatrix<f64> {
-        CscMatrix::new_from_triplets(height, width, self.rows, self.columns, self.values)
-    }
 }
 
 /// The solver's own variables: those of the working set, each in a unit of its own.
@@ -95,7 +60,7 @@ impl Columns {
     }
 
     /// The upper triangle of the objective's quadratic part.
-    fn quadratic(&self, program: &Program, zoom: f64, estimates: &ReturnEstimates) -> CscMatrix<f64> {
+    fn quadratic(&self, program: &Program, zoom: f64, estimates: &ReturnEstimates) -> Triplets {
         let mut entries = Triplets::default();
         let unit = estimates.typical_variance();
         let assets = self.variables.partition_point(|&variable| variable < program.assets());
@@ -111,49 +76,27 @@ impl Columns {
         for place in program.squares.iter().filter_map(|&helper| self.places[helper]) {
             entries.push(place, place, zoom);
         }
-        entries.into_matrix(self.variables.len(), self.variables.len())
+        entries
     }
-}
 
-/// The constraints as clarabel takes them: b − Ax lies in the cones.
-#[derive(Default)]
-struct Constraints {
-    matrix: Triplets,
-    bounds: Vec<f64>,
-    cones: Vec<SupportedConeT<f64>>,
-}
-
-impl Constraints {
-    /// Adds a row whose slack is minus the expression.
-    fn push(&mut self, expression: &Expression, columns: &Columns) {
+    /// An expression in the solver's own variables.
+    fn translated(&self, expression: &Expression) -> Expression {
+        let mut translated = Expression::default().less(-expression.constant);
         for term in &expression.terms {
-            if let Some(place) = columns.places[term.variable] {
-                self.matrix.push(self.bounds.len(), place, term.coefficient * columns.units[place]);
+            if let Some(place) = self.places[term.variable] {
+                translated = translated.plus(term.coefficient * self.units[place], place);
             }
         }
-        self.bounds.push(-expression.constant);
+        translated
     }
 
-    fn new(rows: &[&Row], cones: &[Cone], program: &Program, columns: &Columns) -> Self {
-        let mut constraints = Self::default();
-        for row in rows {
-            constraints.push(&row.expression, columns);
+    /// A cone's entries in the solver's own variables.
+    fn entries(&self, cone: &Cone, program: &Program) -> Vec<Expression> {
+        let mut entries = cone.entries();
+        if let Some(scale) = program.scale {
+            entries = entries.into_iter().map(|entry| entry.homogeneous(scale)).collect();
         }
-        let equalities = rows.iter().filter(|row| row.equality).count();
-        constraints.cones.push(SupportedConeT::ZeroConeT(equalities));
-        constraints.cones.push(SupportedConeT::NonnegativeConeT(rows.len() - equalities));
-        for cone in cones {
-            let entries = cone.entries();
-            constraints.cones.push(SupportedConeT::SecondOrderConeT(entries.len()));
-            for entry in entries {
-                let entry = match program.scale {
-                    Some(scale) => entry.homogeneous(scale),
-                    None => entry,
-                };
-                constraints.push(&entry.times(-1.0), columns);
-            }
-        }
-        constraints
+        entries.iter().map(|entry| self.translated(entry)).collect()
     }
 }
 
@@ -171,30 +114,17 @@ fn rows_in_force<'a>(program: &'a Program, set: &WorkingSet) -> Vec<&'a Row> {
     rows
 }
 
-fn ending(status: SolverStatus, info: &DefaultInfo<f64>) -> Ending {
-    match status {
-        SolverStatus::Solved => Ending::Solved,
-        // What misses our strict tolerances usually still meets any that matter.
-        SolverStatus::AlmostSolved if info.res_primal < 1e-7 && info.gap_rel < 1e-7 => Ending::Solved,
-        SolverStatus::AlmostSolved => Ending::Nearly,
-        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Ending::Infeasible,
-        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Ending::Unbounded,
-        _ => Ending::Stalled,
-    }
-}
-
-fn prices(rows: &[&Row], cones: &[Cone], duals: &[f64], estimates: &ReturnEstimates) -> Vec<f64> {
+/// What the rows and cones add to each asset's reduced cost.
+fn prices(rows: &[&Row], cones: &[Cone], solved: &Solved, estimates: &ReturnEstimates) -> Vec<f64> {
     let mut prices = vec![0.0; estimates.assets.len()];
-    for (row, dual) in rows.iter().zip(duals) {
+    for (row, dual) in rows.iter().zip(&solved.row_duals) {
         for term in &row.expression.terms {
             if let Some(price) = prices.get_mut(term.variable) {
                 *price += dual * term.coefficient;
             }
         }
     }
-    // Every cone is over the same assets, so all are of one size.
-    let cone_duals = &duals[rows.len()..];
-    for (cone, duals) in cones.iter().zip(cone_duals.chunks((cone_duals.len() / cones.len().max(1)).max(1))) {
+    for (cone, duals) in cones.iter().zip(&solved.cone_duals) {
         for (price, added) in prices.iter_mut().zip(cone.prices(duals, estimates)) {
             *price += added;
         }
@@ -210,39 +140,20 @@ pub fn solve(program: &Program, set: &WorkingSet, request: &Request) -> Result<P
     let cones =
         program.balls.iter().map(|ball| Cone::new(ball, &assets, estimates)).collect::<Result<Vec<_>>>()?;
     let rows = rows_in_force(program, set);
-    let constraints = Constraints::new(&rows, &cones, program, &columns);
     let costs = columns.variables.iter().zip(&columns.units);
-    let linear: Vec<f64> =
-        costs.map(|(&variable, unit)| set.zoom * program.linear[variable] * unit).collect();
-    let settings = DefaultSettings {
-        verbose: false,
-        tol_gap_abs: 1e-11,
-        tol_gap_rel: 1e-10,
-        tol_feas: 1e-10,
-        ..DefaultSettings::default()
+    let conic = Conic {
+        quadratic: columns.quadratic(program, set.zoom, estimates),
+        linear: costs.map(|(&variable, unit)| set.zoom * program.linear[variable] * unit).collect(),
+        rows: rows.iter().map(|row| columns.translated(&row.expression)).collect(),
+        equalities: rows.iter().filter(|row| row.equality).count(),
+        cones: cones.iter().map(|cone| columns.entries(cone, program)).collect(),
     };
-    let mut solver = DefaultSolver::new(
-        &columns.quadratic(program, set.zoom, estimates),
-        &linear,
-        &constraints.matrix.into_matrix(constraints.bounds.len(), linear.len()),
-        &constraints.bounds,
-        &constraints.cones,
-        settings,
-    )
-    .map_err(|error| Error::Internal(error.to_string()))?;
-    let watcher = request.progress.quiet();
-    solver.set_termination_callback(move |_: &DefaultInfo<f64>| watcher.check().is_err());
-    solver.solve();
-    request.progress.check()?;
+    let solved = conic.solve(request.progress)?;
 
     let mut values = vec![0.0; program.linear.len()];
     for (place, &variable) in columns.variables.iter().enumerate() {
-        values[variable] = solver.solution.x[place] * columns.units[place];
+        values[variable] = solved.values[place] * columns.units[place];
     }
-    let duals: Vec<f64> = solver.solution.z.iter().map(|dual| dual / set.zoom).collect();
-    Ok(Point {
-        ending: ending(solver.solution.status, &solver.info),
-        values,
-        prices: prices(&rows, &cones, &duals, estimates),
-    })
+    let prices = prices(&rows, &cones, &solved, estimates).iter().map(|price| price / set.zoom).collect();
+    Ok(Point { ending: solved.ending, values, prices })
 }

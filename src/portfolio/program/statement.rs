@@ -1,6 +1,6 @@
 //! A convex program, written row by row.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use super::expression::Expression;
 
@@ -20,6 +20,16 @@ pub struct Row {
     pub equality: bool,
     /// The row's own helper, if both may be left out until a solution breaks the row.
     pub deferred_with: Option<usize>,
+    /// False if it only states a bound on one weight, or one of its distances.
+    pub is_joint: bool,
+}
+
+/// A helper that is at least |w − centre|, for one asset's weight w.
+#[derive(Clone, Copy, Debug)]
+pub struct Distance {
+    pub asset: usize,
+    pub centre: f64,
+    pub helper: usize,
 }
 
 /// Holds the weights within a distance of a centre. The distance is the variable `radius`.
@@ -49,7 +59,7 @@ pub struct Program {
     /// The variable that multiplies every constant, once the program is homogeneous.
     pub scale: Option<usize>,
     /// The helpers made by `distance`, by asset and by the bits of the centre.
-    distances: HashMap<(usize, u64), usize>,
+    distances: BTreeMap<(usize, u64), usize>,
 }
 
 impl Program {
@@ -69,7 +79,7 @@ impl Program {
             lower: lower.clone(),
             upper: upper.clone(),
             scale: None,
-            distances: HashMap::new(),
+            distances: BTreeMap::new(),
         };
         for (asset, (lower, upper)) in lower.into_iter().zip(upper).enumerate() {
             if lower == upper {
@@ -83,7 +93,15 @@ impl Program {
                 program.require_at_most_zero(Expression::of(asset).less(upper));
             }
         }
+        program.mark_as_of_one_weight(0);
         program
+    }
+
+    /// Marks the rows from `first` on.
+    fn mark_as_of_one_weight(&mut self, first: usize) {
+        for row in &mut self.rows[first..] {
+            row.is_joint = false;
+        }
     }
 
     /// The number of weights.
@@ -106,17 +124,17 @@ impl Program {
 
     /// Adds the row `expression ≤ 0`.
     pub fn require_at_most_zero(&mut self, expression: Expression) {
-        self.rows.push(Row { expression, equality: false, deferred_with: None });
+        self.rows.push(Row { expression, equality: false, deferred_with: None, is_joint: true });
     }
 
     /// Adds the row `expression = 0`.
     pub fn require_zero(&mut self, expression: Expression) {
-        self.rows.push(Row { expression, equality: true, deferred_with: None });
+        self.rows.push(Row { expression, equality: true, deferred_with: None, is_joint: true });
     }
 
     /// Adds the row `expression ≤ 0`, to be left out with its own helper for as long as it holds without.
     pub fn defer(&mut self, expression: Expression, helper: usize) {
-        self.rows.push(Row { expression, equality: false, deferred_with: Some(helper) });
+        self.rows.push(Row { expression, equality: false, deferred_with: Some(helper), is_joint: true });
     }
 
     /// Adds an expression to the objective.
@@ -142,8 +160,18 @@ impl Program {
         let helper = self.helper();
         self.require_at_most_zero(above.plus(-1.0, helper));
         self.require_at_most_zero(below.plus(-1.0, helper));
+        self.mark_as_of_one_weight(self.rows.len() - 2);
         self.distances.insert((asset, centre.to_bits()), helper);
         Expression::of(helper)
+    }
+
+    /// The helpers that [`Self::distance`] has made.
+    pub fn distances(&self) -> impl Iterator<Item = Distance> {
+        self.distances.iter().map(|(&(asset, bits), &helper)| Distance {
+            asset,
+            centre: f64::from_bits(bits),
+            helper,
+        })
     }
 
     /// An expression that is at least ‖w − centre‖, and equal to it wherever that pays.
@@ -154,6 +182,7 @@ impl Program {
     }
 
     /// Makes this the program of y = κw for any κ ≥ 0, which turns a ratio into a convex problem. Returns κ.
+    /// Every distance must have been made before.
     pub fn make_homogeneous(&mut self) -> usize {
         let scale = self.positive_helper();
         for row in &mut self.rows {

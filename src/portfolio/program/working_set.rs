@@ -2,9 +2,11 @@
 //!
 //! A long-only optimum holds few assets, and few outcomes lie in its tail. So most weights are held at zero and
 //! most outcomes left out. Assets with a negative reduced cost and rows that are broken come in until there are
-//! none, and the answer is then that of the whole program.
+//! none, and the answer is then that of the whole program. A set that grows large is handed to [`pivoting`] first.
 
-use super::solver::{self, Ending, Point, WorkingSet};
+use super::conic::Ending;
+use super::pivoting;
+use super::solver::{self, Point, WorkingSet};
 use super::statement::{Metric, Program};
 use crate::error::Result;
 use crate::numeric::stats;
@@ -12,6 +14,8 @@ use crate::portfolio::request::Request;
 
 /// With no more assets than this, the whole program is as quick.
 const SMALL: usize = 30;
+/// With more assets than this in the working set, pivoting is quicker.
+const LARGE: usize = 40;
 const FEWEST_ADDED: usize = 12;
 /// Below this a reduced cost, or the amount by which a row is broken, is the solver's rounding.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -116,14 +120,45 @@ fn admit_rows(set: &mut WorkingSet, point: &Point, program: &Program) -> bool {
     any
 }
 
+/// The variance of a point's weights, as a share of the typical asset's.
+fn relative_risk(point: &Point, request: &Request) -> f64 {
+    let estimates = &request.estimates;
+    estimates.variance(&point.values[..request.size()]) / estimates.typical_variance()
+}
+
+/// The optimum by pivoting from the `last` point, or else from the warm start or from the set in equal shares.
+fn pivoted(set: &WorkingSet, last: Option<&Point>, program: &Program, request: &Request) -> Result<Option<Point>> {
+    let assets = program.assets();
+    let start: Vec<f64> = match (last, request.warm_start) {
+        (Some(point), _) => {
+            let scale = program.scale.map_or(1.0, |scale| point.values[scale].max(f64::EPSILON));
+            point.values[..assets].iter().map(|value| value / scale).collect()
+        }
+        (None, Some(weights)) => weights.to_vec(),
+        (None, None) => set.variables[..assets].iter().map(|&is_in| f64::from(is_in) / assets as f64).collect(),
+    };
+    let point = pivoting::minimise(program, &start, request)?;
+    if std::env::var_os("PIVOT").is_some() { eprintln!("PIVOTED {}", point.is_some()); } //DEBUG
+    Ok(point.filter(|point| relative_risk(point, request) >= FAINT_RISK))
+}
+
 fn grow_until_optimal(set: &mut WorkingSet, program: &Program, request: &Request) -> Result<Point> {
+    let mut may_pivot = set.zoom == 1.0 && pivoting::suits(program);
+    let mut last_solved = None;
     loop {
+        if may_pivot && set.variables[..program.assets()].iter().filter(|&&is_in| is_in).count() > LARGE {
+            if let Some(point) = pivoted(set, last_solved.as_ref(), program, request)? {
+                return Ok(point);
+            }
+            may_pivot = false;
+        }
         let point = solver::solve(program, set, request)?;
         let more_assets = admit_assets(set, &point, program, request);
         let more_rows = admit_rows(set, &point, program);
         if !more_assets && !more_rows {
             return Ok(point);
         }
+        last_solved = Some(point).filter(Point::is_solved);
     }
 }
 
@@ -136,8 +171,7 @@ pub fn minimise(program: &Program, request: &Request) -> Result<Point> {
     }
     // With a pegged currency or a bill among stocks, the optimum is found again at its own scale.
     for _ in 0..MOST_ZOOMS {
-        let estimates = &request.estimates;
-        let risk = estimates.variance(&point.values[..program.assets()]) / estimates.typical_variance();
+        let risk = relative_risk(&point, request);
         if !point.is_solved() || risk * set.zoom >= FAINT_RISK || risk < NO_RISK {
             break;
         }

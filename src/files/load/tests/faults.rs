@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 
 use crate::files::limits;
-use crate::files::load::{Kind, Sources};
+use crate::files::load::{Kind, Sources, Units};
 use crate::files::testing::{assert_holds, daily, lines, load, load_from, prices, prices_with};
 
 #[test]
@@ -108,4 +108,18 @@ fn control_characters_do_not_survive() {
         ["\u{fffd}[2JA"]
     );
     assert!(!load(prices_with(3, "\x1b]0;x\x07")).unwrap_err().to_string().contains('\x1b'));
+}
+
+#[test]
+fn a_setting_that_the_file_gives_nothing_to_do_draws_a_warning() {
+    let mut in_gbk = Sources::default();
+    in_gbk.hints.set_encoding("gbk").unwrap();
+    for (sources, warning) in [
+        (Sources { units: Some(Units::Percent), ..Sources::default() }, "--units has no effect on prices"),
+        (Sources { timezone: Some(chrono_tz::Asia::Tokyo), ..Sources::default() }, "--timezone has no effect"),
+        (in_gbk, "--encoding GBK has no effect"),
+    ] {
+        let dataset = load_from(prices().replace("A,B", "Ä,B"), sources).unwrap();
+        assert_holds(lines(&dataset.notes), warning);
+    }
 }
