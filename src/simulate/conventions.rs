@@ -13,3 +13,11 @@ pub const HAR_SPANS: [usize; 3] = [1, 5, 22];
 pub fn asset_names(count: usize) -> Vec<String> {
     (1..=count).map(|number| format!("A{number}")).collect()
 }
+
+/// The level along `mode` of each cell of a grid.
+pub fn cell_levels(shape: &[usize], mode: usize) -> impl Iterator<Item = usize> + use<> {
+    let cells: usize = shape.iter().product();
+    let stride: usize = shape[mode + 1..].iter().product();
+    let size = shape[mode];
+    (0..cells).map(move |cell| cell / stride % size)
+}

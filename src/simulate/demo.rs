@@ -4,8 +4,8 @@
 //! volatility that wanders on two time scales, and prices carry noise, jumps and overnight gaps.
 //! Returns and daily volatilities are in percent.
 
+use super::conventions::cell_levels;
 use super::tape::{DayReturns, Tape};
-use super::tensor_dcc::levels;
 use crate::market::styles::{Characteristic, Styles};
 use crate::numeric::random::Random;
 use crate::numeric::{Matrix, linalg};
@@ -72,7 +72,7 @@ pub fn market(shape: &[usize; 3], days: usize, seed: u64) -> (Tape, Styles) {
 
 /// Each asset's level along one mode, by name.
 fn labels_along(shape: &[usize], mode: usize) -> Vec<&'static str> {
-    levels(shape, mode).map(|level| SORTS[mode].levels[level]).collect()
+    cell_levels(shape, mode).map(|level| SORTS[mode].levels[level]).collect()
 }
 
 /// Such as "TECH-SV".
@@ -110,7 +110,7 @@ struct Process {
 impl Process {
     fn new(shape: &[usize; 3], random: &mut Random) -> Self {
         // Assets differ by up to a tenth from their sector.
-        let market: Vec<f64> = levels(shape, SECTOR)
+        let market: Vec<f64> = cell_levels(shape, SECTOR)
             .map(|sector| MARKET_VOLATILITY_BY_SECTOR[sector] * (0.9 + 0.2 * random.uniform()))
             .collect();
         let assets = market.len();
@@ -119,12 +119,12 @@ impl Process {
         let mut exposures = vec![market];
         for (mode, sort) in SORTS.iter().enumerate() {
             for level in 0..shape[mode] {
-                let factor =
-                    levels(shape, mode).map(|own| if own == level { sort.factor_volatility } else { 0.0 });
+                let factor = cell_levels(shape, mode)
+                    .map(|own| if own == level { sort.factor_volatility } else { 0.0 });
                 exposures.push(factor.collect());
             }
         }
-        for (asset, size) in levels(shape, SIZE).enumerate() {
+        for (asset, size) in cell_levels(shape, SIZE).enumerate() {
             let mut alone = vec![0.0; assets];
             alone[asset] = OWN_VOLATILITY - OWN_VOLATILITY_STEP * size as f64;
             exposures.push(alone);

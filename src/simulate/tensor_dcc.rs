@@ -1,7 +1,7 @@
 //! The tensor DCC process of its paper, §4.1: a GARCH variance for each cell of a grid, and correlations that
 //! are the Kronecker product of one DCC for each mode.
 
-use super::conventions::{BURN_IN, SQUARE_PERCENT};
+use super::conventions::{BURN_IN, SQUARE_PERCENT, cell_levels};
 use super::markets::blank_market;
 use crate::market::styles::{Characteristic, Styles};
 use crate::market::{Market, Panel};
@@ -32,14 +32,6 @@ impl State<'_> {
     pub fn covariance(&self) -> Matrix {
         symmetric::with_variances(&joint_correlation(self.modes, 0), self.variances)
     }
-}
-
-/// The level along `mode` of each cell of a grid.
-pub fn levels(shape: &[usize], mode: usize) -> impl Iterator<Item = usize> + use<> {
-    let cells: usize = shape.iter().product();
-    let stride: usize = shape[mode + 1..].iter().product();
-    let size = shape[mode];
-    (0..cells).map(move |cell| cell / stride % size)
 }
 
 /// A mode's long-run correlations. The paper's are not published; these fade from 0.5 to 0.25 with distance.
@@ -110,7 +102,7 @@ fn grid_market(shape: &[usize], periods: usize) -> Market {
     let mut assets = vec![String::new(); cells];
     let mut characteristics = Vec::new();
     for (mode, name) in MODE_NAMES.iter().enumerate().take(shape.len()) {
-        let labels: Vec<String> = levels(shape, mode).map(|level| format!("L{}", level + 1)).collect();
+        let labels: Vec<String> = cell_levels(shape, mode).map(|level| format!("L{}", level + 1)).collect();
         for (asset, label) in assets.iter_mut().zip(&labels) {
             asset.push_str(label);
         }

@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::axis::{Axis, Memory, row_start};
+use super::axis::{Axis, row_start};
 use super::likelihood::{LikelihoodSums, Parameters, TailLanes};
+use super::memory::Memory;
 use crate::market::Panel;
 use crate::models::student::StudentT;
 use crate::numeric::lane_inverse;

@@ -7,9 +7,10 @@
 
 use rayon::prelude::*;
 
-use super::axis::{Axis, Memory};
+use super::axis::Axis;
 use super::batch::Batch;
 use super::likelihood::{CorrelationLikelihood, LikelihoodSums, Parameters};
+use super::memory::Memory;
 use super::mode::Recursion;
 use crate::market::Panel;
 use crate::numeric::lanes::{LANES, vectorized};

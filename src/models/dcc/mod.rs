@@ -22,6 +22,7 @@ mod fitted;
 mod kronecker;
 mod likelihood;
 mod long_run;
+mod memory;
 pub mod mode;
 mod pairs;
 mod report;

@@ -17,6 +17,7 @@ mod model;
 pub mod own;
 pub mod panel;
 mod pooled;
+mod propagation;
 mod sandwich;
 pub mod series;
 mod stationarity;

@@ -1,6 +1,7 @@
 //! Whether a fitted autoregression forgets a disturbance, or blows it up.
 
-use super::autoregression::{Autoregression, Propagation, roll};
+use super::autoregression::Autoregression;
+use super::propagation::{Propagation, roll};
 use crate::numeric::{Matrix, linalg, stats};
 
 /// The length of the run. Its first half lets all but the slowest mode die away.

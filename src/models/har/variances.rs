@@ -3,9 +3,10 @@
 //! The rule is fed its own predictions. Each is then taken back from the transform, which needs the variance
 //! of its error: for logarithms, E v = exp(ŷ + s²/2).
 
-use super::autoregression::{Autoregression, Propagation, roll};
+use super::autoregression::Autoregression;
 use super::extras::Intraday;
 use super::guard::{Bounds, Guard, Prediction};
+use super::propagation::{Propagation, roll};
 use super::series::Series;
 use super::transform::Transform;
 use crate::error::{Result, refuse};

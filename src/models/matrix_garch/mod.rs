@@ -10,6 +10,7 @@
 
 mod fitted;
 mod likelihood;
+mod model;
 mod process;
 mod start;
 #[cfg(test)]
@@ -17,4 +18,4 @@ mod tests;
 
 #[cfg(test)]
 pub use fitted::FittedMatrixGarch;
-pub use fitted::MATRIX_GARCH;
+pub use model::MATRIX_GARCH;

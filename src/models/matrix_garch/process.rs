@@ -199,4 +199,13 @@ impl Process {
         }
         State { trace: omega + alpha * moments.squared_norm + beta * state.trace, matrices }
     }
+
+    /// The state after all these `periods`, from that of the `first` of them.
+    pub fn after(&self, first: &State, periods: &[Moments]) -> State {
+        let mut state = first.clone();
+        for moments in periods {
+            state = self.next(&state, moments);
+        }
+        state
+    }
 }
