@@ -14,19 +14,27 @@ pub struct Candidate {
     pub orders: Vec<usize>,
     pub bic: f64,
     pub loss: f64,
-    /// The name and value of the criterion that ranks it, where that is not the BIC.
-    pub ranked_by: Option<(&'static str, f64)>,
+    /// The score that ranks it, where that is not the BIC.
+    pub ranked_by: Option<Score>,
+}
+
+/// A candidate's value by a criterion other than the BIC.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Score {
+    /// Such as "AIC".
+    pub criterion: &'static str,
+    pub value: f64,
 }
 
 impl Candidate {
     /// The name of the criterion that ranks it.
     pub fn criterion(&self) -> &'static str {
-        self.ranked_by.map_or("BIC", |(name, _)| name)
+        self.ranked_by.map_or("BIC", |score| score.criterion)
     }
 
     /// Its value by that criterion. The lowest is best.
     pub fn score(&self) -> f64 {
-        self.ranked_by.map_or(self.bic, |(_, score)| score)
+        self.ranked_by.map_or(self.bic, |score| score.value)
     }
 }
 

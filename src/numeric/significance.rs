@@ -6,7 +6,7 @@ use super::{linalg, stats};
 const RESAMPLES: usize = 1000;
 
 /// How many periods apart losses still depend on one another: T^⅓, or twice the overlap of their horizons.
-fn memory(count: usize, horizon: usize) -> f64 {
+fn dependence_span(count: usize, horizon: usize) -> f64 {
     (count as f64).cbrt().max(2.0 * (horizon - 1) as f64)
 }
 
@@ -19,7 +19,7 @@ pub fn diebold_mariano(differences: &[f64], horizon: usize) -> f64 {
         return 1.0;
     }
     let centred: Vec<f64> = differences.iter().map(|difference| difference - mean).collect();
-    let lags = (memory(centred.len(), horizon) as usize).min(centred.len());
+    let lags = (dependence_span(centred.len(), horizon) as usize).min(centred.len());
     let mut variance = linalg::dot(&centred, &centred) / count;
     for lag in 1..=lags {
         let weight = 1.0 - lag as f64 / (lags + 1) as f64;
@@ -43,7 +43,7 @@ pub fn kupiec(breaches: usize, periods: usize, probability: f64) -> f64 {
 /// For each seeded circular block bootstrap: every model's mean loss, less its mean in the sample.
 fn resampled_deviations(losses: &[Vec<f64>], means: &[f64], horizon: usize) -> Vec<Vec<f64>> {
     let count = losses.first().map_or(0, Vec::len);
-    let block = (memory(count, horizon).ceil() as usize).max(1);
+    let block = (dependence_span(count, horizon).ceil() as usize).max(1);
     let mut block_means: Vec<Vec<f64>> = Vec::new();
     for series in losses {
         block_means.push(

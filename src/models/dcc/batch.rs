@@ -38,7 +38,7 @@ struct Tensors {
 /// The derivatives of a step's deviance as a mode's Q moves along S, and along D.
 struct Slopes {
     along_news: Lanes,
-    along_lagged: Lanes,
+    along_news_slope: Lanes,
 }
 
 impl Track {
@@ -95,26 +95,26 @@ impl Track {
     fn slopes(&self, axis: &Axis, memory: &Memory, tensors: &Tensors) -> Slopes {
         let fibres = Lanes::splat(axis.fibres as f64);
         let mut along_news = Lanes::ZERO;
-        let mut along_lagged = Lanes::ZERO;
+        let mut along_news_slope = Lanes::ZERO;
         for (i, left) in tensors.solved_once_rows.chunks_exact(axis.fibres).enumerate() {
             let inverse = &self.inverse[i * axis.size..][..=i];
             let news = &memory.news[row_start(i)..];
-            let lagged = &memory.lagged[row_start(i)..];
+            let news_slope = &memory.news_slope[row_start(i)..];
             let below_diagonal = inverse[..i].iter().zip(tensors.solved_rows.chunks_exact(axis.fibres));
-            for ((&inverse, right), (&news, &lagged)) in below_diagonal.zip(news.iter().zip(lagged)) {
+            for ((&inverse, right), (&news, &news_slope)) in below_diagonal.zip(news.iter().zip(news_slope)) {
                 let gradient = fibres * inverse - dot(left, right);
                 along_news += gradient * news;
-                along_lagged += gradient * lagged;
+                along_news_slope += gradient * news_slope;
             }
             let solved = &tensors.solved_rows[i * axis.fibres..][..axis.fibres];
             let scaled = &tensors.scaled_rows[i * axis.fibres..][..axis.fibres];
             let of_scaling = (dot(scaled, solved) - fibres) / self.diagonal[i];
             let half_gradient = Lanes::splat(0.5) * (fibres * inverse[i] - dot(left, solved) + of_scaling);
             along_news += half_gradient * news[i];
-            along_lagged += half_gradient * lagged[i];
+            along_news_slope += half_gradient * news_slope[i];
         }
         let two = Lanes::splat(2.0);
-        Slopes { along_news: two * along_news, along_lagged: two * along_lagged }
+        Slopes { along_news: two * along_news, along_news_slope: two * along_news_slope }
     }
 }
 
@@ -278,11 +278,11 @@ impl Batch {
             axis.unfold(&tensors.scaled, &mut tensors.scaled_rows);
             let slopes = track.slopes(axis, &track.memory, tensors);
             scores[2 * mode] = slopes.along_news;
-            scores[2 * mode + 1] = Lanes::splat(parameters.dynamics[mode].alpha) * slopes.along_lagged;
+            scores[2 * mode + 1] = Lanes::splat(parameters.dynamics[mode].alpha) * slopes.along_news_slope;
             if let Some(of_falls) = &track.memory_of_falls {
                 let slopes = track.slopes(axis, of_falls, tensors);
                 scores[parameters.gamma_place(mode)] = slopes.along_news;
-                scores[2 * mode + 1] += Lanes::splat(parameters.gammas[mode]) * slopes.along_lagged;
+                scores[2 * mode + 1] += Lanes::splat(parameters.gammas[mode]) * slopes.along_news_slope;
             }
         }
     }

@@ -4,7 +4,7 @@
 
 use super::likelihood::{CorrelationLikelihood, LikelihoodSums, Parameters, TailLanes};
 use super::mode::Recursion;
-use super::pairs::{Memory, PairCorrelation, PairMatrix, PairShocks, chain_of_pairs};
+use super::pairs::{PairCorrelation, PairMatrix, PairMemory, PairShocks, chain_of_pairs};
 use crate::market::Panel;
 use crate::models::student::StudentT;
 use crate::numeric::lanes::{LANES, Lanes, vectorized};
@@ -29,9 +29,9 @@ struct Pass {
     beta: Lanes,
     gamma: Lanes,
     student: Option<StudentT>,
-    memories: Vec<Memory>,
+    memories: Vec<PairMemory>,
     /// Empty without asymmetry.
-    memories_of_falls: Vec<Memory>,
+    memories_of_falls: Vec<PairMemory>,
 }
 
 /// One period's deviance and scores, summed over the blocks so far.
@@ -71,8 +71,8 @@ impl CompositeLikelihood {
             beta: Lanes::splat(parameters.dynamics[0].beta),
             gamma: Lanes::splat(parameters.gammas.first().copied().unwrap_or(0.0)),
             student: parameters.degrees.map(|degrees| StudentT::new(degrees, 2)),
-            memories: vec![Memory::default(); blocks],
-            memories_of_falls: vec![Memory::default(); self.mean_falls.len()],
+            memories: vec![PairMemory::default(); blocks],
+            memories_of_falls: vec![PairMemory::default(); self.mean_falls.len()],
         };
         let spare_lanes = (blocks * LANES - self.pairs) as f64;
         let mut sums = LikelihoodSums::new(parameters.count());
@@ -134,11 +134,11 @@ impl CompositeLikelihood {
 
             let by_rho = two * (pull - rho) * inverse_determinant;
             sums.by_alpha += by_rho * correlation.slope(&memory.news);
-            sums.by_beta += alpha * by_rho * correlation.slope(&memory.lagged);
+            sums.by_beta += alpha * by_rho * correlation.slope(&memory.news_slope);
             memory.remember(beta, &PairMatrix::surprise(own, intercept));
             if let Some(of_falls) = of_falls {
                 sums.by_gamma += by_rho * correlation.slope(&of_falls.news);
-                sums.by_beta += gamma * by_rho * correlation.slope(&of_falls.lagged);
+                sums.by_beta += gamma * by_rho * correlation.slope(&of_falls.news_slope);
                 of_falls.remember(beta, &PairMatrix::surprise(own.falls(), &self.mean_falls[block]));
             }
         }

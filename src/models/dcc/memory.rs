@@ -11,7 +11,7 @@ pub struct Memory {
     /// S, the faded sum of the surprises.
     pub news: Vec<Lanes>,
     /// D, the derivative of S by β.
-    pub lagged: Vec<Lanes>,
+    pub news_slope: Vec<Lanes>,
     /// C.
     level: Vec<f64>,
     /// P − C of every step. Empty where a mode has one fibre, since working them out is then quicker than
@@ -21,9 +21,9 @@ pub struct Memory {
 
 /// One step of both recursions, for one entry.
 #[inline(always)]
-fn remember(beta: Lanes, news: &mut Lanes, lagged: &mut Lanes, surprise: Lanes) {
+fn remember(beta: Lanes, news: &mut Lanes, news_slope: &mut Lanes, surprise: Lanes) {
     one_at_a_time();
-    *lagged = beta.times_plus(*lagged, *news);
+    *news_slope = beta.times_plus(*news_slope, *news);
     *news = beta.times_plus(*news, surprise);
 }
 
@@ -44,7 +44,7 @@ impl Memory {
         }
         Self {
             news: vec![Lanes::ZERO; triangle],
-            lagged: vec![Lanes::ZERO; triangle],
+            news_slope: vec![Lanes::ZERO; triangle],
             level: level.to_vec(),
             surprises,
         }
@@ -54,7 +54,7 @@ impl Memory {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.news.fill(Lanes::ZERO);
-        self.lagged.fill(Lanes::ZERO);
+        self.news_slope.fill(Lanes::ZERO);
     }
 
     /// Takes in one step of the `shocks` that it was made for.
@@ -62,18 +62,18 @@ impl Memory {
     pub fn advance(&mut self, axis: &Axis, beta: f64, shocks: &[Lanes], step: usize) {
         let beta = Lanes::splat(beta);
         let triangle = self.news.len();
-        let states = self.news.iter_mut().zip(&mut self.lagged);
+        let states = self.news.iter_mut().zip(&mut self.news_slope);
         if axis.fibres > 1 {
-            for (&surprise, (news, lagged)) in self.surprises[step * triangle..].iter().zip(states) {
-                remember(beta, news, lagged, surprise);
+            for (&surprise, (news, news_slope)) in self.surprises[step * triangle..].iter().zip(states) {
+                remember(beta, news, news_slope, surprise);
             }
             return;
         }
         let shocks = &shocks[step * axis.size..][..axis.size];
         let mut entries = states.zip(&self.level);
         for (i, &left) in shocks.iter().enumerate() {
-            for (&right, ((news, lagged), &level)) in shocks[..=i].iter().zip(&mut entries) {
-                remember(beta, news, lagged, left.times_plus(right, Lanes::splat(-level)));
+            for (&right, ((news, news_slope), &level)) in shocks[..=i].iter().zip(&mut entries) {
+                remember(beta, news, news_slope, left.times_plus(right, Lanes::splat(-level)));
             }
         }
     }
@@ -84,13 +84,14 @@ impl Memory {
         let fade_slope = steps as f64 * beta.powi(steps as i32 - 1);
         for entry in 0..memories[0].news.len() {
             let mut news = 0.0;
-            let mut lagged = 0.0;
+            let mut news_slope = 0.0;
             for memory in memories.iter_mut() {
-                for (own_news, own_lagged) in memory.news[entry].0.iter_mut().zip(&mut memory.lagged[entry].0)
+                for (own_news, own_news_slope) in
+                    memory.news[entry].0.iter_mut().zip(&mut memory.news_slope[entry].0)
                 {
                     let added_news = std::mem::replace(own_news, news);
-                    let added_lagged = std::mem::replace(own_lagged, lagged);
-                    lagged = fade * lagged + fade_slope * news + added_lagged;
+                    let added_news_slope = std::mem::replace(own_news_slope, news_slope);
+                    news_slope = fade * news_slope + fade_slope * news + added_news_slope;
                     news = fade * news + added_news;
                 }
             }

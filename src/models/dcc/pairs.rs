@@ -98,16 +98,18 @@ fn in_lanes(block: &[Pair], spare: f64, value: impl Fn(&Pair) -> f64) -> Lanes {
 
 /// S and D of a block of pairs.
 #[derive(Clone, Copy, Default)]
-pub struct Memory {
+pub struct PairMemory {
+    /// S, the faded sum of the surprises.
     pub news: PairMatrix,
-    pub lagged: PairMatrix,
+    /// D, the derivative of S by β.
+    pub news_slope: PairMatrix,
 }
 
-impl Memory {
+impl PairMemory {
     /// One step of both recursions.
     #[inline(always)]
     pub fn remember(&mut self, beta: Lanes, surprise: &PairMatrix) {
-        self.lagged = self.lagged.times_plus(beta, &self.news);
+        self.news_slope = self.news_slope.times_plus(beta, &self.news);
         self.news = self.news.times_plus(beta, surprise);
     }
 }

@@ -43,9 +43,9 @@ impl CorrelationModel {
 
     /// The other model that supplies the correlations for this kind of data, if one does.
     fn supplier(&self, shape: Shape) -> Option<&dyn Model> {
-        let only_returns_tell = shape.returns && !shape.covariances && shape.assets > 1;
+        let rests_on_returns = shape.returns && !shape.covariances && shape.assets > 1;
         match self {
-            Self::Auto(model) if only_returns_tell => Some(model.as_ref()),
+            Self::Auto(model) if rests_on_returns => Some(model.as_ref()),
             Self::Other(model) => Some(model.as_ref()),
             Self::Auto(_) | Self::Realized => None,
         }

@@ -54,11 +54,11 @@ impl Fitted for FittedHar {
     }
 
     fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
-        let outlook = self.variances.outlook(past, horizon)?;
+        let forecast = self.variances.forecast(past, horizon)?;
         let mut draft = self.correlation.draft(past, horizon)?;
-        draft.matrix = symmetric::with_variances(&draft.matrix, &outlook.variances);
-        if outlook.held.contains(&true) {
-            let held = past.assets().iter().zip(&outlook.held).filter(|(_, held)| **held);
+        draft.matrix = symmetric::with_variances(&draft.matrix, &forecast.variances);
+        if forecast.held.contains(&true) {
+            let held = past.assets().iter().zip(&forecast.held).filter(|(_, held)| **held);
             draft.repairs.push(format!(
                 "predictions far from the recent variances or those on record were held within a factor of {REACH} of them: {}",
                 listed(held.map(|(name, _)| name))

@@ -15,9 +15,9 @@ use crate::setting::Setting;
 const SLOW_SHARE: f64 = 0.1;
 /// Of the slow mean, in periods.
 const SLOW_HALF_LIFE: f64 = 21.0;
-/// The slow mean starts from the mean of this many first periods, which counts as `SEED_WEIGHT` of them.
-const SEED_PERIODS: usize = 20;
-const SEED_WEIGHT: f64 = 5.0;
+/// The slow mean starts from the mean of this many first periods, which counts as `START_WEIGHT` of them.
+const START_PERIODS: usize = 20;
+const START_WEIGHT: f64 = 5.0;
 /// No period counts for more than a return of ten deviations when the forecasts' level is set. A move after a
 /// run of stale prices would otherwise set it alone.
 const GREATEST_SURPRISE: f64 = 100.0;
@@ -52,12 +52,12 @@ pub enum Measure {
 }
 
 /// A measure's values: one row a period, one column an asset.
-pub enum Variances<'a> {
+pub enum MeasureValues<'a> {
     Observed(MatRef<'a, f64>),
     Built(Matrix),
 }
 
-impl Variances<'_> {
+impl MeasureValues<'_> {
     /// The values, wherever they are held.
     pub fn view(&self) -> MatRef<'_, f64> {
         match self {
@@ -87,10 +87,10 @@ impl Measure {
     }
 
     /// Its value in every period of `past`.
-    pub fn variances(self, past: Past<'_>) -> Result<Variances<'_>> {
+    pub fn variances(self, past: Past<'_>) -> Result<MeasureValues<'_>> {
         Ok(match self {
-            Self::Realized | Self::ScaledToReturns => Variances::Observed(past.variances()?),
-            Self::SquaredReturns => Variances::Built(padded_squares(past.returns()?)),
+            Self::Realized | Self::ScaledToReturns => MeasureValues::Observed(past.variances()?),
+            Self::SquaredReturns => MeasureValues::Built(padded_squares(past.returns()?)),
         })
     }
 
@@ -138,8 +138,8 @@ fn padded_squares(returns: MatRef<f64>) -> Matrix {
     let decay = stats::decay(SLOW_HALF_LIFE);
     let mut measures = Matrix::zeros(returns.nrows(), returns.ncols());
     for (asset, own) in returns.col_iter().enumerate() {
-        let mut slow_mean = stats::mean(own.iter().take(SEED_PERIODS).map(|value| value * value));
-        let mut weight = SEED_WEIGHT;
+        let mut slow_mean = stats::mean(own.iter().take(START_PERIODS).map(|value| value * value));
+        let mut weight = START_WEIGHT;
         for (measure, value) in measures.col_as_slice_mut(asset).iter_mut().zip(own.iter()) {
             let square = value * value;
             weight = decay * weight + 1.0;

@@ -28,7 +28,7 @@ pub struct VarianceModel {
 }
 
 /// Each asset's variance per period over a horizon.
-pub struct Outlook {
+pub struct VarianceForecast {
     /// The mean over the horizon, decimal.
     pub variances: Vec<f64>,
     /// Whether each asset's prediction had to be held in by the guard.
@@ -89,8 +89,8 @@ impl VarianceModel {
         })
     }
 
-    /// The `horizon` periods after `past`.
-    pub fn outlook(&self, past: Past, horizon: usize) -> Result<Outlook> {
+    /// Forecasts each asset's variance over the `horizon` periods after `past`.
+    pub fn forecast(&self, past: Past, horizon: usize) -> Result<VarianceForecast> {
         let Self { series, rule, noise, scales, guard } = self;
         let transform = series.transform;
         let measured = series.measure.variances(past)?;
@@ -104,8 +104,8 @@ impl VarianceModel {
         let mut recent = series.latest(measured.view(), rule.lags())?;
         // What intraday prices add is known for the first lead alone.
         let mut last_day = Some(Intraday::of(past.latest(1)));
-        let mut outlook =
-            Outlook { variances: vec![0.0; series.assets()], held: vec![false; series.assets()] };
+        let mut forecast =
+            VarianceForecast { variances: vec![0.0; series.assets()], held: vec![false; series.assets()] };
         for noise in noise_by_lead {
             let mut next = rule.predict(recent.as_ref(), last_day.take().as_ref());
             for (asset, bounds) in bounds.iter().enumerate() {
@@ -125,12 +125,12 @@ impl VarianceModel {
                         series.names[asset]
                     );
                 }
-                outlook.held[asset] |= prediction.held;
-                outlook.variances[asset] += scales[asset] * prediction.variance / horizon as f64;
+                forecast.held[asset] |= prediction.held;
+                forecast.variances[asset] += scales[asset] * prediction.variance / horizon as f64;
                 next[asset] = prediction.level - series.centres[asset];
             }
             roll(&mut recent, &next);
         }
-        Ok(outlook)
+        Ok(forecast)
     }
 }

@@ -111,9 +111,9 @@ impl<'a> Likelihood<'a> {
         let trace = filtered.state.trace;
         let mut deviance = cells * trace.ln();
         let mut inverses = Vec::new();
-        for shape in filtered.state.shapes() {
-            let root = Cholesky::new(shape.as_ref())?;
-            deviance += cells / shape.nrows() as f64 * root.log_determinant();
+        for matrix in filtered.state.normalised() {
+            let root = Cholesky::new(matrix.as_ref())?;
+            deviance += cells / matrix.nrows() as f64 * root.log_determinant();
             inverses.push(root.inverse());
         }
         let over_trace = returns.iter().map(|value| value / trace).collect();

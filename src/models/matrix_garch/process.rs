@@ -13,7 +13,7 @@ pub const TRACE_PARAMETERS: usize = 3;
 
 /// The bound on the entries of A₂, which keeps S finite.
 const LONGEST_MEMORY: f64 = 0.9995;
-/// Only the shape of S matters, so one entry fixes its scale: the first of A₀. The paper puts it at one; this
+/// The scale of S makes no difference, so one entry fixes it: the first of A₀. The paper puts it at one; this
 /// value keeps the entries of A₁ near their usual size, which the minimiser needs.
 pub const FIRST_ROOT_ENTRY: f64 = 0.05;
 
@@ -123,8 +123,8 @@ pub struct State {
 }
 
 impl State {
-    /// Each mode's S, scaled to a trace of one.
-    pub fn shapes(&self) -> Vec<Matrix> {
+    /// Each mode's U: its S, scaled to a trace of one.
+    pub fn normalised(&self) -> Vec<Matrix> {
         self.matrices
             .iter()
             .map(|matrix| linalg::scaled(matrix.as_ref(), symmetric::trace(matrix).recip()))
@@ -134,15 +134,16 @@ impl State {
     /// The cells' covariance.
     pub fn covariance(&self) -> Matrix {
         let mut covariance = Matrix::full(1, 1, self.trace);
-        for shape in self.shapes() {
-            covariance = linalg::kronecker(covariance.as_ref(), shape.as_ref());
+        for matrix in self.normalised() {
+            covariance = linalg::kronecker(covariance.as_ref(), matrix.as_ref());
         }
         covariance
     }
 
     /// The moments that this period is expected to have, (19).
     pub fn expected_moments(&self) -> Moments {
-        let products = self.shapes().iter().map(|shape| linalg::scaled(shape.as_ref(), self.trace)).collect();
+        let products =
+            self.normalised().iter().map(|matrix| linalg::scaled(matrix.as_ref(), self.trace)).collect();
         Moments { squared_norm: self.trace, products }
     }
 }

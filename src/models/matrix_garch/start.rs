@@ -21,7 +21,7 @@ const SINGULAR_SHARE: f64 = 1e-8;
 /// The point to start from; `None` if the returns are singular along a mode.
 pub fn usual_point(returns: &Panel, shape: &[usize]) -> Option<Vec<f64>> {
     let mut point = TRACE_COORDINATES.point(USUAL_TRACE);
-    for factor in likeliest_constant_shapes(returns, shape)? {
+    for factor in likeliest_constant_factors(returns, shape)? {
         let root = factor.lower();
         let size = root.nrows();
         let scale = FIRST_ROOT_ENTRY / root[(0, 0)];
@@ -34,7 +34,7 @@ pub fn usual_point(returns: &Panel, shape: &[usize]) -> Option<Vec<f64>> {
 
 /// Each mode's matrix, of trace one, by the flip-flop algorithm: each in turn is the second moment along
 /// its mode of the returns whitened along the others.
-fn likeliest_constant_shapes(returns: &Panel, shape: &[usize]) -> Option<Vec<Cholesky>> {
+fn likeliest_constant_factors(returns: &Panel, shape: &[usize]) -> Option<Vec<Cholesky>> {
     let periods = returns.height();
     let history = Tensor { shape: [&[periods], shape].concat(), values: returns.rows(0..periods).to_vec() };
     let identities = shape.iter().map(|&size| Cholesky::new(Matrix::identity(size, size).as_ref()));

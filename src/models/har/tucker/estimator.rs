@@ -147,7 +147,7 @@ impl LowRank {
         }
         let largest = match given {
             Some(ranks) => ranks.iter().copied().max().unwrap_or(1),
-            None => self.search.largest,
+            None => self.search.max_rank,
         };
         let profiles = match given {
             Some(ranks) => ranks[FIRST_LAG_MODE..].iter().product(),

@@ -54,9 +54,9 @@ pub struct RankSearch {
     pub strategy: Strategy,
     pub criterion: Criterion,
     /// The ceiling on the ranks over assets; that on the ranks over lags is half of it.
-    pub largest: usize,
-    /// λ; by default half the textbook 1/N, which errs low.
-    pub weight: Option<f64>,
+    pub max_rank: usize,
+    /// The weight λ of the BIC's penalty; by default half the textbook 1/N, which errs low.
+    pub lambda: Option<f64>,
 }
 
 /// What a search found.
@@ -72,8 +72,8 @@ struct Tried {
     tucker: Tucker,
 }
 
-/// What all the candidates of one search share.
-struct Contest<'a> {
+/// Fits and scores the candidates of one search.
+struct Trials<'a> {
     search: &'a RankSearch,
     /// The problem as it was given.
     plain: &'a Problem<'a>,
@@ -124,14 +124,14 @@ fn neighbours(problem: &Problem, ranks: &[usize]) -> Vec<Ranks> {
 
 impl RankSearch {
     fn bic(&self, problem: &Problem, ranks: &[usize], loss: f64) -> f64 {
-        let weight = self.weight.unwrap_or(0.5 / problem.assets() as f64);
+        let lambda = self.lambda.unwrap_or(0.5 / problem.assets() as f64);
         let periods = problem.periods() as f64;
         let parameters = problem.layout.complexity(ranks, problem.assets()) as f64;
-        loss.max(f64::MIN_POSITIVE).ln() + weight * parameters * periods.ln() / periods
+        loss.max(f64::MIN_POSITIVE).ln() + lambda * parameters * periods.ln() / periods
     }
 
     fn ceiling(&self, mode: usize) -> usize {
-        if mode < FIRST_LAG_MODE { self.largest } else { self.largest.div_ceil(2) }
+        if mode < FIRST_LAG_MODE { self.max_rank } else { self.max_rank.div_ceil(2) }
     }
 
     /// Whether the ranks are possible, on offer, and leave the data twice as many numbers as parameters.
@@ -185,7 +185,7 @@ impl RankSearch {
         };
         let targets = weighting.whiten(problem.targets);
         let whitened = problem.with_targets(targets.as_ref());
-        let contest = Contest {
+        let trials = Trials {
             search: self,
             plain: problem,
             whitened: &whitened,
@@ -194,7 +194,7 @@ impl RankSearch {
             ridge: ridge::settle(ridge, &whitened, &pilot_ranks, progress)?,
             progress,
         };
-        contest.run()
+        trials.run()
     }
 
     /// Warns if the chosen ranks are as high as the search may go, though the tensor has room for more.
@@ -209,12 +209,12 @@ impl RankSearch {
             "the search stopped at its ceiling with ranks {}, so higher ones may score better; raise max-rank from \
              {}, or try own=on, since each asset's own persistence takes up a rank",
             crossed(&layout.free_ranks(ranks)),
-            self.largest
+            self.max_rank
         ))
     }
 }
 
-impl Contest<'_> {
+impl Trials<'_> {
     /// A fit that is good enough to score, from one at `nearby` ranks if there is one.
     fn try_ranks(&self, ranks: &[usize], nearby: Option<&Tucker>) -> Result<Tried> {
         let solution = match nearby {

@@ -10,7 +10,7 @@ use crate::models::har::cascade::Cascade;
 use crate::models::har::series::Series;
 use crate::models::report::Search;
 use crate::numeric::Progress;
-use crate::numeric::progress::Candidate;
+use crate::numeric::progress::{Candidate, Score};
 use crate::text::crossed;
 
 /// With more combinations than this, the search moves one span at a time.
@@ -44,14 +44,14 @@ pub struct LagSearch {
 type Spans = Vec<usize>;
 
 /// The cascades that have been scored so far.
-struct Scores<'a> {
+struct Scoreboard<'a> {
     search: &'a LagSearch,
     series: &'a Series,
     progress: &'a Progress,
     tried: BTreeMap<Spans, Candidate>,
 }
 
-impl Scores<'_> {
+impl Scoreboard<'_> {
     fn score(&self, spans: &[usize]) -> Result<Candidate> {
         let design = design(&Cascade::new(spans), self.series, self.search.longest);
         let residuals = regress(&design, self.series)?.residuals;
@@ -68,8 +68,10 @@ impl Scores<'_> {
             loss,
             ranked_by: match self.search.criterion {
                 Criterion::Bayes => None,
-                Criterion::Akaike => Some(("AIC", misfit + coefficients_per_period * 2.0)),
-                Criterion::SquaredError => Some(("MSE", loss)),
+                Criterion::Akaike => {
+                    Some(Score { criterion: "AIC", value: misfit + coefficients_per_period * 2.0 })
+                }
+                Criterion::SquaredError => Some(Score { criterion: "MSE", value: loss }),
             },
         };
         self.progress.tried(&candidate);
@@ -132,16 +134,16 @@ impl LagSearch {
         // The ways to choose order − 1 spans among the longest − 1 that are free.
         let combinations = (1..self.order).fold(1, |count, k| count * (self.longest - k) / k);
         progress.stage("lag search", 0);
-        let mut scores = Scores { search: self, series, progress, tried: BTreeMap::new() };
+        let mut scoreboard = Scoreboard { search: self, series, progress, tried: BTreeMap::new() };
         let mut front = vec![vec![1]];
         for _ in 1..self.order {
             front = front.iter().flat_map(|spans| self.with_one_more(spans)).collect();
-            let best = scores.best_of(front.clone())?;
+            let best = scoreboard.best_of(front.clone())?;
             if combinations > MOST_TO_TRY_ALL {
-                front = vec![scores.refined(best)?];
+                front = vec![scoreboard.refined(best)?];
             }
         }
-        let mut candidates: Vec<Candidate> = scores.tried.into_values().collect();
+        let mut candidates: Vec<Candidate> = scoreboard.tried.into_values().collect();
         candidates.sort_by(|a, b| a.score().total_cmp(&b.score()));
         Ok(Search { subject: "lags", candidates })
     }
