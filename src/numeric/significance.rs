@@ -4,6 +4,8 @@ use super::random::Random;
 use super::{linalg, stats};
 
 const RESAMPLES: usize = 1000;
+/// Keeps models whose losses are the same from dividing by zero.
+const LEAST_STANDARD_ERROR: f64 = 1e-12;
 
 /// How many periods apart losses still depend on one another: T^⅓, or twice the overlap of their horizons.
 fn dependence_span(count: usize, horizon: usize) -> f64 {
@@ -40,16 +42,18 @@ pub fn kupiec(breaches: usize, periods: usize, probability: f64) -> f64 {
     2.0 * stats::normal_tail(ratio.max(0.0).sqrt())
 }
 
+/// The mean of the `block` values from each of the first `count` periods on, wrapping round after those.
+fn circular_means(series: &[f64], count: usize, block: usize) -> Vec<f64> {
+    (0..count).map(|start| stats::mean((start..start + block).map(|t| series[t % count]))).collect()
+}
+
 /// For each seeded circular block bootstrap: every model's mean loss, less its mean in the sample.
 fn resampled_deviations(losses: &[Vec<f64>], means: &[f64], horizon: usize) -> Vec<Vec<f64>> {
     let count = losses.first().map_or(0, Vec::len);
     let block = (dependence_span(count, horizon).ceil() as usize).max(1);
-    let mut block_means: Vec<Vec<f64>> = Vec::new();
-    for series in losses {
-        block_means.push(
-            (0..count).map(|start| stats::mean((start..start + block).map(|t| series[t % count]))).collect(),
-        );
-    }
+    let block_means: Vec<Vec<f64>> =
+        losses.iter().map(|series| circular_means(series, count, block)).collect();
+
     let mut random = Random::new(0);
     let mut deviations = Vec::new();
     for _ in 0..RESAMPLES {
@@ -71,27 +75,36 @@ fn studentised(values: &[f64], errors: &[f64]) -> Vec<f64> {
     values.iter().zip(errors).map(|(value, error)| value / error).collect()
 }
 
+/// The greatest of the studentised values.
+fn t_max(values: &[f64], errors: &[f64]) -> f64 {
+    let (_, greatest) = stats::extent(studentised(values, errors));
+    greatest
+}
+
+/// The standard error of the value at `place`, from `draws` that are centred on zero.
+fn bootstrap_error(draws: &[Vec<f64>], place: usize) -> f64 {
+    let variance = stats::mean(draws.iter().map(|draw| draw[place].powi(2)));
+    variance.sqrt().max(LEAST_STANDARD_ERROR)
+}
+
 /// Each model's p-value in Hansen, Lunde and Nason's model confidence set, by their T_max statistic. The set at a
 /// level holds the models whose p-value is at least that. Each loss is over `horizon` periods.
 pub fn confidence_set(losses: &[Vec<f64>], horizon: usize) -> Vec<f64> {
     let means: Vec<f64> = losses.iter().map(|losses| stats::mean(losses.iter().copied())).collect();
     let deviations = resampled_deviations(losses, &means, horizon);
-    let mut left = Vec::from_iter(0..losses.len());
+    let mut remaining = Vec::from_iter(0..losses.len());
     let mut p_values = vec![1.0; losses.len()];
     let mut highest = 0.0_f64;
-    while left.len() > 1 {
-        let draws: Vec<Vec<f64>> = deviations.iter().map(|draw| relative(draw, &left)).collect();
-        let error =
-            |model: usize| stats::mean(draws.iter().map(|draw| draw[model].powi(2))).sqrt().max(1e-12);
-        let errors: Vec<f64> = (0..left.len()).map(error).collect();
-        let observed = studentised(&relative(&means, &left), &errors);
-        let worst = stats::ascending(&observed)[left.len() - 1];
-        let exceeded = draws
-            .iter()
-            .filter(|draw| stats::extent(studentised(draw, &errors)).1 >= observed[worst])
-            .count();
+    while remaining.len() > 1 {
+        let draws: Vec<Vec<f64>> = deviations.iter().map(|draw| relative(draw, &remaining)).collect();
+        let errors: Vec<f64> = (0..remaining.len()).map(|place| bootstrap_error(&draws, place)).collect();
+        let observed = studentised(&relative(&means, &remaining), &errors);
+        let worst = stats::ascending(&observed)[remaining.len() - 1];
+
+        let exceeded = draws.iter().filter(|draw| t_max(draw, &errors) >= observed[worst]).count();
         highest = highest.max(exceeded as f64 / RESAMPLES as f64);
-        p_values[left.remove(worst)] = highest;
+        let eliminated = remaining.remove(worst);
+        p_values[eliminated] = highest;
     }
     p_values
 }

@@ -66,10 +66,11 @@ impl Design {
     /// intercept and daily weights.
     fn true_values(&self) -> [f64; 7] {
         let [first, second] = self.process.coefficients;
-        if self.form != Form::Unrestricted {
-            [TRUE_RATE, first[0], first[1], first[4], second[0], second[1], second[4]]
-        } else {
-            first
+        match self.form {
+            Form::Unrestricted => first,
+            Form::Exponential | Form::ExponentialAsPublished => {
+                [TRUE_RATE, first[0], first[1], first[4], second[0], second[1], second[4]]
+            }
         }
     }
 

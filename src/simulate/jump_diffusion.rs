@@ -73,28 +73,25 @@ impl Process {
         Market { samples_per_day: Some(steps), ..covariance_market(&matrices) }
     }
 
+    /// The diffusion's returns over one day at this level: a row for each step, and a column for each asset.
+    fn diffusion(&self, level: f64, steps: usize, random: &mut Random) -> Matrix {
+        let (assets, factors) = self.loadings.shape();
+        let own_shocks = random.matrix(steps, assets);
+        let factor_shocks = random.matrix(steps, factors);
+        let own_root = self.idiosyncratic.root.transpose();
+        let loadings = self.loadings.transpose();
+        let step_scale = (steps as f64).powf(-0.5);
+
+        let mut returns = Matrix::zeros(steps, assets);
+        linalg::add_product(returns.as_mut(), step_scale, own_shocks.as_ref(), own_root);
+        linalg::add_product(returns.as_mut(), step_scale * level.sqrt(), factor_shocks.as_ref(), loadings);
+        returns
+    }
+
     /// The returns of one day at this level, with their jumps and noise.
     fn observed_returns(&self, level: f64, steps: usize, random: &mut Random) -> Matrix {
-        let (assets, factors) = self.loadings.shape();
-        let step_scale = (steps as f64).powf(-0.5);
-        let mut returns = Matrix::zeros(steps, assets);
-        let own_shocks = random.matrix(steps, assets);
-        linalg::add_product(
-            returns.as_mut(),
-            step_scale,
-            own_shocks.as_ref(),
-            self.idiosyncratic.root.transpose(),
-        );
-        let factor_shocks = random.matrix(steps, factors);
-        let factor_scale = step_scale * level.sqrt();
-        linalg::add_product(
-            returns.as_mut(),
-            factor_scale,
-            factor_shocks.as_ref(),
-            self.loadings.transpose(),
-        );
-
-        for asset in 0..assets {
+        let mut returns = self.diffusion(level, steps, random);
+        for asset in 0..returns.ncols() {
             let own_variance = self.idiosyncratic.covariance[(asset, asset)];
             let variance = own_variance + level * self.loadings.row(asset).squared_norm_l2();
             let jump_deviation = JUMP_SHARE * variance.sqrt();

@@ -36,11 +36,10 @@ impl State<'_> {
 
 /// A mode's long-run correlations. The paper's are not published; these fade from 0.5 to 0.25 with distance.
 fn intercept(size: usize) -> Matrix {
-    Matrix::from_fn(
-        size,
-        size,
-        |i, j| if i == j { 1.0 } else { 0.25 + 0.5 * 0.5_f64.powi(i.abs_diff(j) as i32) },
-    )
+    Matrix::from_fn(size, size, |i, j| match i.abs_diff(j) {
+        0 => 1.0,
+        distance => 0.25 + 0.5 * 0.5_f64.powi(distance as i32),
+    })
 }
 
 impl Process {

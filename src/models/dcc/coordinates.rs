@@ -85,7 +85,7 @@ impl Coordinates {
         (self.distribution == Distribution::StudentT).then_some(2 * self.modes + self.fall_shares.len())
     }
 
-    /// The box.
+    /// The lower and upper bound of each coordinate.
     pub fn bounds(&self) -> Vec<(f64, f64)> {
         let mut bounds = [(0.0, MOST_SWAY), (0.0, LONGEST_MEMORY)].repeat(self.modes);
         bounds.extend(vec![(0.0, 1.0); self.fall_shares.len()]);
@@ -127,14 +127,23 @@ impl Coordinates {
             if !ModePoint::within(point, mode).is_interior() {
                 continue;
             }
+            // A tilt of one puts α at zero, and a tilt of zero puts γ there.
             let tilt = self.tilt_place(mode);
             if tilt.is_none_or(|tilt| point[tilt] < 1.0) {
                 places.push(2 * mode);
             }
             places.push(2 * mode + 1);
-            places.extend(tilt.filter(|&tilt| point[tilt] > 0.0));
+            if let Some(tilt) = tilt
+                && point[tilt] > 0.0
+            {
+                places.push(tilt);
+            }
         }
-        places.extend(self.degrees_place().filter(|&place| student::is_interior(point[place].recip())));
+        if let Some(place) = self.degrees_place()
+            && student::is_interior(point[place].recip())
+        {
+            places.push(place);
+        }
         places
     }
 

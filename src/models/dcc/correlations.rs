@@ -21,6 +21,7 @@ use crate::text::listed;
 const SINGULAR_SHARE: f64 = 1e-8;
 /// Two series with a correlation beyond ± this are duplicates.
 const DUPLICATE: f64 = 0.9999;
+const NOT_CONVERGED: &str = "the correlation dynamics did not converge; the best point found is used";
 
 /// The fitted correlations, and their state.
 pub struct Correlations {
@@ -66,14 +67,11 @@ impl Correlations {
                 progress,
             )?;
             if !found.converged {
-                repairs
-                    .push("the correlation dynamics did not converge; the best point found is used".into());
+                repairs.push(NOT_CONVERGED.into());
             }
             for (mode, recursion) in modes.iter_mut().enumerate() {
-                recursion.set_parameters(
-                    found.parameters.dynamics[mode],
-                    found.parameters.gammas.get(mode).copied(),
-                );
+                let gamma = found.parameters.gammas.get(mode).copied();
+                recursion.set_parameters(found.parameters.dynamics[mode], gamma);
                 recursion.advance(&fibres[mode], shocks.height());
             }
             optimum = Some(found);

@@ -97,12 +97,8 @@ fn mean_correlation(matrix: &Matrix) -> f64 {
 
 fn implied_against_sample(grid: &Grid, LongRun { implied, sample }: &LongRun) -> Exhibit {
     let names: Vec<String> = (0..implied.nrows()).map(|cell| grid.cell_name(cell)).collect();
-    let halves =
-        Matrix::from_fn(
-            names.len(),
-            names.len(),
-            |i, j| if i < j { sample[(i, j)] } else { implied[(i, j)] },
-        );
+    let size = names.len();
+    let halves = Matrix::from_fn(size, size, |i, j| if i < j { sample[(i, j)] } else { implied[(i, j)] });
     let caption = "Long-run correlation: the model's below the diagonal, the sample's above";
     Exhibit::heat("Implied against sample", caption, &names, &names, halves)
 }

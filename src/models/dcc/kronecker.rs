@@ -31,7 +31,8 @@ pub struct KroneckerLikelihood {
     steps: usize,
 }
 
-/// The count follows the data and not the machine, so that the sums do not depend on the threads.
+/// How many batches the history is cut into. It follows the data and not the machine, so that the sums do not
+/// depend on the threads.
 fn batch_count(shocks: &Panel) -> usize {
     if shocks.height() * shocks.width() < FEWEST_SHOCKS_TO_SPLIT {
         1
@@ -96,7 +97,8 @@ impl CorrelationLikelihood for KroneckerLikelihood {
 
     fn sums(&mut self, parameters: &Parameters) -> LikelihoodSums {
         self.find_starts(parameters);
-        let of_batches: Vec<LikelihoodSums> = (self.batches.par_iter_mut())
+        let batches = self.batches.par_iter_mut();
+        let of_batches: Vec<LikelihoodSums> = batches
             .map(|batch| {
                 vectorized(
                     #[inline(always)]

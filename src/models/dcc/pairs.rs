@@ -25,7 +25,9 @@ pub fn chain_of_pairs(intercept: &Matrix) -> Vec<Pair> {
     let mut chain = Vec::with_capacity(ranked.len());
     for (place, &series) in lower.iter().enumerate() {
         chain.push(series);
-        chain.extend(upper.get(place));
+        if let Some(&partner) = upper.get(place) {
+            chain.push(partner);
+        }
     }
     chain.windows(2).map(|link| Pair { first: link[0], second: link[1] }).collect()
 }

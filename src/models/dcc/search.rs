@@ -80,8 +80,9 @@ fn descend_from_fresh_starts(
 ) -> Result<()> {
     descents.descend(&coordinates.start(sways, SHORT_MEMORY))?;
     let persistent = coordinates.start(sways, LONG_MEMORY);
+    let has_only_sway_and_memory = persistent.len() == 2;
     match descents.minima.last().cloned() {
-        Some(first) if persistent.len() == 2 && is_sound(Some(&first), coordinates) => {
+        Some(first) if has_only_sway_and_memory && is_sound(Some(&first), coordinates) => {
             descents.descend_until(&persistent, &|point, value| lies_on_the_way_to(&first, point, value))?;
         }
         Some(_) | None => descents.descend(&persistent)?,
@@ -97,8 +98,8 @@ fn descend_from_fresh_starts(
     Ok(())
 }
 
-/// With one sway and one memory alone, there is one valley along the memory. The descent from the short
-/// memory has walked the stretch of it that ends at `minimum`, so nothing better lies there.
+/// Whether `point` is no better than `minimum`, at a memory that the descent to it from the short memory passed.
+/// With one sway and one memory alone there is a single valley, so nothing better lies on that stretch.
 fn lies_on_the_way_to(minimum: &Minimum, point: &[f64], value: f64) -> bool {
     let end = ModePoint::within(&minimum.point, 0).memory;
     let walked = SHORT_MEMORY.min(end)..=SHORT_MEMORY.max(end);

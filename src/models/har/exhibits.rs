@@ -13,22 +13,29 @@ pub fn fitted_against_realized(model: &VarianceModel, past: Past) -> Result<Exhi
     let predicted = past.latest(expected.nrows());
     let periods_per_year = past.shape().periods_per_year;
     let fitted = mean_volatilities(expected.as_ref(), &model.scales, periods_per_year);
-    let (realized, caption) = match model.series.measure {
-        Measure::Realized | Measure::ScaledToReturns => (
-            mean_volatilities(predicted.variances()?, &model.scales, periods_per_year),
-            "Root mean variance of the trading day over the assets, % a year",
-        ),
-        Measure::SquaredReturns => (
-            predicted
-                .returns()?
-                .row_iter()
-                .map(|returns| root_mean_square(returns.iter(), periods_per_year))
-                .collect(),
-            "Root mean squared return over the assets, % a year",
-        ),
+    let realized = realized_volatilities(model, predicted)?;
+    let caption = match model.series.measure {
+        Measure::Realized | Measure::ScaledToReturns => {
+            "Root mean variance of the trading day over the assets, % a year"
+        }
+        Measure::SquaredReturns => "Root mean squared return over the assets, % a year",
     };
     let lines = vec![("fitted".into(), fitted), ("realized".into(), realized)];
     Ok(Exhibit::lines("Fitted against realized", caption, dated(predicted.periods()), lines))
+}
+
+/// The assets' mean volatility as it came in each period of `past`, in percent a year.
+fn realized_volatilities(model: &VarianceModel, past: Past) -> Result<Vec<f64>> {
+    let periods_per_year = past.shape().periods_per_year;
+    Ok(match model.series.measure {
+        Measure::Realized | Measure::ScaledToReturns => {
+            mean_volatilities(past.variances()?, &model.scales, periods_per_year)
+        }
+        Measure::SquaredReturns => {
+            let periods = past.returns()?.row_iter();
+            periods.map(|returns| root_mean_square(returns.iter(), periods_per_year)).collect()
+        }
+    })
 }
 
 /// For each period, the root of the assets' mean scaled variance, in percent a year.

@@ -41,8 +41,10 @@ impl FittedHar {
         let mut notes = Vec::from_iter(self.note_on_measure.clone());
         let radius = self.spectral_radius();
         if radius >= 1.0 {
-            notes.push(warning!("not stationary: the companion matrix has spectral radius {radius:.3}, so the forecast runs away from \
-                 the recent level; use a longer history, or ewma"));
+            notes.push(warning!(
+                "not stationary: the companion matrix has spectral radius {radius:.3}, so the forecast runs away \
+                 from the recent level; use a longer history, or ewma"
+            ));
         }
         notes
     }
@@ -60,7 +62,8 @@ impl Fitted for FittedHar {
         if forecast.held.contains(&true) {
             let held = past.assets().iter().zip(&forecast.held).filter(|(_, held)| **held);
             draft.repairs.push(format!(
-                "predictions far from the recent variances or those on record were held within a factor of {REACH} of them: {}",
+                "predictions far from the recent variances or those on record were held within a factor of \
+                 {REACH} of them: {}",
                 listed(held.map(|(name, _)| name))
             ));
         }

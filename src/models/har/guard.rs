@@ -30,6 +30,13 @@ pub struct Prediction {
     pub held: bool,
 }
 
+impl Prediction {
+    /// The prediction at `level`, as it is, for an error that has the variance `noise`.
+    pub fn unguarded(transform: Transform, level: f64, noise: f64) -> Self {
+        Self { level, variance: transform.expectation(level, noise), held: false }
+    }
+}
+
 /// How far one asset's predictions may go.
 pub struct Bounds {
     transform: Transform,

@@ -63,6 +63,7 @@ impl Har {
 
 impl Model for Har {
     fn needs(&self, shape: Shape) -> Result<usize> {
+        // Refuses data that offers no measure of variance.
         Measure::of(shape, self.scale)?;
         Ok(self.estimator.needs(shape.assets).max(self.correlation.needs(shape)?))
     }

@@ -112,11 +112,7 @@ impl VarianceModel {
                 let level = next[asset] + series.centres[asset];
                 let prediction = match guard {
                     Guard::On => bounds.hold(level, noise[asset], recent.col_as_slice(asset)),
-                    Guard::Off => Prediction {
-                        level,
-                        variance: transform.expectation(level, noise[asset]),
-                        held: false,
-                    },
+                    Guard::Off => Prediction::unguarded(transform, level, noise[asset]),
                 };
                 if !prediction.variance.is_finite() || prediction.variance <= 0.0 {
                     refuse!(

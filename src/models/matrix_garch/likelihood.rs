@@ -57,7 +57,7 @@ impl Filtered {
     }
 }
 
-/// What adding `matrix` to S in every period comes to.
+/// The level at which S rests if `matrix` is added to it in every period.
 fn times_durations(mode: &Bekk, matrix: &Matrix) -> Matrix {
     Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)] * mode.duration(i, j))
 }
@@ -99,7 +99,7 @@ impl<'a> Likelihood<'a> {
         periods
     }
 
-    /// `None` if a mode's matrix is singular.
+    /// The deviance and scores of a period with these `returns`. `None` if a mode's matrix is singular.
     fn terms(
         &self,
         point: &[f64],
@@ -122,6 +122,7 @@ impl<'a> Likelihood<'a> {
 
         let [by_omega, by_alpha, by_beta] =
             filtered.trace_slopes.map(|slope| slope * (cells - quadratic) / trace);
+        // In the order of a GARCH's parameters, of which the total variance has neither μ nor γ.
         let by_parameter = [0.0, by_omega, by_alpha, 0.0, by_beta];
         let tangents = TRACE_COORDINATES.tangents(point);
         let mut scores: Vec<f64> =
@@ -160,7 +161,8 @@ impl Objective for Likelihood<'_> {
     /// The curvature is half the scores' outer products, which near the truth is the deviance's Hessian.
     fn evaluate(&mut self, point: &[f64], with_curvature: bool) -> Evaluation {
         let process = Process::at(point, self.shape);
-        let terms: Option<Vec<PeriodTerms>> = (self.filter(&process).into_par_iter().enumerate())
+        let periods = self.filter(&process).into_par_iter().enumerate();
+        let terms: Option<Vec<PeriodTerms>> = periods
             .map(|(period, filtered)| self.terms(point, &process, &filtered, self.returns.row(period)))
             .collect();
         let Some(terms) = terms else {

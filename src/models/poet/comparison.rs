@@ -47,6 +47,15 @@ impl Entrant {
         });
         Ok(())
     }
+
+    /// Adds both mean losses, each tested against the `reference` model's if given.
+    fn report(&self, estimates: &mut Estimates, reference: Option<&Self>) {
+        let name = self.name;
+        let reference_mspe = reference.map(|other| &other.mspe[..]);
+        let reference_qlike = reference.map(|other| &other.qlike[..]);
+        report_loss(estimates, &format!("score.{name}.mspe"), &self.mspe, reference_mspe);
+        report_loss(estimates, &format!("score.{name}.qlike"), &self.qlike, reference_qlike);
+    }
 }
 
 /// PT-POET first, then its rivals with the same rank, window and threshold.
@@ -59,13 +68,10 @@ fn entrants(model: &Poet, tensor: &TensorOptions, past: Past) -> Result<Vec<Entr
         guard: Guard::Off,
         ..as_member(Member::LastDay)
     };
+    let without_sieve = TensorOptions { sieve: None, ..tensor.clone() };
     Ok(vec![
         Entrant::new("pt-poet", model, past)?,
-        Entrant::new(
-            "t-poet",
-            &as_member(Member::Tensor(TensorOptions { sieve: None, ..tensor.clone() })),
-            past,
-        )?,
+        Entrant::new("t-poet", &as_member(Member::Tensor(without_sieve)), past)?,
         Entrant::new("fivar", &as_member(Member::Autoregressive(Dynamics::Var)), past)?,
         Entrant::new("fivar-har", &as_member(Member::Autoregressive(Dynamics::Har)), past)?,
         Entrant::new("poet", &as_member(Member::LastDay), past)?,
@@ -106,10 +112,9 @@ pub fn report(estimates: &mut Estimates, model: &Poet, tensor: &TensorOptions, p
             entrant.forecaster.advance(including)?;
         }
     }
-    for (place, Entrant { name, mspe, qlike, .. }) in entrants.iter().enumerate() {
-        let reference = (place > 0).then(|| &entrants[0]);
-        report_loss(estimates, &format!("score.{name}.mspe"), mspe, reference.map(|own| &own.mspe[..]));
-        report_loss(estimates, &format!("score.{name}.qlike"), qlike, reference.map(|own| &own.qlike[..]));
+    entrants[0].report(estimates, None);
+    for rival in &entrants[1..] {
+        rival.report(estimates, Some(&entrants[0]));
     }
     Ok(())
 }

@@ -35,8 +35,9 @@ impl Model for Poet {
             require_covariances(shape).map_err(|error| error.at("its score"))?;
             return Ok(self.scored_days + self.fewest_matrices().max(comparison::RIVALS_NEED));
         }
-        // POET's one block grows with the history, so it is measured on none.
-        Ok(self.fewest_matrices() * self.source(Shape { periods: 0, ..shape }).periods())
+        // POET's one block grows with the history, and is at its shortest when there is none.
+        let shortest = self.source(Shape { periods: 0, ..shape });
+        Ok(self.fewest_matrices() * shortest.periods())
     }
 
     fn fit(&self, past: Past, _earlier: Option<&dyn Fitted>, progress: &Progress) -> Result<Box<dyn Fitted>> {

@@ -17,6 +17,8 @@ use crate::numeric::{Matrix, Progress};
 
 /// Five-minute returns in a day, for matrices that come without their sampling.
 pub const USUAL_SAMPLES: usize = 78;
+const STRAIGHTENED: &str = "recent volatility is above all that the sieve was fitted to, so a straight line \
+                            stands in for its polynomial";
 
 /// What stays fixed between refits.
 pub struct Forecaster {
@@ -45,6 +47,36 @@ struct Settled {
     realized_spectra: Vec<Eigen>,
 }
 
+impl Settled {
+    fn of_realized(model: &Poet, past: Past, progress: &Progress) -> Result<Self> {
+        let matrices = Matrices::new(past, Source::Realized);
+        let window = matrices.latest(model.window(Source::Realized));
+        let samples = past.samples_per_day().unwrap_or(USUAL_SAMPLES);
+        let rank = model.rank.over_assets(window, samples, progress)?;
+        Ok(Self {
+            rank,
+            usual_level: usual_level(matrices.assets(), (samples as f64).sqrt()),
+            realized_spectra: matrices.latest(model.spectra_kept()).spectra(rank, progress)?,
+        })
+    }
+
+    /// A few returns have too few eigenvalues to choose among, so the rules see all the `window` as one block.
+    fn of_blocks(model: &Poet, window: Past, progress: &Progress) -> Result<Self> {
+        let returns = window.len();
+        let pooled = Matrices::new(window, Source::Blocks(returns));
+        Ok(Self {
+            rank: model.rank.over_assets(pooled, returns, progress)?,
+            usual_level: usual_level(pooled.assets(), returns as f64),
+            realized_spectra: Vec::new(),
+        })
+    }
+}
+
+/// √(2 ln N / n): about the largest correlation that N assets show by chance, in matrices worth n observations.
+fn usual_level(assets: usize, observations: f64) -> f64 {
+    (2.0 * (assets as f64).ln() / observations).sqrt()
+}
+
 /// A forecast before its two parts are added.
 struct Parts {
     factors: Draft,
@@ -55,28 +87,11 @@ impl Forecaster {
     /// Settles the ranks and the threshold on `past`.
     pub fn new(model: &Poet, past: Past, progress: &Progress) -> Result<Self> {
         let source = model.source(past.shape());
-        let matrices = Matrices::new(past, source);
-        let window = matrices.latest(model.window(source));
-        let log_assets = (matrices.assets() as f64).ln();
+        let window = Matrices::new(past, source).latest(model.window(source));
         let Settled { rank, usual_level, realized_spectra } = match source {
-            Source::Realized => {
-                let samples = past.samples_per_day().unwrap_or(USUAL_SAMPLES);
-                let rank = model.rank.over_assets(window, samples, progress)?;
-                Settled {
-                    rank,
-                    usual_level: (2.0 * log_assets / (samples as f64).sqrt()).sqrt(),
-                    realized_spectra: matrices.latest(model.spectra_kept()).spectra(rank, progress)?,
-                }
-            }
+            Source::Realized => Settled::of_realized(model, past, progress)?,
             Source::Blocks(length) => {
-                // A few returns have too few eigenvalues to choose among, so the rules see all the blocks as one.
-                let returns = window.len() * length;
-                let pooled = Matrices::new(past.latest(returns), Source::Blocks(returns));
-                Settled {
-                    rank: model.rank.over_assets(pooled, returns, progress)?,
-                    usual_level: (2.0 * log_assets / returns as f64).sqrt(),
-                    realized_spectra: Vec::new(),
-                }
+                Settled::of_blocks(model, past.latest(window.len() * length), progress)?
             }
         };
         let time_rank = match &model.member {
@@ -158,7 +173,7 @@ impl Forecaster {
         };
         let mut factors = fit.forecast(self.model.guard)?;
         if straightened {
-            factors.repairs.push("recent volatility is above all that the sieve was fitted to, so a straight line stands in for its polynomial".into());
+            factors.repairs.push(STRAIGHTENED.into());
         }
         Ok(Parts { factors, rest })
     }

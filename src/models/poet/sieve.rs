@@ -26,11 +26,12 @@ impl Covariates {
         if options.text(KEY).eq_ignore_ascii_case("eigenvalues") {
             return Ok(Self::Eigenvalues);
         }
-        match options.numbers(KEY, 1..=LONGEST_SPAN) {
-            Ok(spans) if spans.is_sorted_by(|shorter, longer| shorter < longer) => Ok(Self::Means(spans)),
-            _ => Err(options
-                .reject(KEY, format!("eigenvalues, or rising spans up to {LONGEST_SPAN} such as 1x5x21"))),
+        if let Ok(spans) = options.numbers(KEY, 1..=LONGEST_SPAN)
+            && spans.is_sorted_by(|shorter, longer| shorter < longer)
+        {
+            return Ok(Self::Means(spans));
         }
+        Err(options.reject(KEY, format!("eigenvalues, or rising spans up to {LONGEST_SPAN} such as 1x5x21")))
     }
 
     /// The days that only serve to make the first day's covariates.

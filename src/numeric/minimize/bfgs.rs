@@ -12,6 +12,10 @@ const MOST_BACKTRACKS: usize = 30;
 const RESTART_EVERY: usize = 25;
 /// Armijo's condition: a move must gain this share of what the slope promises.
 const SUFFICIENT_GAIN: f64 = 1e-4;
+/// A backtrack keeps a share of the step's length within these, or the blind one if no parabola fits.
+const LEAST_BACKTRACK_SHARE: f64 = 0.1;
+const MOST_BACKTRACK_SHARE: f64 = 0.5;
+const BLIND_BACKTRACK_SHARE: f64 = 0.2;
 /// A descent that cannot move counts as converged if it promises less than this many tolerances.
 const STALL_TOLERANCES: f64 = 1e3;
 /// The first move scales the curvature by no less than this.
@@ -120,7 +124,11 @@ impl<'a> Descent<'a> {
             }
             // Try the minimum of the parabola through both values, as a share of this length.
             let share = -0.5 * slope * length / (change - slope * length);
-            length *= if share.is_finite() { share.clamp(0.1, 0.5) } else { 0.2 };
+            length *= if share.is_finite() {
+                share.clamp(LEAST_BACKTRACK_SHARE, MOST_BACKTRACK_SHARE)
+            } else {
+                BLIND_BACKTRACK_SHARE
+            };
         }
         false
     }

@@ -58,13 +58,13 @@ impl LowRank {
             return self.fit_to(series, targets, earlier, progress);
         }
         let mut own = fit_own_lags(series, targets)?;
-        let mut left: Matrix = targets - own.own_effects(series, lags);
-        let mut fit = self.fit_to(series, left.as_ref(), earlier, progress)?;
+        let mut tensor_targets: Matrix = targets - own.own_effects(series, lags);
+        let mut fit = self.fit_to(series, tensor_targets.as_ref(), earlier, progress)?;
         for _ in 0..BACKFITS {
-            let from_tensor = &left - &fit.residuals;
+            let from_tensor = &tensor_targets - &fit.residuals;
             own = fit_own_lags(series, (targets - from_tensor).as_ref())?;
-            left = targets - own.own_effects(series, lags);
-            let refit = self.fit_to(series, left.as_ref(), Some(&fit), progress)?;
+            tensor_targets = targets - own.own_effects(series, lags);
+            let refit = self.fit_to(series, tensor_targets.as_ref(), Some(&fit), progress)?;
             fit = FittedLowRank { search: fit.search, notes: fit.notes, ..refit };
         }
         fit.own = Some(own);
@@ -195,7 +195,10 @@ impl Estimator for LowRank {
         let lags = model.layout.lags();
         let mut fit = model.fit(series, earlier.filter(|fit| fit.lags() == lags), progress)?;
         if lags < self.layout.lags() {
-            fit.notes.push(assumption!("with {periods} periods of history the model looks back {lags}, and not {}; lags= sets another", self.layout.lags()));
+            fit.notes.push(assumption!(
+                "with {periods} periods of history the model looks back {lags}, and not {}; lags= sets another",
+                self.layout.lags()
+            ));
         }
         Ok(Box::new(fit))
     }

@@ -33,7 +33,7 @@ pub struct FittedLowRank {
     pub(super) ridge: f64,
     /// How the ranks were chosen, if this fit chose them.
     pub(super) search: Option<Search>,
-    /// Unless they are chosen by the size of the fit.
+    /// `None` leaves the kind of interval to the size of the fit.
     pub(super) intervals: Option<Intervals>,
     /// What the fit had to settle for.
     pub(super) notes: Vec<Note>,
@@ -83,8 +83,10 @@ impl FittedLowRank {
                 return Ok(());
             }
             Intervals::Asymptotic => {
-                estimates.notes.push(warning!("asymptotic 95% intervals can cover as little as 80% where the effects are weak; intervals=debiased \
-                     are wider, and hold their level"));
+                estimates.notes.push(warning!(
+                    "asymptotic 95% intervals can cover as little as 80% where the effects are weak; \
+                     intervals=debiased are wider, and hold their level"
+                ));
                 if self.ridge > 0.0 {
                     estimates.notes.push(warning!("the asymptotic errors ignore the ridge, and so its bias"));
                 }

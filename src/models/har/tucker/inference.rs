@@ -75,7 +75,8 @@ pub fn asymptotic(problem: &Problem, tucker: &Tucker) -> Result<Spillovers> {
     let entries = assets * assets * lags;
     if entries > MOST_ENTRIES {
         refuse!(
-            "asymptotic intervals are for small tensors, of up to {MOST_ENTRIES} entries, and this has {entries}; use intervals=debiased"
+            "asymptotic intervals are for small tensors, of up to {MOST_ENTRIES} entries, and this has \
+             {entries}; use intervals=debiased"
         );
     }
     let moment = linalg::second_moment(problem.regressors().as_ref());

@@ -134,16 +134,12 @@ fn links(tucker: &Tucker, mode: usize) -> Vec<Vec<Link>> {
             let mut profile = Vec::with_capacity(cycles.nrows() * days.nrows());
             for cycle in 0..cycles.nrows() {
                 for day in 0..days.nrows() {
+                    let cycle_entry = cycle + cycles.nrows() * cycle_column;
+                    let day_entry = day + days.nrows() * day_column;
                     profile.push(if mode == FIRST_LAG_MODE {
-                        Link {
-                            unknown: cycle + cycles.nrows() * cycle_column,
-                            multiple: days[(day, day_column)],
-                        }
+                        Link { unknown: cycle_entry, multiple: days[(day, day_column)] }
                     } else {
-                        Link {
-                            unknown: day + days.nrows() * day_column,
-                            multiple: cycles[(cycle, cycle_column)],
-                        }
+                        Link { unknown: day_entry, multiple: cycles[(cycle, cycle_column)] }
                     });
                 }
             }

@@ -1,7 +1,7 @@
 //! A low-rank HAR with its options checked.
 
 use super::inference::Intervals;
-use super::layout::{FIRST_LAG_MODE, Layout};
+use super::layout::Layout;
 use super::search::{Criterion, RankSearch, Strategy};
 use crate::error::Result;
 use crate::models::har::cascade::{Cascade, LONGEST_LAG};
@@ -36,7 +36,7 @@ pub struct LowRank {
     pub(super) search: RankSearch,
     pub(super) solver: Solver,
     pub(super) iterations: usize,
-    /// Unless they are chosen by the size of the fit.
+    /// `None` leaves the kind of interval to the size of the fit.
     pub(super) intervals: Option<Intervals>,
 }
 
@@ -44,8 +44,11 @@ fn read_ranks(options: &Options, layout: &Layout) -> Result<Vec<usize>> {
     let mut ranks = options.numbers("ranks", 1..=LONGEST_LAG)?;
     let wanted = layout.free_modes().len();
     // A fixed lag factor has a rank too, and it may be written out.
-    let fixed_rank = layout.fixed_lags.as_ref().map(|fixed| fixed.ncols());
-    if wanted == FIRST_LAG_MODE && ranks.len() == wanted + 1 && fixed_rank == Some(ranks[FIRST_LAG_MODE]) {
+    if let Some(fixed) = &layout.fixed_lags
+        && !layout.full_response
+        && ranks.len() == wanted + 1
+        && ranks[wanted] == fixed.ncols()
+    {
         ranks.pop();
     }
     if ranks.len() != wanted {
@@ -72,12 +75,8 @@ impl LowRank {
         Ok(Self {
             solver: read_solver(options, &layout)?,
             search: RankSearch {
-                strategy: options
-                    .choice("search", &[("guided", Strategy::Guided), ("grid", Strategy::Grid)])?,
-                criterion: options.choice(
-                    "criterion",
-                    &[("weighted", Criterion::Weighted), ("published", Criterion::Published)],
-                )?,
+                strategy: options.choice("search", &Strategy::NAMES)?,
+                criterion: options.choice("criterion", &Criterion::NAMES)?,
                 max_rank: options.number("max-rank", 1..=50)?,
                 lambda: options.unless_auto("lambda", |key| options.number(key, 0.0..=100.0))?,
             },

@@ -39,6 +39,11 @@ pub enum Strategy {
     Grid,
 }
 
+impl Strategy {
+    /// The values of the option `search`.
+    pub const NAMES: [(&str, Self); 2] = [("guided", Self::Guided), ("grid", Self::Grid)];
+}
+
 /// The loss that the candidates minimise, and that their BIC is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Criterion {
@@ -46,6 +51,11 @@ pub enum Criterion {
     Weighted,
     /// The papers' (3.5): the plain sum of squares.
     Published,
+}
+
+impl Criterion {
+    /// The values of the option `criterion`.
+    pub const NAMES: [(&str, Self); 2] = [("weighted", Self::Weighted), ("published", Self::Published)];
 }
 
 /// A search over the ranks of the free modes.

@@ -128,7 +128,8 @@ impl FittedVector {
             let error = uncertainty.of_total(&contrast) / self.span_sum(span).abs();
             if span == 0 && rate.abs() > 1.0 {
                 estimates.notes.push(warning!(
-                    "lambda lies outside ±1, so the spans do not fade; the forecast holds it at the edge, and vhar suits these data better"
+                    "lambda lies outside ±1, so the spans do not fade; the forecast holds it at the edge, and \
+                     vhar suits these data better"
                 ));
             }
             let name = if span == 0 { "lambda".into() } else { format!("ratio{}", span + 1) };
