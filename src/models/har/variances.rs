@@ -3,9 +3,10 @@
 //! The rule is fed its own predictions. Each is then taken back from the transform, which needs the variance
 //! of its error: for logarithms, E v = exp(ŷ + s²/2).
 
-use super::autoregression::{Autoregression, Propagation, roll};
+use super::autoregression::Autoregression;
 use super::extras::Intraday;
 use super::guard::{Bounds, Guard, Prediction};
+use super::propagation::{Propagation, roll};
 use super::series::Series;
 use super::transform::Transform;
 use crate::error::{Result, refuse};
@@ -27,7 +28,7 @@ pub struct VarianceModel {
 }
 
 /// Each asset's variance per period over a horizon.
-pub struct Outlook {
+pub struct VarianceForecast {
     /// The mean over the horizon, decimal.
     pub variances: Vec<f64>,
     /// Whether each asset's prediction had to be held in by the guard.
@@ -88,8 +89,8 @@ impl VarianceModel {
         })
     }
 
-    /// The `horizon` periods after `past`.
-    pub fn outlook(&self, past: Past, horizon: usize) -> Result<Outlook> {
+    /// Forecasts each asset's variance over the `horizon` periods after `past`.
+    pub fn forecast(&self, past: Past, horizon: usize) -> Result<VarianceForecast> {
         let Self { series, rule, noise, scales, guard } = self;
         let transform = series.transform;
         let measured = series.measure.variances(past)?;
@@ -103,19 +104,15 @@ impl VarianceModel {
         let mut recent = series.latest(measured.view(), rule.lags())?;
         // What intraday prices add is known for the first lead alone.
         let mut last_day = Some(Intraday::of(past.latest(1)));
-        let mut outlook =
-            Outlook { variances: vec![0.0; series.assets()], held: vec![false; series.assets()] };
+        let mut forecast =
+            VarianceForecast { variances: vec![0.0; series.assets()], held: vec![false; series.assets()] };
         for noise in noise_by_lead {
             let mut next = rule.predict(recent.as_ref(), last_day.take().as_ref());
             for (asset, bounds) in bounds.iter().enumerate() {
                 let level = next[asset] + series.centres[asset];
                 let prediction = match guard {
                     Guard::On => bounds.hold(level, noise[asset], recent.col_as_slice(asset)),
-                    Guard::Off => Prediction {
-                        level,
-                        variance: transform.expectation(level, noise[asset]),
-                        held: false,
-                    },
+                    Guard::Off => Prediction::unguarded(transform, level, noise[asset]),
                 };
                 if !prediction.variance.is_finite() || prediction.variance <= 0.0 {
                     refuse!(
@@ -124,12 +121,12 @@ impl VarianceModel {
                         series.names[asset]
                     );
                 }
-                outlook.held[asset] |= prediction.held;
-                outlook.variances[asset] += scales[asset] * prediction.variance / horizon as f64;
+                forecast.held[asset] |= prediction.held;
+                forecast.variances[asset] += scales[asset] * prediction.variance / horizon as f64;
                 next[asset] = prediction.level - series.centres[asset];
             }
             roll(&mut recent, &next);
         }
-        Ok(outlook)
+        Ok(forecast)
     }
 }
