@@ -26,6 +26,11 @@ pub enum Form {
     Models,
 }
 
+/// A [`Form::Dial`], in short.
+pub const fn dial(start: &'static str, step: f64) -> Form {
+    Form::Dial { start, step }
+}
+
 /// Forms are equal if they are of one kind, since functions do not compare.
 impl PartialEq for Form {
     fn eq(&self, other: &Self) -> bool {
@@ -40,6 +45,11 @@ impl Form {
             Self::Named { .. } | Self::Paths | Self::Assets | Self::Models => true,
             Self::Switch | Self::Choice(_) | Self::Dial { .. } | Self::Text | Self::Path => false,
         }
+    }
+
+    /// Whether its values are files or folders.
+    pub fn takes_paths(self) -> bool {
+        matches!(self, Self::Path | Self::Paths)
     }
 
     /// The value `steps` steps on from `current`, or from `default` if none is set. `None` if it is typed in.

@@ -4,6 +4,7 @@ pub mod backtest;
 mod book;
 mod cache;
 mod choices;
+mod definition;
 mod fit;
 mod forecast;
 mod form;

@@ -121,7 +121,7 @@ pub fn setting_prompt(
     let definition = setting.definition();
     let explanation = format!("{} ({})", definition.help, typing::placeholder(setting));
     let prompt = Prompt::new(title, &explanation, answer);
-    if matches!(definition.form, Form::Path | Form::Paths) {
+    if definition.form.takes_paths() {
         return prompt.suggesting(paths::completions);
     }
     let choices = choices(workspace, setting);

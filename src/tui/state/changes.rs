@@ -6,7 +6,7 @@ use crate::files::load::stem;
 use crate::setting::Setting;
 use crate::study::Study;
 use crate::study::session::Session;
-use crate::study::settings::{Form, Stage};
+use crate::study::settings::Stage;
 use crate::text::listed;
 
 /// A setting's values in a study as one short text; or its default.
@@ -14,9 +14,7 @@ pub fn shown_value(study: &Study, setting: Setting) -> String {
     let definition = setting.definition();
     match study.values(setting) {
         [] => definition.default.into(),
-        paths if matches!(definition.form, Form::Path | Form::Paths) => {
-            listed(paths.iter().map(|path| stem(Path::new(path))))
-        }
+        paths if definition.form.takes_paths() => listed(paths.iter().map(|path| stem(Path::new(path)))),
         values => listed(values),
     }
 }

@@ -39,7 +39,7 @@ impl Field {
         let definition = setting.definition();
         let mut label = setting.name().to_string();
         let mut shown = value.map_or(definition.default.into(), |value| typing::as_typed(setting, value));
-        let takes_paths = matches!(definition.form, Form::Path | Form::Paths);
+        let takes_paths = definition.form.takes_paths();
         if let Some(path) = value.map(Path::new).filter(|path| takes_paths || path.is_absolute()) {
             shown = stem(path);
         }
