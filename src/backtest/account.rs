@@ -144,16 +144,23 @@ impl Account {
         self.returns.push(total - self.unpaid * (1.0 + total));
         self.unpaid = 0.0;
         self.turnover.resize(self.returns.len(), 0.0);
-        self.idle += usize::from(self.rebalances.is_empty());
+        if self.rebalances.is_empty() {
+            self.idle += 1;
+        }
         if self.breaks_limits {
             self.outside_limits.push(market.periods[row]);
         }
 
-        let Some(returns) = &market.returns else { return };
+        if let Some(returns) = &market.returns {
+            self.drift(returns.row(row), total);
+        }
+    }
+
+    /// Moves the weights with their assets' returns, over a period in which the whole account returned `total`.
+    fn drift(&mut self, returns: &[f64], total: f64) {
         for asset in self.positions() {
             // A loss of everything leaves no wealth for the weights to be shares of.
-            self.weights[asset] *=
-                if total > -1.0 { (1.0 + returns.row(row)[asset]) / (1.0 + total) } else { 0.0 };
+            self.weights[asset] *= if total > -1.0 { (1.0 + returns[asset]) / (1.0 + total) } else { 0.0 };
         }
     }
 }

@@ -78,7 +78,9 @@ impl Question<'_> {
         let held = self.request.held.map(<[f64]>::to_vec);
         let start = Start::Fixed { held: held.clone(), unmodelled: self.request.unmodelled };
         let mut policies = vec![Policy::Optimise { mandate: Box::new(self.request.mandate.clone()), start }];
-        policies.extend(held.map(Policy::Hold));
+        if let Some(held) = held {
+            policies.push(Policy::Hold(held));
+        }
         let backtest = Backtest {
             market: self.market,
             schedule,

@@ -73,7 +73,10 @@ impl Derived {
         history: Option<MatRef<f64>>,
         covariance: &Matrix,
     ) -> Result<Self> {
-        let Some(history) = history.filter(|_| mandate.needs_outcomes()) else { return Ok(self) };
+        if !mandate.needs_outcomes() {
+            return Ok(self);
+        }
+        let Some(history) = history else { return Ok(self) };
         let rows: Vec<usize> = (0..history.nrows()).filter(|&row| history.row(row).is_all_finite()).collect();
         let periods = counted(rows.len(), "period");
         if rows.len() < FEWEST_OUTCOMES {

@@ -33,6 +33,15 @@ enum Disturbance {
     ShortSales,
 }
 
+/// A new value for a limit, rounded away from its old one. About `marks` steps make one of the limit's units.
+fn rounded_outwards(value: f64, limit: &Limit, marks: f64) -> f64 {
+    let unit = limit.rule.unit();
+    let scale = marks / 10_f64.powf(unit.log10().round());
+    let outwards = (value - limit.value).signum();
+    outwards * ((outwards * value - NOTHING * unit) * scale).ceil() / scale
+}
+
+/// Limits are named by their places in `limits`.
 struct Diagnosis<'a> {
     limits: &'a [Limit],
     request: &'a Request<'a>,
@@ -102,11 +111,7 @@ impl Diagnosis<'_> {
             let mut changes = Vec::new();
             for loosening in loosenings {
                 let limit = &mut limits[loosening.place];
-                let marks = marks / 10_f64.powf(limit.rule.unit().log10().round());
-                let outwards = (loosening.value - limit.value).signum();
-                let value = outwards
-                    * ((outwards * loosening.value - NOTHING * limit.rule.unit()) * marks).ceil()
-                    / marks;
+                let value = rounded_outwards(loosening.value, limit, marks);
                 if !limit.setting.kind.definition().value.admits(value) {
                     return Ok(None);
                 }
@@ -136,9 +141,12 @@ impl Diagnosis<'_> {
     fn alternatives(&self, culprits: &[usize]) -> Result<Vec<Vec<SuggestedChange>>> {
         let mut candidates: Vec<Vec<Loosening>> = Vec::new();
         for &place in culprits {
-            candidates.extend(self.least_loosening(&self.all(), &[place])?);
+            if let Some(loosenings) = self.least_loosening(&self.all(), &[place])?
+                && !loosenings.is_empty()
+            {
+                candidates.push(loosenings);
+            }
         }
-        candidates.retain(|loosenings| !loosenings.is_empty());
         let worst = |loosenings: &[Loosening]| {
             let disturbances = loosenings.iter().map(|&loosening| self.disturbance(loosening));
             disturbances.fold(Disturbance::Number(0.0), |worst, next| if next > worst { next } else { worst })
@@ -147,12 +155,18 @@ impl Diagnosis<'_> {
         if candidates.iter().all(|loosenings| worst(loosenings) >= Disturbance::Budget) {
             let mut gentle = self.all();
             gentle.retain(|&place| !self.limits[place].is_long_only);
-            candidates.extend(self.least_loosening(&self.all(), &gentle)?.filter(|joint| joint.len() > 1));
+            if let Some(joint) = self.least_loosening(&self.all(), &gentle)?
+                && joint.len() > 1
+            {
+                candidates.push(joint);
+            }
         }
         candidates.sort_by(|a, b| worst(a).partial_cmp(&worst(b)).unwrap_or(std::cmp::Ordering::Equal));
         let mut alternatives = Vec::new();
         for loosenings in candidates {
-            alternatives.extend(self.rounded(&loosenings)?);
+            if let Some(changes) = self.rounded(&loosenings)? {
+                alternatives.push(changes);
+            }
         }
         Ok(alternatives)
     }

@@ -1,5 +1,6 @@
 //! Where a portfolio's risk sits, and how large it is.
 
+use super::estimates::ReturnEstimates;
 use super::measures::Terms;
 use super::request::Request;
 use crate::error::Result;
@@ -54,6 +55,20 @@ pub struct Breakdown {
     pub exposures: Vec<Exposure>,
 }
 
+fn group_shares(weights: &[f64], risk_shares: &[f64], estimates: &ReturnEstimates) -> Vec<GroupShare> {
+    let mut groups = Vec::new();
+    for group in estimates.styles.groups() {
+        let total = |values: &[f64]| group.members.iter().map(|&asset| values[asset]).sum::<f64>();
+        groups.push(GroupShare {
+            weight: total(weights),
+            risk_share: total(risk_shares),
+            active_weight: total(weights) - estimates.benchmark.map_or(f64::NAN, total),
+            name: group.name.clone(),
+        });
+    }
+    groups
+}
+
 fn downside(weights: &[f64], request: &Request) -> Result<Vec<MeasuredRisk>> {
     let mut risks: Vec<MeasuredRisk> = Vec::new();
     for measure in request.mandate.measures() {
@@ -86,16 +101,7 @@ impl Breakdown {
         let contributions = weights.iter().zip(&covariances).map(|(weight, covariance)| weight * covariance);
         let risk_shares: Vec<f64> =
             contributions.map(|part| if part == 0.0 { 0.0 } else { part / variance }).collect();
-        let mut groups = Vec::new();
-        for group in estimates.styles.groups() {
-            let total = |values: &[f64]| group.members.iter().map(|&asset| values[asset]).sum::<f64>();
-            groups.push(GroupShare {
-                weight: total(weights),
-                risk_share: total(&risk_shares),
-                active_weight: total(weights) - estimates.benchmark.map_or(f64::NAN, total),
-                name: group.name.clone(),
-            });
-        }
+        let groups = group_shares(weights, &risk_shares, estimates);
         let gross_exposure: f64 = weights.iter().map(|weight| weight.abs()).sum();
         let benchmark = estimates.benchmark;
         Ok(Self {

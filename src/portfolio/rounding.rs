@@ -6,6 +6,7 @@ use crate::error::{Result, refuse};
 use crate::numeric::stats;
 use crate::text::listed;
 
+/// Weights are rounded to whole units, of which this many make the whole book.
 const UNITS: f64 = 1e8;
 
 /// An interior-point solver stops up to this many units short of a bound, of zero or of what is held.

@@ -9,13 +9,13 @@ use crate::text::excerpt;
 /// The weights of the portfolio that a view is about: long its subject, and short whatever that is to beat.
 fn pick(subject: &str, estimates: &ReturnEstimates) -> Result<Vec<f64>> {
     let mut weights = vec![0.0; estimates.assets.len()];
-    let mut hold = |members: Vec<usize>, sign: f64| {
-        for &asset in &members {
+    let mut hold = |members: &[usize], sign: f64| {
+        for &asset in members {
             weights[asset] += sign / members.len() as f64;
         }
     };
     if let Ok(members) = estimates.members(subject) {
-        hold(members, 1.0);
+        hold(&members, 1.0);
         return Ok(weights);
     }
     // A name may hold a dash itself, so every place to split at is tried.
@@ -27,8 +27,8 @@ fn pick(subject: &str, estimates: &ReturnEstimates) -> Result<Vec<f64>> {
             readings.push((winner, loser));
         }
     }
-    match readings.pop() {
-        Some((winner, loser)) if readings.is_empty() && winner != loser => {
+    match readings.as_slice() {
+        [(winner, loser)] if winner != loser => {
             hold(winner, 1.0);
             hold(loser, -1.0);
             Ok(weights)

@@ -47,7 +47,9 @@ pub fn correlations(forecast: &AssetForecast) -> Result<Section> {
         caption += " A row is a run of them, named after its first, and a cell is the mean over its pairs.";
     }
     let mut blocks = vec![Block::chart("Between assets", map).captioned(caption)];
-    for (name, levels, correlation) in anatomy.by_mode.iter().filter(|(_, levels, _)| levels.len() > 1) {
+    for forecast::GroupCorrelations { name, levels, correlation } in
+        anatomy.groups.iter().filter(|groups| groups.levels.len() > 1)
+    {
         let is_complete = symmetric::pairs(levels.len()).all(|pair| correlation[pair].is_finite());
         let order =
             if is_complete { symmetric::cluster_order(correlation) } else { (0..levels.len()).collect() };

@@ -11,8 +11,7 @@ mod exposure;
 mod gross;
 mod groups;
 mod limit;
-mod max_cvar;
-mod max_tracking_error;
+mod risk_caps;
 mod rules;
 mod trading;
 mod weights;
@@ -38,9 +37,9 @@ impl LimitKind {
             Self::Gross => &gross::GROSS,
             Self::Turnover => &trading::TURNOVER,
             Self::NoSales => &trading::NO_SALES,
-            Self::MaxTrackingError => &max_tracking_error::MAX_TRACKING_ERROR,
+            Self::MaxTrackingError => &risk_caps::MAX_TRACKING_ERROR,
             Self::MaxActive => &active::MAX_ACTIVE,
-            Self::MaxCvar => &max_cvar::MAX_CVAR,
+            Self::MaxCvar => &risk_caps::MAX_CVAR,
             Self::MinEffectiveAssets => &effective_assets::MIN_EFFECTIVE_ASSETS,
             Self::ExposureFloor => &exposure::EXPOSURE_FLOOR,
             Self::ExposureCap => &exposure::EXPOSURE_CAP,

@@ -94,6 +94,16 @@ impl<'a> Ledger<'a> {
         bought * (bought - 2.0 * self.deficit(change.position))
     }
 
+    /// By position: the money that its order comes to, bought or sold.
+    pub fn trade_sizes(&self) -> impl Iterator<Item = f64> {
+        self.positions.iter().zip(&self.lots).map(|(position, lots)| lots.abs() * position.lot_value)
+    }
+
+    /// By position: its worth after its order, long or short.
+    pub fn position_sizes(&self) -> impl Iterator<Item = f64> {
+        self.positions.iter().zip(&self.lots).map(|(position, &lots)| position.worth(lots).abs())
+    }
+
     /// Every asset's worth after the orders, as a share of `wealth`.
     pub fn weights(&self, wealth: f64) -> Vec<f64> {
         let mut weights = vec![0.0; self.request.size()];

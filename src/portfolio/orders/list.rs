@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::message::{Message, message};
 use crate::note::{Note, warning};
 use crate::portfolio::feasible_set::TOLERANCE;
+use crate::portfolio::mandate::{CountAndSize, Mandate};
 use crate::portfolio::request::Request;
 use crate::portfolio::solve::Allocation;
 use crate::portfolio::trades::Book;
@@ -64,6 +65,29 @@ impl Orders {
     }
 }
 
+/// How positions or trades of these sizes break the `cap` on their number, and the `floor` under their size.
+fn broken_counts(
+    limit: CountAndSize,
+    cap: Setting,
+    floor: Setting,
+    sizes: impl Iterator<Item = f64>,
+) -> Vec<Message> {
+    let sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
+    let least = sizes.iter().copied().fold(f64::INFINITY, f64::min);
+    let mut broken = Vec::new();
+    if let Some(most) = limit.most
+        && sizes.len() > most
+    {
+        broken.push(message!("{} {most} by {}", cap.name(), sizes.len() - most));
+    }
+    if let Some(smallest) = limit.smallest
+        && least < smallest - TOLERANCE
+    {
+        broken.push(message!("{} {} by {}", floor.name(), percent(smallest), percent(smallest - least)));
+    }
+    broken
+}
+
 /// Each limit that the orders break, with what they come to in its terms.
 fn broken_limits(ledger: &Ledger, allocation: &Allocation, request: &Request) -> Result<Vec<Message>> {
     let mut broken = Vec::new();
@@ -73,29 +97,14 @@ fn broken_limits(ledger: &Ledger, allocation: &Allocation, request: &Request) ->
             broken.push(message!("{limit} {}", limit.miss_in_words(&weights, request)?));
         }
     }
-    let mandate = request.mandate;
-    let worths =
-        ledger.positions.iter().zip(&ledger.lots).map(|(position, &lots)| position.worth(lots).abs());
-    let trades =
-        ledger.positions.iter().zip(&ledger.lots).map(|(position, lots)| lots.abs() * position.lot_value);
-    for (limit, settings, sizes) in [
-        (mandate.positions, [Setting::MaxHoldings, Setting::MinPosition], worths.collect::<Vec<f64>>()),
-        (mandate.trades, [Setting::MaxTrades, Setting::MinTrade], trades.collect()),
-    ] {
-        let sizes: Vec<f64> = sizes.into_iter().filter(|&size| size > 0.0).collect();
-        let least = sizes.iter().copied().fold(f64::INFINITY, f64::min);
-        if let Some(most) = limit.most.filter(|&most| sizes.len() > most) {
-            broken.push(message!("{} {most} by {}", settings[0].name(), sizes.len() - most));
-        }
-        if let Some(smallest) = limit.smallest.filter(|&smallest| least < smallest - TOLERANCE) {
-            broken.push(message!(
-                "{} {} by {}",
-                settings[1].name(),
-                percent(smallest),
-                percent(smallest - least)
-            ));
-        }
-    }
+    let Mandate { positions, trades, .. } = *request.mandate;
+    broken.extend(broken_counts(
+        positions,
+        Setting::MaxHoldings,
+        Setting::MinPosition,
+        ledger.position_sizes(),
+    ));
+    broken.extend(broken_counts(trades, Setting::MaxTrades, Setting::MinTrade, ledger.trade_sizes()));
     Ok(broken)
 }
 
@@ -149,11 +158,7 @@ impl TradeList {
         let mut ledger = Ledger::new(&positions, &joint, &allocation.weights, request);
         settle(&mut ledger)?;
         Ok(Self {
-            turnover: positions
-                .iter()
-                .zip(&ledger.lots)
-                .map(|(position, lots)| lots.abs() * position.lot_value)
-                .sum(),
+            turnover: ledger.trade_sizes().sum(),
             cost: ledger.cost.max(0.0),
             orders: Some(Orders::of(&ledger, book, amount)),
             notes: notes(&ledger, allocation, request)?,

@@ -118,7 +118,10 @@ fn repair_once(ledger: &mut Ledger, faults: Faults) -> Result<bool> {
     if try_pair(ledger, &moves, faults)? {
         return Ok(true);
     }
-    Ok(faults.shortfall > NOTHING && raise_cash(ledger, &moves_of(ledger, faults.shortfall))?)
+    if faults.shortfall > NOTHING {
+        return raise_cash(ledger, &moves_of(ledger, faults.shortfall));
+    }
+    Ok(false)
 }
 
 fn repair(ledger: &mut Ledger) -> Result<()> {
@@ -128,7 +131,12 @@ fn repair(ledger: &mut Ledger) -> Result<()> {
             break;
         }
     }
-    while ledger.spare_cash() < -NOTHING && raise_cash(ledger, &moves_of(ledger, -ledger.spare_cash()))? {}
+    while ledger.spare_cash() < -NOTHING {
+        let moves = moves_of(ledger, -ledger.spare_cash());
+        if !raise_cash(ledger, &moves)? {
+            break;
+        }
+    }
     Ok(())
 }
 
@@ -161,7 +169,7 @@ fn spend_once(ledger: &mut Ledger) -> Result<bool> {
     Ok(any)
 }
 
-/// Settles the orders.
+/// Repairs the orders, and then spends what cash is left.
 pub fn settle(ledger: &mut Ledger) -> Result<()> {
     repair(ledger)?;
     for _ in 0..MOST_PASSES {

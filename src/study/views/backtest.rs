@@ -5,7 +5,7 @@ use chrono::Datelike;
 pub use super::backtest_charts::exhibits;
 use super::backtest_charts::risks_by_gross_exposure;
 use crate::backtest::GROSS_EXPOSURES;
-use crate::backtest::league::Standing;
+use crate::backtest::league::{Breaches, Standing};
 use crate::backtest::shocks::LEVELS;
 use crate::error::{Result, refuse};
 use crate::market::Period;
@@ -83,7 +83,7 @@ pub const MEASURES: [Measure; 14] = [
     measure("mspe_dm_p_value", "MSPE DM p", Page::Forecasts, Format::Fixed(2), |row| row.against_best_mspe),
 ];
 
-/// The measures that files had before their count of failures, and so still have there.
+/// In a file, the count of failures stands after this many measures.
 const BEFORE_FAILURES: usize = 12;
 
 fn membership(row: &Standing) -> &'static str {
@@ -112,10 +112,13 @@ fn page(rows: &[&Standing], page: Page) -> Table {
 /// How every portfolio fared, yearly and after costs. With variances alone there are none, and these are the scores.
 pub fn performance(result: &BacktestResult) -> Table {
     let rows: Vec<&Standing> = result.standings.iter().collect();
+    if !has_returns(result) {
+        return page(&rows, Page::Forecasts).without_empty();
+    }
     let mut table = page(&rows, Page::Performance);
     move_column(&mut table, "Sharpe", 3);
     move_column(&mut table, "drawdown", 4);
-    if has_returns(result) { table.without_empty() } else { page(&rows, Page::Forecasts).without_empty() }
+    table.without_empty()
 }
 
 /// Whether the portfolios earned anything that the data shows.
@@ -155,23 +158,14 @@ pub fn breaches(result: &BacktestResult) -> Table {
     let mut table = Table::default().text("model", rows.iter().map(|row| &row.name));
     for (place, level) in LEVELS.into_iter().enumerate() {
         let level = percent(level);
-        let each = || rows.iter().map(|row| row.breaches[place]);
+        let at_level: Vec<Breaches> = rows.iter().map(|row| row.breaches[place]).collect();
+        let counts = at_level.iter().map(|breaches| breaches.count as f64);
+        let expected = at_level.iter().map(Breaches::expected);
+        let p_values = at_level.iter().map(Breaches::kupiec_p_value);
         table = table
-            .numbers(
-                &format!("VaR {level} passed"),
-                Format::Fixed(0),
-                each().map(|breaches| breaches.count as f64),
-            )
-            .numbers(
-                &format!("{level} expected"),
-                Format::Fixed(1),
-                each().map(|breaches| breaches.expected()),
-            )
-            .numbers(
-                &format!("{level} Kupiec p"),
-                Format::Fixed(2),
-                each().map(|breaches| breaches.kupiec_p_value()),
-            );
+            .numbers(&format!("VaR {level} passed"), Format::Fixed(0), counts)
+            .numbers(&format!("{level} expected"), Format::Fixed(1), expected)
+            .numbers(&format!("{level} Kupiec p"), Format::Fixed(2), p_values);
     }
     table
 }

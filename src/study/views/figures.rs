@@ -1,5 +1,6 @@
 //! A portfolio's figures, side by side with those of the holdings and of other scenarios.
 
+use crate::backtest::shocks::Tail;
 use crate::market::calendar::period_name;
 use crate::portfolio::measures::Unit;
 use crate::portfolio::risk::Breakdown;
@@ -13,6 +14,8 @@ pub const HELD: &str = "held";
 /// What the column of the study's own portfolio is called.
 pub const PROPOSED: &str = "proposed";
 const PERCENT: Format = Format::Percent(2);
+/// A smaller share of cash would show as 0.0%, and is left out.
+const LEAST_CASH: f64 = 5e-4;
 
 /// One set of a solution's weights, with its figures.
 #[derive(Clone, Copy)]
@@ -84,9 +87,9 @@ impl Row {
 enum Rank {
     /// The stated risk, and what the mandate is about.
     Headline,
-    /// What is given for it.
+    /// What that costs: in return, turnover or exposure.
     Price,
-    /// What explains it.
+    /// What explains the stated risk.
     Support,
     Detail,
 }
@@ -127,21 +130,11 @@ fn add_risk(figures: &mut Figures, assessed: Assessed) {
     figures.add(Rank::Price, "return a year", PERCENT, assessed.yearly_return());
     figures.add_marked(Rank::Support, "Sharpe ratio", Format::Fixed(2), sharpe_ratio, pending);
     let first_loss = figures.rows.len();
-    figures.add_marked(Rank::Headline, format!("VaR {level} {span}"), PERCENT, tail.value_at_risk, pending);
-    figures.add_marked(
-        Rank::Headline,
-        "  in money",
-        Format::Fixed(0),
-        tail.value_at_risk * assessed.amount(),
-        pending,
-    );
-    figures.add_marked(
-        Rank::Support,
-        format!("shortfall {level}"),
-        PERCENT,
-        tail.expected_shortfall,
-        pending,
-    );
+    let Tail { value_at_risk, expected_shortfall, .. } = *tail;
+    let in_money = value_at_risk * assessed.amount();
+    figures.add_marked(Rank::Headline, format!("VaR {level} {span}"), PERCENT, value_at_risk, pending);
+    figures.add_marked(Rank::Headline, "  in money", Format::Fixed(0), in_money, pending);
+    figures.add_marked(Rank::Support, format!("shortfall {level}"), PERCENT, expected_shortfall, pending);
     for row in &mut figures.rows[first_loss..] {
         row.periods = Some(tail.periods);
     }
@@ -172,7 +165,7 @@ fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
     if mandate.short {
         figures.add(Rank::Price, "gross exposure", Format::Percent(0), book.gross_exposure);
     }
-    if book.cash.abs() > 5e-4 {
+    if book.cash.abs() > LEAST_CASH {
         figures.add(Rank::Price, "cash", Format::Percent(1), book.cash);
     }
     for exposure in &book.exposures {
@@ -202,10 +195,16 @@ fn figures_of(assessed: Assessed) -> Figures {
     figures
 }
 
+fn stress_row(solution: &Solution) -> Row {
+    let cell = if solution.is_stressed() { "yes" } else { "no" };
+    Row { name: "under a stress".into(), periods: None, cell: cell.into(), rank: Rank::Headline }
+}
+
 /// The figures that any column has, in their order; of more than `most`, those that rank first.
 fn distinct_rows<'a>(columns: &'a [(&str, Figures)], most: usize) -> Vec<&'a Row> {
     let mut rows: Vec<&Row> = Vec::new();
     for (_, figures) in columns {
+        // A figure that is new goes after the one that comes before it in its own column.
         let mut place = 0;
         for row in &figures.rows {
             match rows.iter().position(|known| known.is_same_figure(row)) {
@@ -246,25 +245,23 @@ pub fn comparison(solutions: &[(&str, &Solution)]) -> Table {
 
 /// The rows of [`comparison`] that matter most, in their usual order.
 pub fn brief_comparison(solutions: &[(&str, &Solution)], most_rows: usize) -> Table {
-    let mut assessed: Vec<(&str, Assessed)> = Vec::new();
-    assessed.extend(solutions.first().and_then(|(_, own)| Assessed::held(own)).map(|held| (HELD, held)));
-    let holdings = assessed.len();
-    assessed.extend(solutions.iter().map(|&(name, solution)| (name, Assessed::proposed(solution))));
+    let Some(&(_, own)) = solutions.first() else { return side_by_side(&[], most_rows) };
     // Figures under a stress do not compare with those without.
-    let is_mixed = solutions.iter().any(|(_, other)| other.is_stressed() != solutions[0].1.is_stressed());
-    let mut columns = Vec::new();
-    for (place, (name, assessed)) in assessed.into_iter().enumerate() {
+    let is_mixed = solutions.iter().any(|(_, other)| other.is_stressed() != own.is_stressed());
+    let column_of = |assessed: Assessed| {
         let mut figures = figures_of(assessed);
-        if place >= holdings {
-            add_trading(&mut figures, assessed.solution);
-        }
         if is_mixed {
-            let cell = if assessed.solution.is_stressed() { "yes" } else { "no" };
-            figures.rows.insert(
-                0,
-                Row { name: "under a stress".into(), periods: None, cell: cell.into(), rank: Rank::Headline },
-            );
+            figures.rows.insert(0, stress_row(assessed.solution));
         }
+        figures
+    };
+    let mut columns = Vec::new();
+    if let Some(held) = Assessed::held(own) {
+        columns.push((HELD, column_of(held)));
+    }
+    for &(name, solution) in solutions {
+        let mut figures = column_of(Assessed::proposed(solution));
+        add_trading(&mut figures, solution);
         columns.push((name, figures));
     }
     side_by_side(&columns, most_rows)

@@ -66,6 +66,14 @@ pub fn volatilities(forecast: &AssetForecast) -> Table {
         .without_empty()
 }
 
+/// How the levels of one characteristic move together, each held in equal parts.
+pub struct GroupCorrelations {
+    /// The characteristic's.
+    pub name: String,
+    pub levels: Vec<String>,
+    pub correlation: Matrix,
+}
+
 /// The matrix seen in other ways.
 pub struct Anatomy {
     pub correlation: Matrix,
@@ -75,8 +83,8 @@ pub struct Anatomy {
     pub by_cluster: Vec<usize>,
     /// The assets in an order that puts those of a group together.
     pub by_group: Vec<usize>,
-    /// For each characteristic: its name, its levels, and the correlations of their equal-weighted portfolios.
-    pub by_mode: Vec<(String, Vec<String>, Matrix)>,
+    /// One for each characteristic.
+    pub groups: Vec<GroupCorrelations>,
 }
 
 impl Anatomy {
@@ -85,16 +93,12 @@ impl Anatomy {
         let matrix = forecast.risk.covariance()?;
         let correlation = symmetric::correlation(matrix);
         let total = symmetric::trace(matrix);
-        let by_mode = forecast
-            .styles
-            .characteristics
-            .iter()
-            .map(|style| (style.name.clone(), style.levels.clone(), level_correlations(matrix, style)));
+        let groups = forecast.styles.characteristics.iter().map(|style| group_correlations(matrix, style));
         Ok(Self {
             spectrum: Eigen::new(matrix.as_ref())?.values.iter().map(|value| value / total).collect(),
             by_cluster: symmetric::cluster_order(&correlation),
             by_group: group_order(&forecast.styles, forecast.assets.len()),
-            by_mode: by_mode.collect(),
+            groups: groups.collect(),
             correlation,
         })
     }
@@ -109,8 +113,8 @@ fn group_order(styles: &Styles, assets: usize) -> Vec<usize> {
     order
 }
 
-/// The correlations between the equal-weighted portfolios of a characteristic's levels.
-fn level_correlations(covariance: &Matrix, style: &Characteristic) -> Matrix {
+fn group_correlations(covariance: &Matrix, style: &Characteristic) -> GroupCorrelations {
+    // Sums stand in for means, since a correlation does not depend on scale.
     let mut sums = Matrix::zeros(style.levels.len(), style.levels.len());
     for (j, right) in style.level_of.iter().enumerate() {
         for (i, left) in style.level_of.iter().enumerate() {
@@ -119,7 +123,8 @@ fn level_correlations(covariance: &Matrix, style: &Characteristic) -> Matrix {
             }
         }
     }
-    symmetric::correlation(&sums)
+    let correlation = symmetric::correlation(&sums);
+    GroupCorrelations { name: style.name.clone(), levels: style.levels.clone(), correlation }
 }
 
 /// One forecast's covariances less another's.

@@ -57,21 +57,15 @@ pub fn parameters(estimates: &Estimates) -> Table {
     let reach = normal_quantile(0.975);
     let from = all.iter().map(|parameter| parameter.value - reach * standard_error(parameter));
     let to = all.iter().map(|parameter| parameter.value + reach * standard_error(parameter));
+    let plain_errors = all.iter().map(|parameter| plain_error(parameter).unwrap_or(f64::NAN));
+    let robust_errors = all.iter().map(|parameter| robust_error(parameter).unwrap_or(f64::NAN));
     Table::default()
         .text("parameter", all.iter().map(|parameter| &parameter.name))
         .numbers("estimate", Format::Significant, all.iter().map(|parameter| parameter.value))
-        .numbers(
-            "std. error",
-            Format::Significant,
-            all.iter().map(|parameter| plain_error(parameter).unwrap_or(f64::NAN)),
-        )
+        .numbers("std. error", Format::Significant, plain_errors)
         .numbers("95% from", Format::Significant, from)
         .numbers("95% to", Format::Significant, to)
-        .numbers(
-            "robust error",
-            Format::Significant,
-            all.iter().map(|parameter| robust_error(parameter).unwrap_or(f64::NAN)),
-        )
+        .numbers("robust error", Format::Significant, robust_errors)
         .without_empty()
 }
 

@@ -10,7 +10,7 @@ use crate::note::Note;
 use crate::numeric::{Matrix, stats};
 use crate::setting::Setting;
 use crate::study::pipeline::AssetForecast;
-use crate::study::views::forecast::{self, Anatomy};
+use crate::study::views::forecast::{self, Anatomy, GroupCorrelations};
 use crate::table::{Format, Table};
 use crate::tui::boxes::contents::{Contents, Listing, Panel, Subject};
 use crate::tui::boxes::export::Export;
@@ -257,10 +257,11 @@ impl Pane for ForecastPane {
             let volatilities = Panel::new("Volatilities", || Contents::borrowed_table(&view.volatilities));
             views.insert(0, volatilities.captioned(volatility_basis(&view.forecast)));
             views.push(Panel::new("Eigenvalues", || Contents::exhibit(eigenvalues(anatomy))));
-            for (name, levels, values) in &anatomy.by_mode {
+            for GroupCorrelations { name, levels, correlation } in &anatomy.groups {
                 let caption = "Correlation of the groups, each held in equal parts";
-                let heat =
-                    move || Contents::exhibit(Exhibit::heat("", caption, levels, levels, values.clone()));
+                let heat = move || {
+                    Contents::exhibit(Exhibit::heat("", caption, levels, levels, correlation.clone()))
+                };
                 views.push(Panel::new(&format!("By {name}"), heat));
             }
         }
