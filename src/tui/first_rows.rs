@@ -4,7 +4,7 @@ use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::state::paths;
+use super::state::peek;
 use super::widgets::names::{clipped, widest};
 use crate::files::preview::Preview;
 use crate::study::Study;
@@ -33,7 +33,7 @@ pub fn of(study: &Study) -> Vec<String> {
     let inputs: Vec<&String> = study.inputs().collect();
     let ([input], Ok(plan)) = (inputs.as_slice(), study.plan()) else { return Vec::new() };
     let path = Path::new(input);
-    let is_quick = path.is_dir() || paths::size_of(path).is_some_and(|size| size <= paths::LARGEST_PREVIEWED);
+    let is_quick = path.is_dir() || peek::can_preview(path);
     if !is_quick {
         return Vec::new();
     }

@@ -1,4 +1,4 @@
-//! What surrounds the pane: the tabs, the messages, the status line and the hints.
+//! What surrounds the pane: the tabs, the banners, the status line and the hints.
 
 use std::time::Duration;
 
@@ -6,137 +6,26 @@ use ratatui::layout::{Constraint, Layout, Position, Rect, Size};
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::boxes::painter::{note_mark, note_style};
+use super::banners::banners;
 use super::boxes::progress;
 use super::commands::{Command, PANE_KEYS};
 use super::desk::Desk;
 use super::dialogs::dialog::Dialog;
 use super::menus::available_commands;
 use super::request::Request;
-use super::state::evaluator::Failure;
-use super::state::workspace::{Feedback, Workspace};
-use super::widgets::areas::{columns, from_column, padded, right_end, split_last_row, split_top};
-use super::widgets::canvas::{Canvas, Click, Hint, wrapped_height};
-use super::widgets::theme::Theme;
+use super::state::workspace::Workspace;
+use super::widgets::areas::{columns, from_column, padded, right_end, split_top};
+use super::widgets::canvas::{Canvas, Click, Hint};
 use crate::files::load::DEMOS;
-use crate::message::Face;
-use crate::note::{Note, Severity, gravest_first, tally};
+use crate::note::{Note, Severity, tally};
 use crate::setting::Setting;
 use crate::study::views::forecast;
 
 const SMALLEST: Size = Size::new(80, 24);
-/// From this height on, the guidance has a row of its own under a note.
-const TALL: u16 = 30;
-/// The most rows of an error, and of a note.
-const ERROR_ROWS: usize = 4;
-const NOTE_ROWS: usize = 2;
 /// Work is shown as cancellable once it has run this long.
 const NOTICEABLE: Duration = Duration::from_millis(300);
 /// Help and quit are the last hints, and are never dropped.
 const KEPT_HINTS: usize = 2;
-
-/// Some text under the pane.
-struct Banner {
-    text: String,
-    style: Style,
-    most_rows: usize,
-    /// What a click on it does.
-    command: Option<Command>,
-}
-
-impl Banner {
-    fn error(text: &str, theme: Theme) -> Self {
-        Self {
-            text: format!("✗ {text}"),
-            style: theme.error(),
-            most_rows: ERROR_ROWS,
-            command: Some(Command::Notes),
-        }
-    }
-
-    fn rows(&self, width: u16) -> usize {
-        wrapped_height(&self.text, width).clamp(1, self.most_rows)
-    }
-
-    fn draw(&self, canvas: &mut Canvas, area: Rect) {
-        canvas.paragraph(area, &self.text, self.style);
-        if wrapped_height(&self.text, area.width) > self.most_rows {
-            let [_, last] = split_last_row(area);
-            canvas.put_right(last, &format!("… {} shows all", Command::Notes.key()), canvas.theme.accent());
-        }
-        if let Some(command) = self.command {
-            canvas.on_click(area, Click::Key(command.key()));
-        }
-    }
-}
-
-fn failure_banner(failure: &Failure, theme: Theme) -> Banner {
-    let mut ways_out = format!("{} undoes", Command::Undo.key());
-    if matches!(failure, Failure::Conflict(conflict) if !conflict.alternatives.is_empty()) {
-        ways_out = format!("{} applies the first, {ways_out}", Command::Mend.key());
-    }
-    Banner::error(&format!("{} ({ways_out})", failure.message().text(Face::Screen)), theme)
-}
-
-/// The gravest of the notes on the pane's figures and of the warnings about anything.
-fn leading_note(desk: &Desk, all: &[Note]) -> Option<Note> {
-    let warnings = all.iter().filter(|note| note.severity == Severity::Warning).cloned();
-    let own = desk.workspace.sessions.notes().into_iter().chain(desk.tab().notes(&desk.workspace));
-    gravest_first(own.chain(warnings)).into_iter().next()
-}
-
-/// The answer to the last key and any failure, which a mere remark never hides. With neither, a note.
-fn messages(desk: &Desk, notes: &[Note], theme: Theme) -> Vec<Banner> {
-    let mut messages = Vec::new();
-    match &desk.workspace.feedback {
-        Some(Feedback::Complaint(message)) => return vec![Banner::error(message.text(Face::Screen), theme)],
-        Some(Feedback::Remark(text)) => {
-            messages.push(Banner {
-                text: text.clone(),
-                style: theme.accent(),
-                most_rows: ERROR_ROWS,
-                command: None,
-            });
-        }
-        None => {}
-    }
-    if let Some(failure) = &desk.workspace.evaluator.failure {
-        messages.push(failure_banner(failure, theme));
-    }
-    if messages.is_empty()
-        && let Some(note) = leading_note(desk, notes)
-    {
-        messages.push(Banner {
-            text: format!("{} {}", note_mark(note.severity), note.text(Face::Screen)),
-            style: note_style(note.severity, theme),
-            most_rows: if note.severity == Severity::Warning { NOTE_ROWS } else { 1 },
-            command: Some(Command::Notes),
-        });
-    }
-    messages
-}
-
-/// Any offer, the messages, and some guidance where there is room.
-fn banners(desk: &Desk, notes: &[Note], theme: Theme, height: u16) -> Vec<Banner> {
-    let workspace = &desk.workspace;
-    let mut banners = Vec::new();
-    if let Some(offer) = workspace.offer() {
-        let text = offer.text(Command::TakeOffer.key());
-        banners.push(Banner { text, style: theme.accent(), most_rows: 1, command: Some(Command::TakeOffer) });
-    }
-    let mut messages = messages(desk, notes, theme);
-    let has_room = messages.is_empty() || height >= TALL;
-    // On a tall screen the row stays, so that the boxes do not jump when a message comes.
-    if messages.is_empty() && height >= TALL {
-        messages.push(Banner { text: String::new(), style: Style::new(), most_rows: 1, command: None });
-    }
-    banners.append(&mut messages);
-    if has_room {
-        let text = desk.tab().guidance(workspace).into();
-        banners.push(Banner { text, style: theme.faint(), most_rows: NOTE_ROWS, command: None });
-    }
-    banners
-}
 
 fn draw_tabs(desk: &Desk, canvas: &mut Canvas, area: Rect) {
     let workspace = &desk.workspace;

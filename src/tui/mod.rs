@@ -7,6 +7,7 @@
 //! To add a pane, implement `pane::Pane` in a new file in `panes`, and list it in `panes::tabs`.
 
 mod app;
+mod banners;
 mod boxes;
 mod commands;
 mod desk;
@@ -26,6 +27,7 @@ mod request;
 mod setting_dialogs;
 mod state;
 mod switcher;
+mod synonyms;
 mod tab;
 mod terminal;
 #[cfg(test)]

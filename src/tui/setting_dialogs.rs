@@ -9,64 +9,16 @@ use super::request::Request;
 use super::state::field::{Field, Target};
 use super::state::workspace::Workspace;
 use super::state::{editing, paths, typing};
+use super::synonyms;
 use crate::error::Result;
 use crate::models::registry::Entry;
 use crate::portfolio::limits;
-use crate::setting::{LimitKind, Setting};
+use crate::setting::Setting;
 use crate::study::Study;
 use crate::study::pipeline::AssetForecast;
 use crate::study::settings::Form;
 
-/// Other words that users look for a setting by.
-const SYNONYMS: &[(Setting, &str)] = &[
-    (Setting::Styles, "sectors industries countries classification"),
-    (Setting::From, "start since"),
-    (Setting::To, "end until"),
-    (Setting::Exclude, "remove drop ignore"),
-    (Setting::PeriodsPerYear, "annualise annualize weekly monthly"),
-    (Setting::Horizon, "weekly monthly quarterly yearly holding period"),
-    (Setting::Mean, "alpha forecast"),
-    (Setting::Objective, "goal optimise optimize cvar shortfall tail tangency erc"),
-    (Setting::RiskFree, "interest rate bills"),
-    (Setting::Short, "long-only selling"),
-    (Setting::Limit(LimitKind::MaxWeight), "concentration position limit"),
-    (Setting::Limit(LimitKind::GroupCap), "sectors industry country limit"),
-    (Setting::Limit(LimitKind::GroupFloor), "sectors industry country minimum"),
-    (Setting::Limit(LimitKind::Lock), "keep freeze"),
-    (Setting::Limit(LimitKind::Gross), "leverage"),
-    (Setting::Limit(LimitKind::Budget), "net invested cash neutral"),
-    (Setting::Limit(LimitKind::Turnover), "churn trading"),
-    (Setting::Limit(LimitKind::NoSales), "buy only tax contribution deposit"),
-    (Setting::Limit(LimitKind::MaxTrackingError), "active risk index"),
-    (Setting::Limit(LimitKind::MaxActive), "overweight underweight deviation index"),
-    (Setting::Limit(LimitKind::MaxCvar), "expected shortfall tail loss"),
-    (Setting::Limit(LimitKind::MinEffectiveAssets), "diversify diversification spread herfindahl"),
-    (Setting::Limit(LimitKind::ExposureFloor), "esg score yield duration beta factor tilt"),
-    (Setting::Limit(LimitKind::ExposureCap), "esg carbon duration beta factor tilt"),
-    (Setting::Benchmark, "index tracking relative"),
-    (Setting::RiskBudget, "contribution parity"),
-    (Setting::Confidence, "alpha level quantile"),
-    (Setting::Outcomes, "scenarios historical simulation"),
-    (Setting::MaxTrades, "orders tickets fewest"),
-    (Setting::MinTrade, "orders tickets threshold"),
-    (Setting::AssetCost, "fees commission spread"),
-    (Setting::BorrowFee, "lending shorting"),
-    (Setting::Fractional, "fractions whole lots rounding"),
-    (Setting::Calibrate, "adjusted correction past errors"),
-    (Setting::Alias, "ticker symbol rename"),
-    (Setting::MaxHoldings, "cardinality names"),
-    (Setting::View, "black-litterman opinion"),
-    (Setting::Holdings, "positions broker current"),
-    (Setting::Cost, "fees commission spread"),
-    (Setting::Amount, "capital deposit"),
-    (Setting::StressVol, "shock crash"),
-    (Setting::StressCorr, "shock crash"),
-    (Setting::Replay, "stress crisis crash historical"),
-    (Setting::Window, "lookback"),
-    (Setting::Rebalance, "weekly monthly quarterly yearly annual drift band"),
-];
-
-/// What a setting that is not about assets alone can be about.
+/// What may stand before the `=` of a setting that takes more than assets: groups, or numeric columns.
 fn subjects(forecast: &AssetForecast, setting: Setting) -> Vec<String> {
     let characteristics = &forecast.styles.characteristics;
     if typing::is_exposure(setting) {
@@ -176,8 +128,7 @@ fn take_up(workspace: &mut Workspace, setting: Setting) -> Result<Request> {
 /// A setting as a row of a list. It is also found by its synonyms and its choices.
 pub fn setting_item(setting: Setting) -> Item<Request> {
     let definition = setting.definition();
-    let mut words: Vec<&str> =
-        SYNONYMS.iter().filter(|(own, _)| *own == setting).map(|(_, words)| *words).collect();
+    let mut words = Vec::from_iter(synonyms::of(setting));
     if let Form::Choice(choices) = definition.form {
         words.extend(choices());
     }

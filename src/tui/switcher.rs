@@ -15,7 +15,7 @@ use super::setting_dialogs::setting_prompt;
 use super::state::evaluator::Failure;
 use super::state::session_manager::{SessionManager, SessionState};
 use super::state::workspace::Workspace;
-use super::state::{editing, paths, typing};
+use super::state::{editing, paths, peek, typing};
 use crate::error::{Error, Result, refuse};
 use crate::files::load::stem;
 use crate::files::session::Store;
@@ -98,9 +98,9 @@ impl Switcher {
     pub fn open(&mut self, destination: Destination) -> Result<Request> {
         match destination {
             Destination::Data(path)
-                if paths::lists_positions(Path::new(&path), self.desk.workspace.study()) =>
+                if peek::lists_positions(Path::new(&path), self.desk.workspace.study()) =>
             {
-                self.hold(&path)
+                self.take_as_holdings(&path)
             }
             Destination::Data(path) => {
                 let workspace = &self.desk.workspace;
@@ -117,7 +117,7 @@ impl Switcher {
     }
 
     /// Takes a positions file for the holdings of the open session, or of the data that is opened next.
-    fn hold(&mut self, path: &str) -> Result<Request> {
+    fn take_as_holdings(&mut self, path: &str) -> Result<Request> {
         let workspace = &mut self.desk.workspace;
         editing::set(workspace, Setting::Holdings, path)?;
         let name = stem(Path::new(path));

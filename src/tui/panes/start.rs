@@ -22,8 +22,8 @@ use crate::tui::keys::{Binding, bind};
 use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::{Destination, Request};
 use crate::tui::state::evaluator::Lane;
-use crate::tui::state::paths;
 use crate::tui::state::workspace::Workspace;
+use crate::tui::state::{paths, peek};
 use crate::tui::widgets::areas::{padded, split_top};
 use crate::tui::widgets::canvas::Hint;
 
@@ -83,7 +83,7 @@ fn entries_in(folder: &Path) -> Vec<Entry> {
     }
     for path in files_at(folder).unwrap_or_default() {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
-        let about = paths::size_of(&path).map(file_size).unwrap_or_default();
+        let about = peek::size_of(&path).map(file_size).unwrap_or_default();
         entries.push(Entry { name, about, place: Place::File(path) });
     }
     for name in paths::names_in(folder) {
@@ -271,9 +271,9 @@ impl Pane for StartPane {
             return;
         }
         let path = path.clone();
-        self.glimpse = if path.is_dir() { paths::names_in(&path) } else { paths::first_lines(&path) };
+        self.glimpse = if path.is_dir() { paths::names_in(&path) } else { peek::first_lines(&path) };
         workspace.evaluator.cancel(Lane::Preview);
-        if paths::size_of(&path).is_some_and(|size| size <= paths::LARGEST_PREVIEWED)
+        if peek::can_preview(&path)
             && let Some(text) = path.to_str()
             && let Ok(study) = workspace.study().clone().set(Setting::Data, text)
         {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::paths;
+use super::peek;
 use super::results::{
     BacktestRun, Difference, FitReport, ForecastView, PinResult, Preview, RiskCurve, SearchResult,
 };
@@ -184,15 +184,14 @@ pub fn backtest(task: Task, pins: Vec<Pin>, forecasts: Option<PathBuf>) -> Resul
 pub fn find_styles(task: &Task, forecast: &AssetForecast) {
     let mut found = None;
     if forecast.styles.characteristics.is_empty() {
-        found =
-            task.study.inputs().find_map(|input| paths::styles_beside(Path::new(input), &forecast.assets));
+        found = task.study.inputs().find_map(|input| peek::styles_beside(Path::new(input), &forecast.assets));
     }
     (task.emit)(JobResult::StylesNearby(found));
 }
 
 /// Reads the data, and says what it holds.
 pub fn preview(task: Task, path: String) -> Result<()> {
-    if paths::lists_positions(Path::new(&path), task.study) {
+    if peek::lists_positions(Path::new(&path), task.study) {
         let description = Ok("Positions. Enter takes them as your holdings".into());
         (task.emit)(JobResult::Preview(Preview { path, description }));
         return Ok(());

@@ -7,6 +7,7 @@ pub mod field;
 mod history;
 pub mod jobs;
 pub mod paths;
+pub mod peek;
 pub mod results;
 pub mod session_manager;
 pub mod typing;

@@ -44,17 +44,6 @@ struct Written<'a> {
     width: usize,
 }
 
-/// Those of these columns that a table has, in this order. Each is given by its name and its heading on the screen.
-pub fn arranged(mut table: Table, headings: &[(&str, &str)]) -> Table {
-    let mut columns = Vec::new();
-    for (name, heading) in headings {
-        if let Some(place) = table.columns.iter().position(|column| column.name == *name) {
-            columns.push(Column { name: (*heading).into(), ..table.columns.remove(place) });
-        }
-    }
-    Table { columns }
-}
-
 /// The width of the first column. It gives way to as many of the others as it can, and at least to the next.
 fn name_width(written: &[Written], room: usize) -> usize {
     let wanted = written[0].width;

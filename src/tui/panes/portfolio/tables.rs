@@ -7,16 +7,26 @@ use crate::study::Study;
 use crate::study::solution::Solution;
 use crate::study::views::figures::{HELD, PROPOSED};
 use crate::study::views::portfolio;
-use crate::table::{Format, Table, Values};
+use crate::table::{Column, Format, Table, Values};
 use crate::tui::boxes::contents::{Contents, Listing, Subject};
 use crate::tui::state::changes;
 use crate::tui::state::results::Results;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::widgets::bars::bar;
-use crate::tui::widgets::table::arranged;
 use crate::tui::widgets::theme::Theme;
 
 const VS_PIN: &str = "vs pin";
+
+/// Those of these columns that a table has, in this order. Each is given by its name and its heading on the screen.
+fn arranged(mut table: Table, headings: &[(&str, &str)]) -> Table {
+    let mut columns = Vec::new();
+    for (name, heading) in headings {
+        if let Some(place) = table.columns.iter().position(|column| column.name == *name) {
+            columns.push(Column { name: (*heading).into(), ..table.columns.remove(place) });
+        }
+    }
+    Table { columns }
+}
 
 /// The largest weight first, shorts after longs, and the assets without a weight last. With holdings, by the larger
 /// of the two sizes, so that the first rows have the largest sales and purchases alike.
