@@ -133,10 +133,13 @@ impl App {
         if self.dialog.is_some() && !leaves {
             return self.tell_dialog(|dialog| dialog.press(key));
         }
-        match (command, self.switcher.desk.press(&name)) {
-            (_, Some(request)) => self.carry_out(request?),
-            (Some(command), None) => self.carry_out(Request::Command(command)),
-            (None, None) => Ok(()),
+        // A pane's own keys come before those that work everywhere.
+        if let Some(request) = self.switcher.desk.press(&name) {
+            return self.carry_out(request?);
+        }
+        match command {
+            Some(command) => self.carry_out(Request::Command(command)),
+            None => Ok(()),
         }
     }
 

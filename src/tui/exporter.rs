@@ -147,6 +147,7 @@ impl Exporter {
             .exports(&desk.workspace)
             .into_iter()
             .find(|export| export.name == name);
+        // The export borrows the session, so a job can start only once this match has let go of it.
         let mut job = None;
         let mut table = None;
         match found.map(|export| export.source) {

@@ -152,7 +152,8 @@ pub fn take_offer(workspace: &mut Workspace) -> Result<Request> {
     match workspace.offer() {
         Some(Offer::Session { name, .. }) => Ok(Request::Open(Destination::Session(name))),
         Some(Offer::Styles(path)) => {
-            editing::set(workspace, Setting::Styles, &path).map(|()| Request::Nothing)
+            editing::set(workspace, Setting::Styles, &path)?;
+            Ok(Request::Nothing)
         }
         None => refuse!("nothing is on offer"),
     }

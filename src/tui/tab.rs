@@ -62,60 +62,63 @@ pub trait Tab {
 
 /// Makes a pane one of the tabs.
 pub fn tab(pane: impl Pane) -> Box<dyn Tab> {
-    Box::new(PaneTab(pane))
+    Box::new(PaneTab { pane })
 }
 
-struct PaneTab<P>(P);
+struct PaneTab<P> {
+    pane: P,
+}
 
 impl<P: Pane> PaneTab<P> {
     /// One of the pane's own boxes, or the view on show.
     fn panel<'a>(&'a self, area: FocusArea<P::Area>, workspace: &'a Workspace) -> Panel<'a> {
         match area {
-            FocusArea::Own(area) => self.0.panel(area, workspace),
+            FocusArea::Own(area) => self.pane.panel(area, workspace),
             FocusArea::Views => {
-                let mut views = self.0.views(workspace);
+                let mut views = self.pane.views(workspace);
                 if views.is_empty() {
                     return Panel::awaited("Charts", workspace);
                 }
-                views.swap_remove(self.0.navigation().view_among(&views))
+                views.swap_remove(self.pane.navigation().view_among(&views))
             }
         }
     }
 
     /// Changes the cursor of the box that has the focus.
     fn steer(&mut self, workspace: &Workspace, change: impl FnOnce(&Cursor, &Contents) -> Cursor) {
-        let focus = self.0.navigation().focus();
-        let cursor = change(&self.0.navigation().cursor(focus), &self.panel(focus, workspace).contents());
-        self.0.navigation_mut().set_cursor(focus, cursor);
+        let focus = self.pane.navigation().focus();
+        let cursor = change(&self.pane.navigation().cursor(focus), &self.panel(focus, workspace).contents());
+        self.pane.navigation_mut().set_cursor(focus, cursor);
     }
 
     /// Ties the cursor to what its row is about, before a change that may reorder the rows.
-    fn hold(&mut self, workspace: &Workspace) {
+    fn anchor_cursor(&mut self, workspace: &Workspace) {
         self.steer(workspace, |cursor, contents| cursor.moved_down(contents, 0));
     }
 
     fn focus_on(&mut self, area: FocusArea<P::Area>, workspace: &Workspace) {
-        if area != self.0.navigation().focus() {
+        if area != self.pane.navigation().focus() {
             self.steer(workspace, Cursor::released);
         }
-        self.0.navigation_mut().focus_on(area);
+        self.pane.navigation_mut().focus_on(area);
     }
 
+    /// `place` gets the place of the view on show and the number of views, and picks the next to show.
     fn choose_view(&mut self, workspace: &Workspace, place: impl FnOnce(usize, usize) -> usize) {
-        let views = self.0.views(workspace);
-        let place = place(self.0.navigation().view_among(&views), views.len());
+        let views = self.pane.views(workspace);
+        let place = place(self.pane.navigation().view_among(&views), views.len());
         let name = views.get(place).map(|view| view.name.clone());
         drop(views);
         if let Some(name) = name {
-            self.0.navigation_mut().choose_view(&name);
+            self.pane.navigation_mut().choose_view(&name);
         }
     }
 
     /// The row of a form that the keys act on.
     fn field(&self, workspace: &Workspace) -> Option<Field> {
-        let focus @ FocusArea::Own(area) = self.0.navigation().focus() else { return None };
-        let contents = self.0.panel(area, workspace).contents();
-        let row = self.0.navigation().cursor(focus).on(&contents).row()?;
+        let focus @ FocusArea::Own(area) = self.pane.navigation().focus() else { return None };
+        let contents = self.pane.panel(area, workspace).contents();
+        let row = self.pane.navigation().cursor(focus).on(&contents).row()?;
         let Contents::Form(mut fields) = contents else { return None };
         Some(fields.swap_remove(row))
     }
@@ -124,8 +127,8 @@ impl<P: Pane> PaneTab<P> {
         if let Some(field) = self.field(workspace) {
             return editing::nudge(workspace, &field, steps);
         }
-        if let FocusArea::Own(area) = self.0.navigation().focus()
-            && let Some(adjusted) = self.0.adjust(area, steps, workspace)
+        if let FocusArea::Own(area) = self.pane.navigation().focus()
+            && let Some(adjusted) = self.pane.adjust(area, steps, workspace)
         {
             return adjusted;
         }
@@ -135,17 +138,17 @@ impl<P: Pane> PaneTab<P> {
 
     fn enter(&mut self, workspace: &mut Workspace) -> Result<Request> {
         let field = self.field(workspace).filter(|field| !matches!(field.target, Target::Button));
-        match (field, self.0.navigation().focus()) {
+        match (field, self.pane.navigation().focus()) {
             (Some(field), _) => Ok(setting_dialogs::edit(workspace, field)),
-            (None, FocusArea::Own(area)) => self.0.enter(area, workspace),
+            (None, FocusArea::Own(area)) => self.pane.enter(area, workspace),
             (None, FocusArea::Views) => Ok(Request::Nothing),
         }
     }
 
     fn clear(&mut self, workspace: &mut Workspace) -> Result<()> {
-        match (self.field(workspace), self.0.navigation().focus()) {
+        match (self.field(workspace), self.pane.navigation().focus()) {
             (Some(field), _) => editing::reset(workspace, &field),
-            (None, FocusArea::Own(area)) => self.0.clear(area, workspace),
+            (None, FocusArea::Own(area)) => self.pane.clear(area, workspace),
             (None, FocusArea::Views) => Ok(()),
         }
     }
@@ -169,38 +172,38 @@ impl<P: Pane> Tab for PaneTab<P> {
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
-        self.0.notes(workspace)
+        self.pane.notes(workspace)
     }
 
     fn on_show(&mut self, workspace: &mut Workspace) {
-        if self.0.navigation().is_zoomed() {
-            self.0.navigation_mut().toggle_zoom();
+        if self.pane.navigation().is_zoomed() {
+            self.pane.navigation_mut().toggle_zoom();
         }
-        self.0.on_show(workspace);
+        self.pane.on_show(workspace);
     }
 
     fn on_change(&mut self, workspace: &mut Workspace) {
-        self.0.on_change(workspace);
+        self.pane.on_change(workspace);
     }
 
     fn draw(&self, workspace: &Workspace, canvas: &mut Canvas, area: Rect) {
-        let navigation = self.0.navigation();
+        let navigation = self.pane.navigation();
         let mut painter = Painter { canvas, navigation, workspace };
         if navigation.is_zoomed() {
-            painter.views(&self.0.views(workspace), area, area.as_size());
+            painter.views(&self.pane.views(workspace), area, area.as_size());
         } else {
-            self.0.draw(&mut painter, area);
+            self.pane.draw(&mut painter, area);
         }
     }
 
     fn press(&mut self, key: &str, workspace: &mut Workspace) -> Option<Result<Request>> {
         let handler = keys::bound(P::KEYS, key)?;
-        self.hold(workspace);
-        Some(handler(&mut self.0, workspace))
+        self.anchor_cursor(workspace);
+        Some(handler(&mut self.pane, workspace))
     }
 
     fn perform(&mut self, command: BoxCommand, workspace: &mut Workspace) -> Result<Request> {
-        self.hold(workspace);
+        self.anchor_cursor(workspace);
         match command {
             BoxCommand::Move(rows) => {
                 self.steer(workspace, |cursor, contents| cursor.moved_down(contents, rows));
@@ -208,11 +211,11 @@ impl<P: Pane> Tab for PaneTab<P> {
             BoxCommand::Adjust(steps) => self.adjust(steps, workspace)?,
             BoxCommand::Enter => return self.enter(workspace),
             BoxCommand::Clear => self.clear(workspace)?,
-            BoxCommand::NextBox => self.focus_on(self.0.navigation().next_area(), workspace),
+            BoxCommand::NextBox => self.focus_on(self.pane.navigation().next_area(), workspace),
             BoxCommand::CycleView(steps) => {
                 self.choose_view(workspace, |place, count| turned(place, steps, count));
             }
-            BoxCommand::Zoom => self.0.navigation_mut().toggle_zoom(),
+            BoxCommand::Zoom => self.pane.navigation_mut().toggle_zoom(),
         }
         Ok(Request::Nothing)
     }
@@ -228,7 +231,7 @@ impl<P: Pane> Tab for PaneTab<P> {
     }
 
     fn is_at(&self, click: Click, workspace: &Workspace) -> bool {
-        let navigation = self.0.navigation();
+        let navigation = self.pane.navigation();
         let focus = navigation.focus();
         match click {
             Click::Focus(place) => focus.place() == place,
@@ -240,31 +243,31 @@ impl<P: Pane> Tab for PaneTab<P> {
     }
 
     fn filter(&mut self, text: &str) {
-        let navigation = self.0.navigation_mut();
+        let navigation = self.pane.navigation_mut();
         let focus = navigation.focus();
         navigation.set_cursor(focus, navigation.cursor(focus).filtered(text));
     }
 
     fn select(&mut self, subject: &Subject, workspace: &Workspace) {
         for &area in P::Area::VARIANTS {
-            let contents = self.0.panel(area, workspace).contents();
+            let contents = self.pane.panel(area, workspace).contents();
             let has_row = (0..contents.rows()).any(|row| contents.subject(row).as_ref() == Some(subject));
             drop(contents);
             if has_row {
-                self.0.navigation_mut().follow(area, subject.clone());
+                self.pane.navigation_mut().follow(area, subject.clone());
             }
         }
     }
 
     fn go_back(&mut self) -> bool {
-        self.0.navigation_mut().go_back()
+        self.pane.navigation_mut().go_back()
     }
 
     fn hints(&self, workspace: &Workspace) -> &'static [Hint] {
-        match (self.field(workspace), self.0.navigation().focus()) {
+        match (self.field(workspace), self.pane.navigation().focus()) {
             (Some(field), _) if field.can_be_nudged() => ADJUST,
             (Some(_), _) => EDIT,
-            (None, FocusArea::Own(area)) => self.0.hints(area),
+            (None, FocusArea::Own(area)) => self.pane.hints(area),
             (None, FocusArea::Views) => &[],
         }
     }
@@ -274,11 +277,12 @@ impl<P: Pane> Tab for PaneTab<P> {
     }
 
     fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
-        let mut exports = self.0.exports(workspace);
-        let own = P::Area::VARIANTS.iter().map(|&area| self.0.panel(area, workspace));
-        for export in own.chain(self.0.views(workspace)).filter_map(|panel| Export::of_panel(panel, P::TITLE))
-        {
-            if exports.iter().all(|known| known.name != export.name) {
+        let mut exports = self.pane.exports(workspace);
+        let own = P::Area::VARIANTS.iter().map(|&area| self.pane.panel(area, workspace));
+        for panel in own.chain(self.pane.views(workspace)) {
+            if let Some(export) = Export::of_panel(panel, P::TITLE)
+                && exports.iter().all(|known| known.name != export.name)
+            {
                 exports.push(export);
             }
         }
@@ -286,7 +290,7 @@ impl<P: Pane> Tab for PaneTab<P> {
     }
 
     fn export_on_view(&self, workspace: &Workspace) -> Option<String> {
-        let on_view = export_name(&self.panel(self.0.navigation().attended(), workspace).name);
+        let on_view = export_name(&self.panel(self.pane.navigation().attended(), workspace).name);
         let names: Vec<String> = self.exports(workspace).into_iter().map(|export| export.name).collect();
         if names.contains(&on_view) { Some(on_view) } else { names.into_iter().next() }
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::models::report::{Exhibit, Figure};
-use crate::note::Note;
+use crate::note::{Note, gravest_first};
 use crate::setting::Setting;
 use crate::study::settings::Form;
 use crate::study::subject;
@@ -203,6 +203,15 @@ impl<'a> Panel<'a> {
     pub fn of_exhibit(exhibit: Cow<'a, Exhibit>) -> Self {
         let name = exhibit.title.clone();
         Self::new(&name, move || Contents::Exhibit(exhibit.clone()))
+    }
+
+    /// A box of notes, the gravest first. `None` if there are none.
+    pub fn of_notes(name: &str, notes: Vec<Note>) -> Option<Self> {
+        if notes.is_empty() {
+            return None;
+        }
+        let notes = gravest_first(notes);
+        Some(Self::new(name, move || Contents::Notes(notes.clone())))
     }
 
     /// The same, marked if the result that it shows is outdated.

@@ -85,8 +85,9 @@ impl Cursor {
     /// On a place among the visible rows, and following what that row is about.
     pub fn at_row(&self, contents: &Contents, place: usize) -> Self {
         let visible = self.on(contents).visible;
-        let Some(&row) = visible.get(stepped(place, 0, visible.len())) else { return self.clone() };
-        Self { row: stepped(place, 0, visible.len()), subject: contents.subject(row), ..self.clone() }
+        let place = stepped(place, 0, visible.len());
+        let Some(&row) = visible.get(place) else { return self.clone() };
+        Self { row: place, subject: contents.subject(row), ..self.clone() }
     }
 
     /// Some rows down, or up if negative.
@@ -181,7 +182,10 @@ impl<Area: OwnArea> Navigation<Area> {
             cursor.filter.clear();
             was_filtered = true;
         }
-        was_filtered || std::mem::take(&mut self.is_zoomed)
+        if was_filtered {
+            return true;
+        }
+        std::mem::take(&mut self.is_zoomed)
     }
 
     /// The cursor of a box.

@@ -20,15 +20,19 @@ pub fn line(lane: Lane, job: &Job) -> String {
     let status = job.progress.status();
     let seconds = job.started.elapsed().as_secs_f64();
     let stage = &status.stage;
-    match (status.done, status.total, status.losses.len()) {
-        (done @ 1.., total @ 1.., _) if lane == Lane::Backtest => {
-            let left = seconds * total.saturating_sub(done) as f64 / done as f64;
-            format!("{stage} {}%, {left:.0} s left", 100 * done / total)
-        }
-        (done, total @ 1.., _) => format!("{stage} {done}/{total}, {seconds:.1} s"),
-        (_, _, iteration @ 1..) => format!("{stage}, iteration {iteration}, {seconds:.1} s"),
-        (done @ 2.., ..) => format!("{stage} {done}, {seconds:.1} s"),
-        _ => format!("{stage} {seconds:.1} s"),
+    let done = status.done;
+    let total = status.total;
+    if lane == Lane::Backtest && done > 0 && total > 0 {
+        let left = seconds * total.saturating_sub(done) as f64 / done as f64;
+        format!("{stage} {}%, {left:.0} s left", 100 * done / total)
+    } else if total > 0 {
+        format!("{stage} {done}/{total}, {seconds:.1} s")
+    } else if !status.losses.is_empty() {
+        format!("{stage}, iteration {}, {seconds:.1} s", status.losses.len())
+    } else if done > 1 {
+        format!("{stage} {done}, {seconds:.1} s")
+    } else {
+        format!("{stage} {seconds:.1} s")
     }
 }
 

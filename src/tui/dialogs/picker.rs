@@ -1,5 +1,7 @@
 //! A list to pick from, which typing narrows.
 
+use std::cmp::Reverse;
+
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
@@ -74,14 +76,16 @@ impl<Answer> Picker<Answer> {
         Self { parse_order, ..self }
     }
 
-    /// The places of the items that hold every word typed. Those whose name starts with the text come first.
+    /// The places of the items that hold every word typed. An exact name comes first, then the names that
+    /// start with the text, then the synonyms that hold it.
     fn matches(&self) -> Vec<usize> {
         let typed = self.field.text().trim().to_lowercase();
         let mut found: Vec<usize> =
             (0..self.items.len()).filter(|&place| self.items[place].holds(&typed)).collect();
         found.sort_by_key(|&place| {
             let Item { name, synonyms, .. } = &self.items[place];
-            (*name != typed, !name.starts_with(&typed), !typed.is_empty() && !synonyms.contains(&typed))
+            let is_synonym = typed.is_empty() || synonyms.contains(&typed);
+            Reverse((*name == typed, name.starts_with(&typed), is_synonym))
         });
         found
     }

@@ -141,7 +141,8 @@ impl<Answer> Prompt<Answer> {
             }
             canvas.on_click(line, Click::Row(row));
         }
-        if let Some(more @ 1..) = self.suggestions.len().checked_sub(first + usize::from(area.height)) {
+        let more = self.suggestions.len().saturating_sub(first + usize::from(area.height));
+        if more > 0 {
             let last_line = area.rows().next_back().unwrap_or_default();
             canvas.put_right(last_line, &format!("and {more} more"), canvas.theme.faint());
         }

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use ratatui::layout::{Constraint, Layout, Rect, Size};
+use ratatui::layout::{Rect, Size};
 use strum::VariantArray;
 
 use crate::backtest::Role;
 use crate::backtest::shocks::LEVELS;
 use crate::error::{Result, refuse};
-use crate::note::{Note, gravest_first};
+use crate::note::Note;
 use crate::setting::Setting;
 use crate::study::backtest::{BacktestResult, contestants, schedule};
 use crate::study::settings::Stage;
@@ -29,7 +29,7 @@ use crate::tui::setting_dialogs::model_item;
 use crate::tui::state::evaluator::Lane;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::state::{editing, field};
-use crate::tui::widgets::areas::{padded, split_top};
+use crate::tui::widgets::areas::{padded, split_left, split_top};
 use crate::tui::widgets::canvas::wrapped_height;
 
 /// The border and the headings.
@@ -230,9 +230,8 @@ impl Pane for BacktestPane {
         // The tables come straight after the first chart.
         let after_first = views.len().min(1);
         views.splice(after_first..after_first, further_pages(last));
-        let notes = gravest_first(self.notes(workspace));
-        if !notes.is_empty() {
-            views.push(Panel::new("Notes", move || Contents::Notes(notes.clone())));
+        if let Some(notes) = Panel::of_notes("Notes", self.notes(workspace)) {
+            views.push(notes);
         }
         for view in &mut views {
             view.is_outdated = workspace.evaluator.current_backtest().is_none();
@@ -247,8 +246,7 @@ impl Pane for BacktestPane {
             result.standings.len() + caption_rows + TABLE_FRAME
         });
         let [top, bottom] = split_top(area, rows.min(usize::from(area.height * 3 / 5)));
-        let [left, right] =
-            Layout::horizontal([Constraint::Length(FORM_WIDTH), Constraint::Fill(1)]).areas(bottom);
+        let [left, right] = split_left(bottom, FORM_WIDTH);
         match workspace.evaluator.running(Lane::Backtest) {
             Some(job) => {
                 let title = "Backtest; Esc stops it and keeps what is done";

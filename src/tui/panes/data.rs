@@ -1,13 +1,13 @@
 //! The assets, how the files were read, and every repair.
 
-use ratatui::layout::{Constraint, Layout, Rect, Size};
+use ratatui::layout::{Rect, Size};
 use ratatui::text::Span;
 use strum::VariantArray;
 
 use crate::error::{Result, refuse};
 use crate::files::load::Dataset;
 use crate::models::report::{Exhibit, dated};
-use crate::note::{Note, gravest_first};
+use crate::note::Note;
 use crate::setting::Setting;
 use crate::study::settings::Stage;
 use crate::study::views::data;
@@ -20,6 +20,7 @@ use crate::tui::pane::{Handler, Pane};
 use crate::tui::request::Request;
 use crate::tui::state::workspace::Workspace;
 use crate::tui::state::{editing, field};
+use crate::tui::widgets::areas::{split_left, split_top};
 use crate::tui::widgets::bars::sparkline;
 
 const FIRST_SETTINGS: [Setting; 6] =
@@ -128,11 +129,8 @@ impl Pane for DataPane {
     fn views<'a>(&'a self, workspace: &'a Workspace) -> Vec<Panel<'a>> {
         let dataset = &workspace.results().dataset;
         let mut views = Vec::new();
-        let notes = gravest_first(self.notes(workspace));
-        if !notes.is_empty() {
-            views.push(
-                Panel::new("How it was read", move || Contents::Notes(notes.clone())).dated_by(dataset),
-            );
+        if let Some(notes) = Panel::of_notes("How it was read", self.notes(workspace)) {
+            views.push(notes.dated_by(dataset));
         }
         views.push(Panel::showing("Chart", workspace, dataset, |dataset| self.chart(dataset, workspace)));
         views
@@ -141,10 +139,8 @@ impl Pane for DataPane {
     fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
         let workspace = painter.workspace;
         let rows = workspace.results().dataset.last().map_or(1, |dataset| dataset.reports.len());
-        let height = (rows + TABLE_FRAME).min(usize::from(area.height / 2)) as u16;
-        let [top, bottom] = Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area);
-        let [left, right] =
-            Layout::horizontal([Constraint::Length(FORM_WIDTH), Constraint::Fill(1)]).areas(bottom);
+        let [top, bottom] = split_top(area, (rows + TABLE_FRAME).min(usize::from(area.height / 2)));
+        let [left, right] = split_left(bottom, FORM_WIDTH);
         self.draw_own(Area::Assets, painter, top);
         self.draw_own(Area::Reading, painter, left);
         painter.views(&self.views(workspace), right, TILE);

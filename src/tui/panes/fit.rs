@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use ratatui::layout::{Constraint, Layout, Rect, Size};
+use ratatui::layout::{Rect, Size};
 use ratatui::style::Style;
 use strum::VariantArray;
 
 use crate::error::Result;
-use crate::note::{Note, gravest_first};
+use crate::note::Note;
 use crate::numeric::progress::Status;
 use crate::study::views::model;
 use crate::text::significant;
@@ -23,11 +23,13 @@ use crate::tui::state::evaluator::Lane;
 use crate::tui::state::results::FitReport;
 use crate::tui::state::worker::Job;
 use crate::tui::state::workspace::Workspace;
-use crate::tui::widgets::areas::{padded, split_top};
+use crate::tui::widgets::areas::{padded, split_left, split_top};
 use crate::tui::widgets::canvas::wrapped_height;
 use crate::tui::widgets::plot::{Curve, Plot};
 
 const MOST_HEADLINE_ROWS: usize = 3;
+/// From this width on, the estimates have room for their intervals.
+const WIDE: u16 = 140;
 const TILE: Size = Size::new(60, 16);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
@@ -72,11 +74,10 @@ fn draw_running(painter: &mut Painter<Area>, job: &Job, area: Rect) {
 fn estimates_width(report: Option<&FitReport>, screen: u16) -> u16 {
     let mut parameters = report.into_iter().flat_map(|report| &report.estimates.parameters);
     let has_errors = parameters.any(|parameter| parameter.standard_error.is_some());
-    match screen {
-        _ if !has_errors => 42,
-        140.. => 74,
-        _ => 48,
+    if !has_errors {
+        return 42;
     }
+    if screen >= WIDE { 74 } else { 48 }
 }
 
 impl FitPane {
@@ -118,9 +119,8 @@ impl Pane for FitPane {
         let exhibits = report.last().into_iter().flat_map(|report| &report.exhibits);
         let mut views: Vec<Panel> =
             exhibits.map(|exhibit| Panel::of_exhibit(Cow::Borrowed(exhibit))).collect();
-        let notes = gravest_first(self.notes(workspace));
-        if !notes.is_empty() {
-            views.push(Panel::new("Notes", move || Contents::Notes(notes.clone())));
+        if let Some(notes) = Panel::of_notes("Notes", self.notes(workspace)) {
+            views.push(notes);
         }
         views.into_iter().map(|view| view.dated_by(report)).collect()
     }
@@ -143,8 +143,7 @@ impl Pane for FitPane {
             split_top(area, wrapped_height(&headline, padded(area).width).min(MOST_HEADLINE_ROWS));
         painter.canvas.paragraph(padded(top), &headline, Style::new());
 
-        let width = estimates_width(report, area.width);
-        let [left, right] = Layout::horizontal([Constraint::Length(width), Constraint::Fill(1)]).areas(rest);
+        let [left, right] = split_left(rest, estimates_width(report, area.width));
         self.draw_own(Area::Estimates, painter, left);
         painter.views(&self.views(workspace), right, TILE);
     }

@@ -43,7 +43,7 @@ pub enum Area {
 #[derive(Default)]
 pub struct ModelPane {
     navigation: Navigation<Area>,
-    /// The data for which the pane last saw to a search.
+    /// The settings of the data that was last searched unasked, so that none is searched twice.
     surveyed: Option<Study>,
 }
 
@@ -90,7 +90,7 @@ fn candidates(search: &SearchResult) -> Contents<'static> {
     Contents::Table(Listing::new(table, specs.map(|spec| Subject::Model(spec.to_string()))))
 }
 
-/// The least score at each pair of two of the orders, above the best of all.
+/// A heat map over two of the orders. A cell is the best score at that pair, less the best of all.
 fn landscape(search: &SearchResult) -> Contents<'static> {
     let all = &search.candidates;
     let is_by_lags = registry::entry(&search.spec.name).is_ok_and(|entry| entry.searched == Some("lags"));
@@ -113,8 +113,10 @@ fn landscape(search: &SearchResult) -> Contents<'static> {
 
 /// Why there is no search to show.
 fn no_search(workspace: &Workspace) -> Contents<'_> {
+    if workspace.evaluator.is_busy() {
+        return Contents::awaited(workspace);
+    }
     match usual_search(workspace) {
-        _ if workspace.evaluator.is_busy() => Contents::awaited(workspace),
         Ok(_) => {
             Contents::Notice("s searches ranks or lags by BIC, and Enter takes a row as the model.".into())
         }

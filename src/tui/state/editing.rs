@@ -17,6 +17,7 @@ use crate::text::trimmed;
 pub fn set(workspace: &mut Workspace, setting: impl Into<Setting>, value: &str) -> Result<()> {
     let setting = setting.into();
     let mut study = workspace.study().clone().set(setting, value)?;
+    // An objective that needs a target has the same name as the setting that holds it.
     if setting == Setting::Objective
         && let Some(target) = Setting::named(value)
         && study.value(target).is_none()

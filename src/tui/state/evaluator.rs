@@ -260,10 +260,13 @@ impl Evaluator {
         let mut news = Vec::new();
         for &lane in Lane::VARIANTS {
             while let Some(delivery) = self.workers[lane as usize].take_delivery() {
-                news.extend(match delivery {
+                let item = match delivery {
                     Delivery::Part { made_for, part } => self.accept(&made_for, part),
                     Delivery::Finished { job, outcome } => self.finish(lane, &job, outcome),
-                });
+                };
+                if let Some(item) = item {
+                    news.push(item);
+                }
             }
         }
         news
@@ -319,16 +322,19 @@ impl Evaluator {
     }
 
     fn finish(&mut self, lane: Lane, job: &Job, outcome: Result<()>) -> Option<News> {
-        if let (Err(Error::Cancelled), Lane::Main | Lane::Search) = (&outcome, lane)
+        let was_cancelled = outcome == Err(Error::Cancelled);
+        // A search that was stopped still shows what it has tried.
+        if was_cancelled
+            && matches!(lane, Lane::Main | Lane::Search)
             && let Some(search) = tried_by(job)
         {
             self.results.search.offer(&job.study, search);
         }
-        if matches!(lane, Lane::Extras | Lane::Calibration) && outcome != Err(Error::Cancelled) {
+        if matches!(lane, Lane::Extras | Lane::Calibration) && !was_cancelled {
             self.request_late_extras();
         }
         if lane != Lane::Main {
-            return outcome.err().filter(|error| *error != Error::Cancelled).map(News::Failed);
+            return if was_cancelled { None } else { outcome.err().map(News::Failed) };
         }
         if job.study != self.session.study {
             return None;

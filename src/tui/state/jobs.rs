@@ -95,12 +95,7 @@ pub fn report(task: &Task, forecast: &AssetForecast) -> Result<()> {
     let Some(fit) = &forecast.fit else { return Ok(()) };
     let report = FitReport { spec: fit.spec.clone(), estimates: fit.estimates()?, exhibits: fit.exhibits()? };
     if let Some(search) = &report.estimates.search {
-        let candidates = search.candidates.clone();
-        (task.emit)(JobResult::Search(SearchResult {
-            spec: fit.spec.clone(),
-            candidates,
-            is_partial: false,
-        }));
+        (task.emit)(JobResult::Search(SearchResult::complete(fit.spec.clone(), search.candidates.clone())));
     }
     (task.emit)(JobResult::Report(Box::new(report)));
     Ok(())
@@ -118,8 +113,7 @@ pub fn compare(task: &Task, forecast: &Arc<AssetForecast>, rival: String) -> Res
 pub fn search(Task { pipeline, study, progress, emit }: Task) -> Result<()> {
     let fit = pipeline.fit(study, progress)?;
     if let Some(search) = fit.estimates()?.search {
-        let spec = fit.spec.clone();
-        emit(JobResult::Search(SearchResult { spec, candidates: search.candidates, is_partial: false }));
+        emit(JobResult::Search(SearchResult::complete(fit.spec.clone(), search.candidates)));
     }
     Ok(())
 }

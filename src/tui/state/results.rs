@@ -40,6 +40,11 @@ pub struct SearchResult {
 }
 
 impl SearchResult {
+    /// From the candidates of a search that ran to its end, the best first.
+    pub fn complete(spec: Spec, candidates: Vec<Candidate>) -> Self {
+        Self { spec, candidates, is_partial: false }
+    }
+
     /// From the candidates so far, in any order. `None` if there are none.
     pub fn partial(spec: Spec, mut candidates: Vec<Candidate>) -> Option<Self> {
         candidates.sort_by(|a, b| a.score().total_cmp(&b.score()));

@@ -56,16 +56,18 @@ pub fn as_typed(setting: Setting, value: &str) -> String {
 
 /// Whether the text asks to clear the setting, or with `NAME=none` one of its values.
 pub fn clears(setting: Setting, typed: &str) -> bool {
+    if typed.is_empty() {
+        return true;
+    }
     let value = typed.rsplit('=').next().unwrap_or(typed).trim();
     let says_none = value.eq_ignore_ascii_case(NOTHING);
-    typed.is_empty()
-        || match setting.definition().form {
-            Form::Named { .. } => says_none,
-            // For these the word can be a value of its own.
-            Form::Models => false,
-            Form::Choice(choices) if choices().contains(&NOTHING) => false,
-            _ => says_none && value == typed,
-        }
+    match setting.definition().form {
+        Form::Named { .. } => says_none,
+        // For these the word can be a value of its own.
+        Form::Models => false,
+        Form::Choice(choices) if choices().contains(&NOTHING) => false,
+        _ => says_none && value == typed,
+    }
 }
 
 #[cfg(test)]

@@ -24,6 +24,11 @@ pub fn padded(area: Rect) -> Rect {
     columns(area, 1, usize::from(area.width.saturating_sub(2)))
 }
 
+/// The first `width` columns of an area, and the rest.
+pub fn split_left(area: Rect, width: u16) -> [Rect; 2] {
+    [columns(area, 0, usize::from(width)), from_column(area, usize::from(width))]
+}
+
 /// The first `count` rows of an area, and the rest.
 pub fn split_top(area: Rect, count: usize) -> [Rect; 2] {
     let count = count.min(usize::from(area.height)) as u16;

@@ -153,7 +153,10 @@ impl Plot {
         let points = curve_points.chain(self.marks.iter().map(|mark| mark.point)).filter(is_finite);
         let across = Bounds::of(points.clone().map(|(x, _)| x));
         let up = Bounds::of(points.map(|(_, y)| y));
-        let (Some(across), Some(up), 3..) = (across, up, rest.height) else { return };
+        let (Some(across), Some(up)) = (across, up) else { return };
+        if rest.height < 3 {
+            return;
+        }
 
         let [body, foot] = split_last_row(rest);
         let margin = self.draw_vertical_axis(canvas, body, up);

@@ -27,7 +27,7 @@ use crate::tui::setting_dialogs::{self, setting_item};
 use crate::tui::state::editing;
 use crate::tui::state::field::{self, Field};
 use crate::tui::state::workspace::Workspace;
-use crate::tui::widgets::areas::{padded, split_last_row, split_top};
+use crate::tui::widgets::areas::{padded, split_last_row, split_left, split_top};
 use crate::tui::widgets::canvas::{Hint, wrapped_height};
 
 const MAX_WEIGHT: Setting = Setting::Limit(LimitKind::MaxWeight);
@@ -140,9 +140,10 @@ fn draw_story(painter: &mut Painter<Area>, area: Rect) -> Rect {
 
 /// Says at the foot of a tall `area` what the stated risk rests on. Returns the room left.
 fn draw_basis(painter: &mut Painter<Area>, area: Rect) -> Rect {
-    let (Some(solution), TALL..) = (painter.workspace.results().solution.last(), area.height) else {
+    if area.height < TALL {
         return area;
-    };
+    }
+    let Some(solution) = painter.workspace.results().solution.last() else { return area };
     let basis = story::basis(solution);
     let text = basis.text(Face::Screen);
     let [rest, own] = split_top(area, usize::from(area.height) - rows_for(text, USUAL_BASIS, area));
@@ -264,7 +265,7 @@ impl Pane for PortfolioPane {
         let portfolios = 1 + u16::from(has_holdings) + u16::from(results.pinned().next().is_some());
         let side = (area.width * 7 / 20).clamp(NARROWEST_SIDE, TILE.width);
         let side = side.max(FIGURE_NAMES + portfolios * FIGURE_COLUMN).min(area.width - NARROWEST_WEIGHTS);
-        let [left, right] = Layout::horizontal([Constraint::Length(side), Constraint::Fill(1)]).areas(below);
+        let [left, right] = split_left(below, side);
         self.draw_side(painter, left);
 
         let right = draw_basis(painter, right);

@@ -172,7 +172,9 @@ pub fn tails(solution: &Solution) -> Table {
         let mut cells = Vec::new();
         for row in 0..all.height() {
             cells.push(shares.shown(row));
-            cells.extend(money(book).map(|money| money.shown(row)));
+            if let Some(money) = money(book) {
+                cells.push(money.shown(row));
+            }
         }
         table = table.aligned(book, cells);
     }
@@ -191,6 +193,7 @@ pub fn scenarios(solution: &Solution, workspace: &Workspace) -> Table {
     let settings = changes::differing_in_portfolio(studies.iter().map(|(_, study)| *study));
 
     let mut table = Table::default();
+    // The columns keep the order of the scenarios, so each search starts after the last match.
     let mut owners = studies.as_slice();
     for column in &figures.columns {
         let cells = (0..figures.height()).map(|row| column.shown(row));
