@@ -57,9 +57,10 @@ pub fn bound<Action: Copy>(bindings: &[Binding<Action>], key: &str) -> Option<Ac
     bindings.iter().find(|binding| binding.keys.contains(&key)).map(|binding| binding.action)
 }
 
-/// Whether Ctrl was held.
+/// Whether Ctrl was held. Windows reports AltGr, which types `[` or `@` on many keyboards, as Ctrl and Alt.
 pub fn has_control(key: KeyEvent) -> bool {
-    key.modifiers.contains(KeyModifiers::CONTROL)
+    let is_alt_gr = cfg!(windows) && key.modifiers.contains(KeyModifiers::ALT);
+    key.modifiers.contains(KeyModifiers::CONTROL) && !is_alt_gr
 }
 
 /// Such as "a", "Ctrl-r" or "PgUp". Empty for a key that has no name.

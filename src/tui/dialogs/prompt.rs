@@ -1,5 +1,7 @@
 //! Asks for a line of text, and suggests some.
 
+use std::path::is_separator;
+
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
@@ -41,7 +43,7 @@ pub struct Prompt<Answer> {
 
 /// A folder, or a name that awaits its value.
 fn is_unfinished(text: &str) -> bool {
-    text.ends_with(['/', '='])
+    text.ends_with(is_separator) || text.ends_with('=')
 }
 
 impl<Answer> Prompt<Answer> {
@@ -132,7 +134,8 @@ impl<Answer> Prompt<Answer> {
     fn draw_suggestions(&self, canvas: &mut Canvas, area: Rect) {
         let first = page_start(self.picked.unwrap_or(0), area.height);
         for ((row, suggestion), line) in self.suggestions.iter().enumerate().skip(first).zip(area.rows()) {
-            let name_start = suggestion.trim_end_matches('/').rfind('/').map_or(0, |slash| slash + 1);
+            let name_start =
+                suggestion.trim_end_matches(is_separator).rfind(is_separator).map_or(0, |slash| slash + 1);
             let name = &suggestion[name_start..];
             if self.picked == Some(row) {
                 canvas.put(line, format!("▸ {name}"), canvas.theme.selected());

@@ -19,7 +19,9 @@ pub struct Takeover {
 }
 
 fn leave_screen(out: &mut impl Write) -> io::Result<()> {
-    execute!(out, DisableMouseCapture, DisableBracketedPaste, LeaveAlternateScreen, cursor::Show)
+    // On Windows this fails if the mouse was never captured, and the screen must be left all the same.
+    let _ = execute!(out, DisableMouseCapture);
+    execute!(out, DisableBracketedPaste, LeaveAlternateScreen, cursor::Show)
 }
 
 impl Takeover {
