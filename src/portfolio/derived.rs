@@ -87,7 +87,7 @@ impl Derived {
         history: Option<MatRef<f64>>,
         forecast: &ReturnEstimates,
     ) -> Result<Self> {
-        let Some(history) = history.filter(|_| mandate.needs_outcomes()) else { return Ok(self) };
+        let (true, Some(history)) = (mandate.needs_outcomes(), history) else { return Ok(self) };
         let outcomes = match mandate.outcomes {
             OutcomeSource::History => self.complete_rows(history)?,
             OutcomeSource::Forecast => self.rescaled(history, forecast)?,

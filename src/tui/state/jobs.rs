@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use super::paths;
+use super::peek;
 use super::results::{
     BacktestRun, Difference, FitReport, ForecastView, PinResult, Preview, RiskCurve, SearchResult,
 };
@@ -95,12 +95,7 @@ pub fn report(task: &Task, forecast: &AssetForecast) -> Result<()> {
     let Some(fit) = &forecast.fit else { return Ok(()) };
     let report = FitReport { spec: fit.spec.clone(), estimates: fit.estimates()?, exhibits: fit.exhibits()? };
     if let Some(search) = &report.estimates.search {
-        let candidates = search.candidates.clone();
-        (task.emit)(JobResult::Search(SearchResult {
-            spec: fit.spec.clone(),
-            candidates,
-            is_partial: false,
-        }));
+        (task.emit)(JobResult::Search(SearchResult::complete(fit.spec.clone(), search.candidates.clone())));
     }
     (task.emit)(JobResult::Report(Box::new(report)));
     Ok(())
@@ -118,8 +113,7 @@ pub fn compare(task: &Task, forecast: &Arc<AssetForecast>, rival: String) -> Res
 pub fn search(Task { pipeline, study, progress, emit }: Task) -> Result<()> {
     let fit = pipeline.fit(study, progress)?;
     if let Some(search) = fit.estimates()?.search {
-        let spec = fit.spec.clone();
-        emit(JobResult::Search(SearchResult { spec, candidates: search.candidates, is_partial: false }));
+        emit(JobResult::Search(SearchResult::complete(fit.spec.clone(), search.candidates)));
     }
     Ok(())
 }
@@ -184,15 +178,14 @@ pub fn backtest(task: Task, pins: Vec<Pin>, forecasts: Option<PathBuf>) -> Resul
 pub fn find_styles(task: &Task, forecast: &AssetForecast) {
     let mut found = None;
     if forecast.styles.characteristics.is_empty() {
-        found =
-            task.study.inputs().find_map(|input| paths::styles_beside(Path::new(input), &forecast.assets));
+        found = task.study.inputs().find_map(|input| peek::styles_beside(Path::new(input), &forecast.assets));
     }
     (task.emit)(JobResult::StylesNearby(found));
 }
 
 /// Reads the data, and says what it holds.
 pub fn preview(task: Task, path: String) -> Result<()> {
-    if paths::lists_positions(Path::new(&path), task.study) {
+    if peek::lists_positions(Path::new(&path), task.study) {
         let description = Ok("Positions. Enter takes them as your holdings".into());
         (task.emit)(JobResult::Preview(Preview { path, description }));
         return Ok(());
