@@ -46,7 +46,7 @@ impl fmt::Debug for Study {
     }
 }
 
-/// Returns in memory are equal only if they were handed over once.
+/// Returns in memory are compared by identity: they are equal only if they come from one call of `with_returns`.
 impl PartialEq for Study {
     fn eq(&self, other: &Self) -> bool {
         self.choices == other.choices
@@ -58,6 +58,10 @@ impl Eq for Study {}
 
 fn texts(notes: impl IntoIterator<Item = Note>) -> Vec<String> {
     gravest_first(notes).iter().map(ToString::to_string).collect()
+}
+
+fn by_asset(assets: &[String], values: &[f64]) -> Vec<(String, f64)> {
+    assets.iter().cloned().zip(values.iter().copied()).collect()
 }
 
 impl Study {
@@ -131,7 +135,7 @@ impl Study {
         let forecast = &solution.what_if.forecast;
         let allocation = &solution.allocation;
         Ok(Portfolio {
-            weights: forecast.assets.iter().cloned().zip(allocation.weights.iter().copied()).collect(),
+            weights: by_asset(&forecast.assets, &allocation.weights),
             variance: allocation.variance,
             mean: allocation.mean,
             optimal: allocation.status == Status::Optimal,
@@ -158,12 +162,7 @@ impl Study {
         Ok(Risk {
             adjusted_variance: stated.adjusted_variance,
             tail: tail.collect(),
-            risk_shares: forecast
-                .assets
-                .iter()
-                .cloned()
-                .zip(solution.books.proposed.risk_shares.clone())
-                .collect(),
+            risk_shares: by_asset(&forecast.assets, &solution.books.proposed.risk_shares),
             notes: texts([forecast.data_notes(), solution.notes()].concat()),
         })
     }

@@ -56,7 +56,7 @@ fn overlay(mut study: Study, matches: &ArgMatches) -> Result<Study> {
             study = study.set(setting, value)?;
         }
     }
-    // A target that comes alone states its objective too.
+    // A target without --objective chooses the objective of the same name.
     let target =
         [Setting::TargetReturn, Setting::TargetVolatility].into_iter().find(|&target| is_given(target));
     if let Some(target) = target
@@ -117,8 +117,13 @@ pub fn workstation(matches: &ArgMatches) -> Result<Opening> {
     let mut stored = None;
     if let Some(name) = &name {
         check_name(name)?;
-        (claim, stored) = store.clone()?.open(name)?.unzip();
-        claim.get_or_insert_with(|| Claim::fresh(name));
+        match store.clone()?.open(name)? {
+            Some((existing, contents)) => {
+                claim = Some(existing);
+                stored = Some(contents);
+            }
+            None => claim = Some(Claim::fresh(name)),
+        }
     }
     let saved = stored.as_ref().map(Session::from_stored).transpose()?.unwrap_or_default();
     let study = overlay(saved.study, matches)?.with_absolute_paths();

@@ -13,7 +13,7 @@ use super::matches::texts;
 use super::opening;
 use super::output::{Page, check_outputs, print, remark};
 use super::run::Run;
-use super::watch::watched;
+use super::watch::{INTERRUPTED, watched};
 use crate::error::{Error, Result, contain, silence_panics};
 use crate::note::{Note, warning};
 use crate::setting::Setting;
@@ -92,6 +92,6 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     ExitCode::from(match error {
         Error::Refused(_) | Error::Internal(_) => 1,
         Error::Usage(_) => 2,
-        Error::Cancelled => 130,
+        Error::Cancelled => INTERRUPTED,
     })
 }

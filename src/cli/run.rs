@@ -87,8 +87,9 @@ impl<'a> Run<'a> {
             _ => Claim::fresh(name),
         };
         Store::of_user()?.save(&mut claim, &stored)?;
-        let renamed =
-            warning!("the session {name} holds other work, so this one was saved as {}", claim.name);
-        Ok((claim.name != name).then_some(renamed))
+        if claim.name == name {
+            return Ok(None);
+        }
+        Ok(Some(warning!("the session {name} holds other work, so this one was saved as {}", claim.name)))
     }
 }

@@ -7,10 +7,13 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use crate::error::Result;
 use crate::numeric::Progress;
 
+/// The exit code of a command that was interrupted.
+pub const INTERRUPTED: u8 = 130;
 const REFRESH: Duration = Duration::from_millis(150);
 
 fn show(bar: &ProgressBar, progress: &Progress) {
@@ -38,8 +41,9 @@ pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
     let interrupted = &Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         // The first signal asks the work to stop; a second ends the program at once.
-        let _ = signal_hook::flag::register_conditional_shutdown(signal, 130, interrupted.clone())
-            .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()));
+        if flag::register_conditional_shutdown(signal, INTERRUPTED.into(), interrupted.clone()).is_ok() {
+            let _ = flag::register(signal, interrupted.clone());
+        }
     }
     let (finished, waiting) = channel::<()>();
     std::thread::scope(|scope| {

@@ -119,8 +119,9 @@ pub fn longest_step(usual_step: f64) -> f64 {
     (2.5 * usual_step).max(LONGEST_HOLIDAY)
 }
 
-/// How many of these dates come in a year, holes aside, if that is further from `usual` than the share `tolerance`,
-/// and than a history of their length can be by chance.
+/// The number of these dates in a year, not counting holes in the data. `None` if it is close to `usual`.
+///
+/// Close is within the share `tolerance`, plus what one cluster of holidays can do to a history of this length.
 pub fn unusual_count(periods: &[Period], usual: f64, tolerance: f64) -> Option<f64> {
     let usual_step = usual_step(periods)?;
     let steps: Vec<f64> = steps(periods).filter(|&days| days <= longest_step(usual_step)).collect();
@@ -128,7 +129,8 @@ pub fn unusual_count(periods: &[Period], usual: f64, tolerance: f64) -> Option<f
     let count = YEAR * steps.len() as f64 / days;
     let by_chance = HOLIDAY_CLUSTER.max(usual_step) / days;
     let is_unusual = (count / usual).ln().abs() > tolerance + by_chance;
-    Some(count.round().max(1.0)).filter(|&count| is_unusual && count != usual)
+    let rounded = count.round().max(1.0);
+    (is_unusual && rounded != usual).then_some(rounded)
 }
 
 /// The usual count for the dates' median spacing. Undated rows are taken for trading days.

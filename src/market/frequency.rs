@@ -49,15 +49,15 @@ impl Frequency {
         }
     }
 
-    /// The next one up from that of these periods, if they have dates and there is one.
+    /// The shortest period into which these can be gathered, if they have dates and any is longer than theirs.
     pub fn next_above(periods: &[Period]) -> Option<Self> {
         let step = calendar::usual_step(periods)?;
         let per_year = calendar::periods_per_year(periods);
         Self::ALL.into_iter().find(|frequency| frequency.covers(step) && frequency.per_year() < per_year)
     }
 
-    /// That of a series with these dates of its `own`, if it is slower than a market whose usual step is
-    /// `market_step` days.
+    /// The frequency of a series with these dates of its `own`. `None` unless they come less often than daily, and
+    /// than those of its market, which are usually `market_step` days apart.
     pub fn of_slow_series(own: &[Period], market_step: f64) -> Option<Self> {
         let step = calendar::usual_step(own)?;
         if own.len() < TELLING_DATES || step <= LONGEST_DAILY_STEP || step <= SLOWER * market_step {

@@ -19,12 +19,8 @@ pub fn section(result: &BacktestResult) -> Result<Section> {
     }
     let caption = format!("Out of sample, yearly and after costs: {}.", view::headline(result));
     let mut blocks = vec![Block::table("Performance", &view::performance(result)).captioned(caption).wide()];
-    let held = result
-        .record
-        .tracks
-        .iter()
-        .find(|track| track.role == Role::Holdings)
-        .map(|track| track.name.as_str());
+    let holdings = result.record.tracks.iter().find(|track| track.role == Role::Holdings);
+    let held = holdings.map(|track| track.name.as_str());
     for (place, exhibit) in view::exhibits(result, 0).iter().take(CHARTS_SHOWN).enumerate() {
         let Figure::Lines { points, series } = &exhibit.figure else { continue };
         let chart = over_time(if place == 0 { WIDE } else { HALF }, points, series, held)?;

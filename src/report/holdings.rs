@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::layout::{Block, Section, grouped};
+use super::grid::grouped;
+use super::layout::{Block, Section};
 use crate::message::Face;
 use crate::numeric::stats;
 use crate::portfolio::risk::{Breakdown, GroupShare};
@@ -35,10 +36,11 @@ pub fn cards(solution: &Solution) -> Vec<Card> {
             cards.push(Card { name: name.into(), held, proposed: format.show(figure(proposed)) });
         }
     };
-    add("Volatility a year", SHARE, |book| book.volatility());
-    add("Expected return a year", SHARE, |book| book.yearly_return());
-    add(&format!("VaR {}, {span}", percent(tail.level)), SHARE, |book| book.risk.usual_tail().value_at_risk);
-    add("Effective assets", Format::Fixed(1), |book| book.book.effective_assets);
+    add("Volatility a year", SHARE, |assessed| assessed.volatility());
+    add("Expected return a year", SHARE, |assessed| assessed.yearly_return());
+    let value_at_risk = format!("VaR {}, {span}", percent(tail.level));
+    add(&value_at_risk, SHARE, |assessed| assessed.risk.usual_tail().value_at_risk);
+    add("Effective assets", Format::Fixed(1), |assessed| assessed.book.effective_assets);
     cards
 }
 

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::holdings::{self, Card};
 use super::layout::{Block, Section, with_appendix};
 use super::scenarios::{self, Scenario};
-use super::{backtest, command, limits, risk};
+use super::{backtest, command, curves, limits, risk};
 use crate::error::{Error, Result};
 use crate::files::{atomic, export};
 use crate::note::{Note, Severity, gravest_first, warning};
@@ -72,6 +72,7 @@ fn facts(solution: &Solution) -> Vec<String> {
     facts
 }
 
+/// The notes other than warnings, which stand at the head of the page.
 fn lesser_notes(notes: &[Note]) -> Block {
     let mut kinds = Vec::new();
     let mut texts = Vec::new();
@@ -87,9 +88,9 @@ fn lesser_notes(notes: &[Note]) -> Block {
 }
 
 fn glossary(terms: &[&str]) -> Block {
-    let entries = || GLOSSARY.iter().filter(|(term, _)| terms.contains(term));
-    let table =
-        Table::default().text("", entries().map(|entry| entry.0)).text("", entries().map(|entry| entry.1));
+    let (names, meanings): (Vec<&str>, Vec<&str>) =
+        GLOSSARY.iter().copied().filter(|(term, _)| terms.contains(term)).unzip();
+    let table = Table::default().text("", names).text("", meanings);
     Block::table("Terms", &table).wide()
 }
 
@@ -145,9 +146,9 @@ impl Report {
         let scenarios = scenarios::solve(pipeline, &session.pins, &mut notes, progress)?;
 
         let mut trades = holdings::trades(&solution);
-        trades.extend(limits::trade_curve(&solution, progress)?);
+        trades.extend(curves::trade_curve(&solution, progress)?);
         let mut sections = vec![
-            holdings::comparison(&solution, limits::frontier(&solution, &scenarios, progress)?),
+            holdings::comparison(&solution, curves::frontier(&solution, &scenarios, progress)?),
             Section::new("Trades", trades),
             limits::section(study, &solution, progress)?,
             risk::tails(study, &solution),

@@ -17,7 +17,8 @@ const STRESSES: [Setting; 3] = [Setting::StressVol, Setting::StressCorr, Setting
 fn stress(study: &Study, solution: &Solution) -> Block {
     const HEADING: &str = "Stress";
     if !solution.is_stressed() {
-        let advice = message!("None is set. {}, {} and {} add one.", STRESSES[0], STRESSES[1], STRESSES[2]);
+        let [volatility, correlation, replay] = STRESSES;
+        let advice = message!("None is set. {}, {} and {} add one.", volatility, correlation, replay);
         return Block::text(HEADING, advice.text(Face::CommandLine));
     }
     let given = study.given().filter(|(setting, _)| STRESSES.contains(setting));

@@ -27,11 +27,7 @@ pub fn backtest(run: &Run) -> Result<Page> {
     }
     let result = run.pipeline.backtest(&study, run.pins(), path(run.matches, "forecasts"), run.progress)?;
     if result.standings.iter().all(|standing| standing.losses.qlike.is_nan()) {
-        let mut reasons: Vec<Message> = result.record.notes.iter().map(|note| note.message.clone()).collect();
-        if result.record.periods.len() < result.schedule.horizon {
-            reasons = vec![message!("the {} is longer than the periods left to test on", Setting::Horizon)];
-        }
-        refuse!("no period could be scored: {}", Message::joined(reasons, "; "));
+        refuse!("no period could be scored: {}", why_unscored(&result));
     }
     if let Some(file) = path(run.matches, "weights") {
         export::write(file, view::weights(&result, 0)?)?;
@@ -45,6 +41,13 @@ pub fn backtest(run: &Run) -> Result<Page> {
     let mut page = Page::of(result).noting(data_notes).noting(notes);
     page.cancelled = cancelled;
     Ok(page)
+}
+
+fn why_unscored(result: &BacktestResult) -> Message {
+    if result.record.periods.len() < result.schedule.horizon {
+        return message!("the {} is longer than the periods left to test on", Setting::Horizon);
+    }
+    Message::joined(result.record.notes.iter().map(|note| note.message.clone()), "; ")
 }
 
 fn breaches_json(breaches: &Breaches) -> Value {

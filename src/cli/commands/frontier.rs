@@ -27,19 +27,23 @@ struct TradeCurve {
 pub fn frontier(run: &Run) -> Result<Page> {
     let what_if = run.pipeline.what_if(run.study(), run.progress)?;
     let count = count(run.matches, "points").unwrap_or(2);
-    let data_notes = what_if.forecast.data_notes();
-    let cap = match text(run.matches, "along") {
-        Some("trades") => TradingCap::Trades,
-        Some("turnover") => TradingCap::Turnover,
-        _ => {
-            let notes = what_if.notes(Task::Frontier);
-            let points = what_if.frontier(count, run.progress)?;
-            return Ok(Page::of(Frontier { points, what_if }).noting(data_notes).noting(notes));
-        }
-    };
-    let notes = what_if.notes(Task::Portfolio);
+    match text(run.matches, "along") {
+        Some("trades") => along_trading(run, what_if, TradingCap::Trades, count),
+        Some("turnover") => along_trading(run, what_if, TradingCap::Turnover, count),
+        _ => along_return(run, what_if, count),
+    }
+}
+
+fn along_return(run: &Run, what_if: WhatIf, count: usize) -> Result<Page> {
+    let notes = [what_if.forecast.data_notes(), what_if.notes(Task::Frontier)].concat();
+    let points = what_if.frontier(count, run.progress)?;
+    Ok(Page::of(Frontier { points, what_if }).noting(notes))
+}
+
+fn along_trading(run: &Run, what_if: WhatIf, cap: TradingCap, count: usize) -> Result<Page> {
+    let notes = [what_if.forecast.data_notes(), what_if.notes(Task::Portfolio)].concat();
     let points = what_if.trade_curve(cap, count, run.progress)?;
-    Ok(Page::of(TradeCurve { points, what_if }).noting(data_notes).noting(notes))
+    Ok(Page::of(TradeCurve { points, what_if }).noting(notes))
 }
 
 impl Frontier {

@@ -29,13 +29,13 @@ struct Explained {
 }
 
 /// A pinned scenario that has a portfolio.
-pub struct Pinned {
-    pub name: String,
-    pub solution: Arc<Solution>,
+struct Pinned {
+    name: String,
+    solution: Arc<Solution>,
 }
 
 /// Solves the session's scenarios. One that is impossible draws a warning.
-pub fn solve_pins(run: &Run, notes: &mut Vec<Note>) -> Result<Vec<Pinned>> {
+fn solve_pins(run: &Run, notes: &mut Vec<Note>) -> Result<Vec<Pinned>> {
     let mut pinned = Vec::new();
     for pin in run.pins() {
         match run.pipeline.solution(&pin.study, run.progress).map_err(|error| error.at(&pin.name))? {
@@ -169,10 +169,10 @@ impl Output for Explained {
             "stress": solution.stress.iter().map(stress_json).collect::<Value>(),
             "scenarios": self.pinned.iter().map(pinned_json).collect::<Value>(),
         });
-        if let (Some(all), Value::Object(own)) =
-            (json.as_object_mut(), book_json(Assessed::proposed(solution)))
-        {
-            all.extend(own);
+        if let Value::Object(proposal) = book_json(Assessed::proposed(solution)) {
+            for (key, value) in proposal {
+                json[key] = value;
+            }
         }
         json
     }
@@ -186,14 +186,11 @@ impl Output for Explained {
         let mut compared = vec![(PROPOSED, solution)];
         compared.extend(self.pinned.iter().map(|pin| (pin.name.as_str(), &*pin.solution)));
         let period = forecast::headline(&solution.what_if.forecast);
+        let weights = view::weights(solution).text("", view::pressed(solution));
         let mut parts = vec![
             Part::Line(format!("{} portfolio for the {}", status(solution), period.trim_start_matches("a "))),
             Part::Line(story::sentences(solution)),
-            Part::Table(
-                view::weights(solution)
-                    .text("", view::pressed(solution))
-                    .rows(&view::assets_in_play(solution)),
-            ),
+            Part::Table(weights.rows(&view::assets_in_play(solution))),
             Part::Table(view::comparison(&compared)),
             Part::Line(story::basis(solution).text(Face::CommandLine).into()),
             Part::Table(view::tails(solution)),

@@ -34,13 +34,11 @@ pub fn report(run: &Run) -> Result<Page> {
     // An impossible mandate is refused before the long work.
     run.pipeline.solution(run.study(), run.progress)?.feasible()?;
     let mut backtest = None;
-    let mut idle = Vec::new();
     if run.matches.get_flag("backtest") {
         backtest = Some(run.pipeline.backtest(run.study(), run.pins(), None, run.progress)?);
         run.progress.check()?;
-    } else {
-        idle = idle_flags(run);
     }
+    let idle = if backtest.is_none() { idle_flags(run) } else { Vec::new() };
     let notes = run.session_notes().to_vec();
     let report = Report::compose(file, &run.pipeline, run.session(), backtest.as_ref(), notes, run.progress)?;
     let solution = report.solution.clone();

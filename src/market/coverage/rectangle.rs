@@ -39,26 +39,26 @@ impl Rectangle {
     /// Chooses the assets by the rule `missing`, and then the rows that all of them have.
     pub fn of(market: &Market, missing: Missing) -> Result<Self> {
         let runs = last_runs(market);
-        let demand = Demand::new(market, &runs, missing);
-        Self::meeting(&demand, market, runs)
+        let requirement = Requirement::new(market, &runs, missing);
+        Self::meeting(&requirement, market, runs)
     }
 
     /// For a model that takes late listings: the rows are those of the longest history, and the other assets may
     /// start later within them.
     pub fn with_late_listings(market: &Market) -> Result<Self> {
         let runs = last_runs(market);
-        let usual = Demand::new(market, &runs, Missing::Auto);
-        let demand = Demand {
+        let usual = Requirement::new(market, &runs, Missing::Auto);
+        let requirement = Requirement {
             least_length: usual.least_length.min(SHORTEST_LISTING),
             start: Start::Earliest,
             ..usual
         };
-        Self::meeting(&demand, market, runs)
+        Self::meeting(&requirement, market, runs)
     }
 
-    fn meeting(demand: &Demand, market: &Market, runs: Vec<Range<usize>>) -> Result<Self> {
+    fn meeting(requirement: &Requirement, market: &Market, runs: Vec<Range<usize>>) -> Result<Self> {
         let mut omissions: Vec<Option<Omission>> =
-            runs.iter().enumerate().map(|(asset, run)| demand.omission(market, asset, run)).collect();
+            runs.iter().enumerate().map(|(asset, run)| requirement.omission(market, asset, run)).collect();
         if omissions.iter().all(|omission| *omission == Some(Omission::Constant)) {
             refuse!(
                 "no series ever moves, so there is no risk to forecast; check that this is the right file"
@@ -67,7 +67,7 @@ impl Rectangle {
 
         let kept = kept_assets(&omissions);
         let starts = kept.iter().map(|&asset| runs[asset].start);
-        let start = match demand.start {
+        let start = match requirement.start {
             Start::Latest => starts.max().unwrap_or(0),
             Start::Earliest => starts.min().unwrap_or(0),
         };
@@ -90,7 +90,7 @@ impl Rectangle {
         Ok(Self { rows, omissions, runs })
     }
 
-    /// Whether [`Missing::Drop`] would keep more rows than the rule `missing`, by which this was cut, and some asset.
+    /// Whether [`Missing::Drop`] would keep more rows, and at least one asset. `missing` is the rule that cut this.
     pub fn is_longer_by_dropping(&self, missing: Missing) -> bool {
         let longest = self.runs.iter().map(Range::len).max().unwrap_or(0);
         let end = self.runs.iter().map(|run| run.end).max().unwrap_or(0);
@@ -105,7 +105,7 @@ impl Rectangle {
 }
 
 /// What an asset's last run of observations must reach for the asset to be kept.
-struct Demand {
+struct Requirement {
     earliest_end: usize,
     least_length: usize,
     start: Start,
@@ -118,7 +118,7 @@ enum Start {
     Earliest,
 }
 
-impl Demand {
+impl Requirement {
     fn new(market: &Market, runs: &[Range<usize>], missing: Missing) -> Self {
         let end = market.periods.len();
         let longest = runs.iter().map(Range::len).max().unwrap_or(0);

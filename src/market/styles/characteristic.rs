@@ -26,9 +26,8 @@ impl Characteristic {
             level_of.push(levels.iter().position(|level| level == label));
         }
         // A rating from 1 to 5 is a number as well as a label.
-        let numbers = labels.iter().map(|label| {
-            if label.as_ref().is_empty() { Some(f64::NAN) } else { label.as_ref().parse().ok() }
-        });
+        let number_of = |label: &str| if label.is_empty() { Some(f64::NAN) } else { label.parse().ok() };
+        let numbers = labels.iter().map(AsRef::as_ref).map(number_of);
         Self { name: name.into(), levels, level_of, numbers: numbers.collect() }
     }
 
