@@ -21,12 +21,12 @@ mod formats;
 mod fuzz;
 mod hints;
 mod layouts;
-pub mod limits;
 pub mod load;
 mod paths;
 pub mod preview;
 mod series;
 pub mod session;
+pub mod size_limits;
 mod tables;
 #[cfg(test)]
 mod testing;
@@ -36,3 +36,4 @@ pub use cells::number::Decimal;
 pub use cells::stamp::DateOrder;
 pub use hints::Hints;
 pub use paths::{STANDARD_INPUT, undragged};
+pub use size_limits as limits;

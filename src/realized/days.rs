@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use rayon::prelude::*;
 
 use super::clock::Clock;
-use super::hours::Sampling;
+use super::sampling::Sampling;
 use super::ticks::Ticks;
 use super::trading_day::{Samples, TradingDay};
 use super::usable_days::usable_days;
@@ -93,16 +93,17 @@ pub fn measure_days(
     }
     let median_prices =
         stats::median(days.iter().map(|day| day.sample_places(sampling.seconds).len() as f64));
+    let panel_of = |figure: fn(&AssetDay) -> f64| {
+        Panel::from_fn(days.len(), assets.len(), |day, asset| figure(&figures[day][asset]))
+    };
     Ok(Days {
         dates: days.iter().map(|day| day.date).collect(),
-        opens: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].open),
-        closes: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].close),
+        opens: panel_of(|day| day.open),
+        closes: panel_of(|day| day.close),
         covariances,
-        jumps: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].jump),
-        quarticities: Panel::from_fn(days.len(), assets.len(), |day, asset| figures[day][asset].quarticity),
-        downside_shares: Panel::from_fn(days.len(), assets.len(), |day, asset| {
-            figures[day][asset].downside_share
-        }),
+        jumps: panel_of(|day| day.jump),
+        quarticities: panel_of(|day| day.quarticity),
+        downside_shares: panel_of(|day| day.downside_share),
         samples_per_day: median_prices as usize - 1,
         notes,
     })

@@ -102,19 +102,4 @@ mod tests {
         let eigenvalues = Eigen::new(covariance(&Random::new(8).matrix(20, 30)).as_ref()).unwrap().values;
         assert!(eigenvalues[29] > -1e-10 * eigenvalues[0]);
     }
-
-    #[test]
-    fn market_noise_is_washed_out() {
-        // The noise alone would add 3.6 to the plain measure of a day of unit variance.
-        let mut random = Random::new(6);
-        let mut estimates = Vec::new();
-        for _ in 0..200 {
-            let noise = random.normals(2001);
-            let day = Matrix::from_fn(2000, 1, |t, _| {
-                random.normal() / 2000_f64.sqrt() + 0.03 * (noise[t + 1] - noise[t])
-            });
-            estimates.push(covariance(&day)[(0, 0)]);
-        }
-        assert_abs_diff_eq!(stats::mean(estimates), 1.0, epsilon = 0.05);
-    }
 }

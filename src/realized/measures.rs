@@ -160,6 +160,26 @@ mod tests {
         assert_abs_diff_eq!(average(Measure::PreaveragedAsPrinted, 390, 0.0), 0.94, epsilon = 0.03);
     }
 
+    /// The mean measure over days of unit variance, whose noise alone would add 3.6 to the plain one.
+    fn average_with_noise(measure: Measure) -> f64 {
+        let mut random = Random::new(6);
+        let mut estimates = Vec::new();
+        for _ in 0..200 {
+            let noise = random.normals(2001);
+            let day = Matrix::from_fn(2000, 1, |t, _| {
+                random.normal() / 2000_f64.sqrt() + 0.03 * (noise[t + 1] - noise[t])
+            });
+            estimates.push(measure.covariance(&day)[(0, 0)]);
+        }
+        mean(estimates)
+    }
+
+    #[test]
+    fn market_noise_is_washed_out() {
+        assert_abs_diff_eq!(average_with_noise(Measure::Kernel), 1.0, epsilon = 0.05);
+        assert_abs_diff_eq!(average_with_noise(Measure::Preaveraged), 1.0, epsilon = 0.05);
+    }
+
     #[test]
     fn robust_measures_ignore_a_jump() {
         assert!(average(Measure::Plain, 390, 1.0) > 1.9);

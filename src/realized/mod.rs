@@ -2,12 +2,13 @@
 //!
 //! Prices are gathered in [`ticks::Ticks`], and [`days::measure_days`] splits them into days and measures each.
 
-mod clock;
+pub mod clock;
 pub mod days;
 pub mod hours;
 mod kernel;
 pub mod measures;
 mod preaverage;
+pub mod sampling;
 pub mod ticks;
 mod trading_day;
 mod usable_days;

@@ -61,10 +61,18 @@ pub struct Ticks {
     pub step: i64,
     /// By seconds since 1970. A point is absent if no price falls to it.
     pub points: BTreeMap<i64, Point>,
-    /// The first asset and time, in seconds, that came twice with different prices; and how many did.
-    pub repeats: Option<(usize, i64, usize)>,
+    pub clashes: Option<Clashes>,
     /// The prices that the points have room for.
     cells: usize,
+}
+
+/// The times at which an asset came again with another price.
+#[derive(Clone, Copy)]
+pub struct Clashes {
+    pub first_asset: usize,
+    /// In seconds since 1970.
+    pub first_second: i64,
+    pub count: usize,
 }
 
 /// Where a time falls on the grid.
@@ -80,7 +88,7 @@ impl Ticks {
     pub fn for_sampling(sample: i64) -> Self {
         let divides_both = |step: &i64| COARSEST_STEP % step == 0 && sample % step == 0;
         let step = (1..=COARSEST_STEP).rev().find(divides_both).unwrap_or(1);
-        Self { step, points: BTreeMap::new(), repeats: None, cells: 0 }
+        Self { step, points: BTreeMap::new(), clashes: None, cells: 0 }
     }
 
     fn slot(&self, time: i64) -> Slot {
@@ -121,8 +129,8 @@ impl Ticks {
         for (asset, price) in prices.filter(|(_, price)| !price.is_nan()) {
             let standing_age = point.ages[asset];
             if age == standing_age && price != point.prices[asset] {
-                let (_, _, count) = self.repeats.get_or_insert((asset, time / NANOSECONDS, 0));
-                *count += 1;
+                let first = Clashes { first_asset: asset, first_second: time / NANOSECONDS, count: 0 };
+                self.clashes.get_or_insert(first).count += 1;
             }
             if standing_age == UNQUOTED {
                 point.quoted += 1;

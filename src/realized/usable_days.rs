@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use chrono::DateTime;
 
 use super::clock::{Clock, DAY};
-use super::hours::{Hours, Sampling};
+use super::hours::Hours;
+use super::sampling::Sampling;
 use super::ticks::Ticks;
 use super::trading_day::{Quotes, TradingDay, busy_stretch};
 use crate::error::{Result, refuse};
@@ -78,7 +79,7 @@ fn infer_hours(days: &[TradingDay]) -> Hours {
     let busy = &seconds[busy_stretch(&counts)];
     let open = busy.first().copied().unwrap_or(0);
     let close = busy.last().copied().unwrap_or(0);
-    Hours(open, close)
+    Hours { open, close }
 }
 
 fn note_on_hours(hours: Hours, sampling: Sampling, prices_outside: usize) -> Note {

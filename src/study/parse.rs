@@ -219,7 +219,7 @@ fn time_of_day(text: &str) -> Option<i64> {
 pub fn hours(text: &str) -> Parsed<Hours> {
     let (open, close) = text.split_once('-').unwrap_or_default();
     match (time_of_day(open), time_of_day(close)) {
-        (Some(open), Some(close)) if open < close => Ok(Hours(open, close)),
+        (Some(open), Some(close)) if open < close => Ok(Hours { open, close }),
         _ => Err("should look like 09:30-16:00, within one day".into()),
     }
 }

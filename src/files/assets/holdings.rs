@@ -4,14 +4,14 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::book::{Holdings, UnmodelledPosition};
-use super::lots::part_namesakes;
+use super::lots::separate_namesakes;
 use super::position::{Position, Subject};
 use super::positions::positions;
-use super::statement::Statement;
+use super::statement::{ReportedCash, Statement};
 use super::symbols::Symbols;
 use super::table::{AssetTable, read_tables};
 use super::totals::remove_totals;
-use super::valuation::{by_weights, filler, goes_by_weights, in_money};
+use super::valuation::{by_weights, goes_by_weights, in_money, unlisted_row};
 use crate::error::{Result, refuse};
 use crate::files::cells::words::{label_key, word};
 use crate::files::hints::Hints;
@@ -58,21 +58,16 @@ fn of_tables(
     let checked = remove_totals(rows, &mut notes);
     let mut rows = checked.positions;
     let mut is_confirmed = checked.is_confirmed;
-    part_namesakes(&mut rows, &prices, &mut notes);
+    separate_namesakes(&mut rows, &prices, &mut notes);
     note_cash_rows(&rows, &mut notes);
 
     let market_prices = prices.clone();
     let mut holdings = if goes_by_weights(&rows, &prices, &mut notes) {
         by_weights(rows, prices)?
     } else {
-        let first = &statement.positions[0];
-        let decimal = first.decimal(&Vec::from_iter(0..first.headings.len()), hints);
-        if !rows.iter().any(|row| row.subject == Subject::Cash)
-            && let Ok(decimal) = decimal
-            && let Some(cash) = statement.reported_cash(decimal)?
-        {
+        if let Some(cash) = cash_outside_rows(&statement, &rows, hints)? {
             notes.push(assumption!("the cash of {} is from {}", trimmed(cash.amount, 2), cash.source));
-            rows.push(filler(Subject::Cash, Some(cash.amount), None));
+            rows.push(unlisted_row(Subject::Cash, Some(cash.amount), None));
             is_confirmed = false;
         }
         in_money(rows, symbols.assets(), prices)?
@@ -97,6 +92,21 @@ fn of_tables(
     }
     holdings.notes = notes;
     Ok(holdings)
+}
+
+/// The cash that the statement reports elsewhere, unless some of the `rows` are cash.
+fn cash_outside_rows(
+    statement: &Statement,
+    rows: &[Position],
+    hints: &Hints,
+) -> Result<Option<ReportedCash>> {
+    if rows.iter().any(|row| row.subject == Subject::Cash) {
+        return Ok(None);
+    }
+    let first = &statement.positions[0];
+    let every_column = Vec::from_iter(0..first.headings.len());
+    let Ok(decimal) = first.decimal(&every_column, hints) else { return Ok(None) };
+    statement.reported_cash(decimal)
 }
 
 fn note_cash_rows(rows: &[Position], notes: &mut Vec<Note>) {
@@ -146,14 +156,12 @@ fn unmodelled_notes(holdings: &Holdings, symbols: &Symbols) -> Vec<Note> {
     }
     let mut largest_first: Vec<&UnmodelledPosition> = holdings.unmodelled.iter().collect();
     largest_first.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
+    let with_weight =
+        |position: &UnmodelledPosition| format!("{} ({})", position.name, percent(position.weight));
     notes.push(warning!(
         "{} of the book has no market data in use, and is held as it is and left out of the risk: {}; {}",
         percent(holdings.unmodelled_share()),
-        listed(largest_first.iter().map(|position| format!(
-            "{} ({})",
-            position.name,
-            percent(position.weight)
-        ))),
+        listed(largest_first.iter().copied().map(with_weight)),
         suggestion(holdings, symbols)
     ));
     let unvalued: Vec<&str> = largest_first

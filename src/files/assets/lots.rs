@@ -17,7 +17,7 @@ fn distance(a: f64, b: f64) -> f64 {
 
 /// Companies in different countries can share a ticker. Where rows under one symbol differ in both name and
 /// price, only those priced nearest to the market's `prices` are the asset, and the others have no market data.
-pub fn part_namesakes(rows: &mut [Position], prices: &[f64], notes: &mut Vec<Note>) {
+pub fn separate_namesakes(rows: &mut [Position], prices: &[f64], notes: &mut Vec<Note>) {
     let mut rows_of_asset: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (k, row) in rows.iter().enumerate() {
         if let (Subject::Asset(asset), Some(_)) = (row.subject, row.unit_value()) {

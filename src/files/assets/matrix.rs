@@ -12,11 +12,11 @@ use crate::files::formats::containers::{self, Next};
 use crate::files::formats::sheet::Sheet;
 use crate::files::hints::Hints;
 use crate::files::layouts::layout::{Block, Column, Dates, Field, Layout};
-use crate::files::limits;
 use crate::files::paths::shown;
 use crate::files::series::chunk::{Chunk, Notations};
 use crate::files::series::plan::Plan;
 use crate::files::series::reader;
+use crate::files::size_limits;
 use crate::files::tables::dating::Dating;
 use crate::files::tables::marks::Evidence;
 use crate::files::tables::outline::usual_width;
@@ -70,7 +70,7 @@ fn plan(sheet: &mut Sheet, hints: &Hints) -> Result<Option<Plan>> {
     if names.len() < width {
         names.insert(0, String::new());
     }
-    limits::check_assets(names.len() - 1)?;
+    size_limits::check_assets(names.len() - 1)?;
 
     let rows = &sample[top + 1..];
     let is_labels = |&place: &usize| {

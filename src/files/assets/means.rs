@@ -62,7 +62,7 @@ fn means_of(
         }
         let reading = table.number(row, place, decimal)?;
         let scale = if reading.is_percentage() { 1.0 } else { unit };
-        means[asset] = reading.meaning().map(|mean| scale * mean);
+        means[asset] = reading.as_meant().map(|mean| scale * mean);
     }
     if let Some(asset) = means.iter().position(Option::is_none) {
         refuse!("it gives no mean for {}; add one", assets[asset]);

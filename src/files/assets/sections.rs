@@ -13,7 +13,8 @@ pub struct HeadingLines {
 }
 
 fn is_comment(row: &Row) -> bool {
-    matches!(row.cell(0), Cell::Text(text) if text == "#" && row.filled().count() == 1 || text.starts_with("# "))
+    let Cell::Text(text) = row.cell(0) else { return false };
+    text.starts_with("# ") || (text == "#" && row.filled().count() == 1)
 }
 
 fn has_several_cells(row: &Row) -> bool {

@@ -121,7 +121,7 @@ impl<'a> Sizes<'a> {
         let is_per_hundred =
             vocabulary::is_bond_class(class) || vocabulary::names_pence(self.heading(self.price));
         let unit = if is_per_hundred && !quote.is_percentage() { 0.01 } else { 1.0 };
-        Ok(quote.meaning().filter(|price| *price > 0.0).map(|price| price * unit))
+        Ok(quote.as_meant().filter(|price| *price > 0.0).map(|price| price * unit))
     }
 
     /// The sizes of a row, as a position with this label. `class` is its kind of security.
@@ -152,7 +152,7 @@ impl<'a> Sizes<'a> {
             quantity: quantity.map(signed),
             price,
             value: value.map(signed),
-            weight: weight.meaning().map(|weight| signed(weight * weight_unit)),
+            weight: weight.as_meant().map(|weight| signed(weight * weight_unit)),
             ..Position::labelled(label)
         })
     }

@@ -1,19 +1,14 @@
 //! Picks the tables of positions from a broker's statement or a fund's list of constituents.
 
 use std::collections::HashSet;
-use std::path::Path;
 
-use super::sections::has_role;
 use super::symbols::Symbols;
-use super::table::{AssetTable, tables_of};
+use super::table::AssetTable;
 use super::vocabulary::{Role, TotalLabel};
 use crate::error::{Result, refuse};
 use crate::files::cells::cell::{Cell, Row};
 use crate::files::cells::number::Decimal;
 use crate::files::cells::words::{is_among, word};
-use crate::files::formats::containers::{self, Next};
-use crate::files::formats::sheet::{Batch, Sheet};
-use crate::files::hints::Hints;
 use crate::note::{Note, information, warning};
 use crate::text::listed;
 
@@ -32,7 +27,7 @@ impl AssetTable {
         self.column(Role::Transaction).is_some() && self.columns(Role::Value).iter().all(is_sum_paid)
     }
 
-    fn is_of_positions(&self) -> bool {
+    pub(super) fn is_of_positions(&self) -> bool {
         self.size_count() > 0 && !self.is_of_trades()
     }
 
@@ -42,54 +37,6 @@ impl AssetTable {
             .filter_map(|labels| labels.into_iter().next())
             .collect()
     }
-
-    /// Whether it is plainly a list of positions, and no market data with a row for each asset and date.
-    fn is_plainly_positions(&self) -> bool {
-        let Some(labels) = self.column(Role::Symbol).or(self.column(Role::Name)) else { return false };
-        let is_date = |cell: &Cell| !cell.is_number() && cell.is_written_date();
-        let is_dated = self.column(Role::AsOf).is_some() || self.rows[0].cells.iter().any(is_date);
-        let has = |role: Role| self.numeric_column(role).is_some();
-        let is_series = if is_dated {
-            let has_history = self.column(Role::AsOf).is_some_and(|dates| self.distinct_in(dates) > 1);
-            let is_sized = has(Role::Quantity) && (has(Role::Value) || has(Role::Weight));
-            has_history || !is_sized || 4 * self.distinct_in(labels) < self.rows.len()
-        } else {
-            // The dates may be in a form or under a heading that is not known here.
-            !has(Role::Quantity) && self.distinct_in(labels) < self.rows.len() / 2
-        };
-        let is_of_words = self.cells(labels).any(Cell::is_words) || has(Role::Quantity);
-        self.is_of_positions() && is_of_words && !is_series
-    }
-}
-
-/// Whether the first rows of a sheet are a list of positions rather than market data.
-pub fn lists_positions(sheet: &mut Sheet) -> Result<bool> {
-    const WIDEST_STATEMENT: usize = 200;
-    const SEARCHED_ROWS: usize = 300;
-    let heads_assets = |row: Row| {
-        let names_assets = |cell: &Cell| has_role(cell, |role| matches!(role, Role::Symbol | Role::Name));
-        !row.cells.iter().rev().any(Cell::is_number) && row.filled().any(names_assets)
-    };
-    let may_list_positions = |batch: &dyn Batch| {
-        batch.rows().take(SEARCHED_ROWS).take_while(|row| row.width() <= WIDEST_STATEMENT).any(heads_assets)
-    };
-    if !sheet.peek(0)?.is_some_and(may_list_positions) {
-        return Ok(false);
-    }
-    Ok(tables_of(sheet.sample()?, sheet.storage)?.iter().any(AssetTable::is_plainly_positions))
-}
-
-/// Whether a file that was given as market data is a list of positions. A folder is not, nor is a file that
-/// cannot be read.
-pub fn is_positions_file(path: &Path, hints: &Hints) -> bool {
-    let mut is_positions = false;
-    let visited = containers::visit(path, hints, &mut |mut document| {
-        if let Some(sheet) = document.sheets.first_mut() {
-            is_positions = !document.is_member && lists_positions(sheet)?;
-        }
-        Ok(Next::Stop)
-    });
-    visited.is_ok() && is_positions
 }
 
 /// A file's tables, sorted by whether they are read.
@@ -166,6 +113,11 @@ impl Statement {
 
     /// The cash that the statement reports apart from its positions, and where.
     pub fn reported_cash(&self, decimal: Decimal) -> Result<Option<ReportedCash>> {
+        Ok(self.cash_in_a_column(decimal)?.or_else(|| self.cash_beside_a_label(decimal)))
+    }
+
+    /// The sum of the first column of cash balances, or only its summary in the base currency if it has one.
+    fn cash_in_a_column(&self, decimal: Decimal) -> Result<Option<ReportedCash>> {
         for table in &self.others {
             let Some(place) = table.numeric_column(Role::CashBalance) else { continue };
             let is_summary = |row: &&Row| row.cells.iter().any(|cell| word(&cell.text()) == "basesummary");
@@ -185,6 +137,11 @@ impl Statement {
             }
             return Ok(Some(ReportedCash { amount, source: table.description() }));
         }
+        Ok(None)
+    }
+
+    /// The number after a label such as "Ending cash", on the sheet of the positions but not among them.
+    fn cash_beside_a_label(&self, decimal: Decimal) -> Option<ReportedCash> {
         let sheet = self.positions[0].sheet;
         for table in self.others.iter().chain(&self.positions).filter(|table| table.sheet == sheet) {
             let is_read = self.positions.iter().any(|read| std::ptr::eq(read, table));
@@ -194,11 +151,11 @@ impl Statement {
                     |cell: &&Cell| is_among(&word(&cell.text()), "endingcash cashbalance totalcash");
                 let mut after_label = row.cells.iter().skip_while(|cell| !names_balance(cell));
                 if let Some(amount) = after_label.find_map(|cell| cell.number(decimal).value()) {
-                    return Ok(Some(ReportedCash { amount, source: table.storage.row_name(row.line) }));
+                    return Some(ReportedCash { amount, source: table.storage.row_name(row.line) });
                 }
             }
         }
-        Ok(None)
+        None
     }
 }
 

@@ -33,7 +33,7 @@ const POSITION_ROLES: [Role; 9] = [
 ];
 
 /// What the file says of each asset under one heading.
-struct Trait {
+struct StyleColumn {
     name: String,
     /// Empty where it says nothing.
     labels: Vec<String>,
@@ -50,7 +50,7 @@ fn lists_constituents(table: &AssetTable) -> bool {
 }
 
 /// The columns of a table that are characteristics.
-fn trait_columns(table: &AssetTable, labels: usize) -> Vec<usize> {
+fn style_places(table: &AssetTable, labels: usize) -> Vec<usize> {
     let mut places: Vec<usize> = (0..table.headings.len()).filter(|&place| place != labels).collect();
     places.retain(|&place| !table.headings[place].is_empty());
     if lists_constituents(table) {
@@ -61,11 +61,17 @@ fn trait_columns(table: &AssetTable, labels: usize) -> Vec<usize> {
     places
 }
 
+/// A row of a table, with the asset that it names.
+struct AssetRow<'a> {
+    asset: usize,
+    row: &'a Row<'a>,
+}
+
 /// A fund may hold two companies with one ticker, or one in two lines. It lists the larger first.
-fn keep_first_rows(rows: &mut Vec<(usize, &Row)>, assets: &[String], notes: &mut Vec<Note>) {
+fn keep_first_rows(rows: &mut Vec<AssetRow>, assets: &[String], notes: &mut Vec<Note>) {
     let mut seen = HashSet::new();
-    let repeats = rows.extract_if(.., |(asset, _)| !seen.insert(*asset));
-    let repeated: BTreeSet<&String> = repeats.map(|(asset, _)| &assets[asset]).collect();
+    let repeats = rows.extract_if(.., |row| !seen.insert(row.asset));
+    let repeated: BTreeSet<&String> = repeats.map(|row| &assets[row.asset]).collect();
     if !repeated.is_empty() {
         notes.push(warning!(
             "the styles have several rows for {}, of which the first is used",
@@ -77,38 +83,38 @@ fn keep_first_rows(rows: &mut Vec<(usize, &Row)>, assets: &[String], notes: &mut
 struct Collector<'a> {
     symbols: &'a Symbols<'a>,
     hints: &'a Hints,
-    traits: Vec<Trait>,
+    columns: Vec<StyleColumn>,
     is_listed: Vec<bool>,
 }
 
 impl Collector<'_> {
-    /// The trait with this heading. Tables that share a heading fill in one trait.
-    fn trait_named(&mut self, name: &str) -> &mut Trait {
-        let found = self.traits.iter().position(|known| label_key(&known.name) == label_key(name));
-        let place = found.unwrap_or(self.traits.len());
+    /// The column with this heading, which is added if it is new. Tables that share a heading fill in one column.
+    fn column_named(&mut self, name: &str) -> &mut StyleColumn {
+        let found = self.columns.iter().position(|known| label_key(&known.name) == label_key(name));
+        let place = found.unwrap_or(self.columns.len());
         if found.is_none() {
             let count = self.is_listed.len();
             let labels = vec![String::new(); count];
-            self.traits.push(Trait {
+            self.columns.push(StyleColumn {
                 name: name.into(),
                 labels,
                 numbers: vec![f64::NAN; count],
                 fault: None,
             });
         }
-        &mut self.traits[place]
+        &mut self.columns[place]
     }
 
     fn add_table(&mut self, table: &AssetTable, notes: &mut Vec<Note>) -> Result<()> {
         let symbols = self.symbols;
         let label_columns = table.label_columns(symbols);
         let targets = symbols.match_rows(&table.labels(&label_columns), notes);
-        let mut rows: Vec<(usize, &Row)> = Vec::new();
+        let mut rows: Vec<AssetRow> = Vec::new();
         for (row, target) in table.rows.iter().zip(targets) {
             if let Some(Target::Asset(asset)) = target {
                 table.check_width(row)?;
                 self.is_listed[asset] = true;
-                rows.push((asset, row));
+                rows.push(AssetRow { asset, row });
             }
         }
         if lists_constituents(table) {
@@ -119,10 +125,10 @@ impl Collector<'_> {
         }
         let labels =
             label_columns.iter().rev().copied().max_by_key(|&place| table.matches_in(place, symbols));
-        for place in trait_columns(table, labels.unwrap_or(0)) {
+        for place in style_places(table, labels.unwrap_or(0)) {
             let decimal = table.decimal(&[place], self.hints)?;
-            let known = self.trait_named(&table.headings[place]);
-            for &(asset, row) in &rows {
+            let known = self.column_named(&table.headings[place]);
+            for &AssetRow { asset, row } in &rows {
                 let cell = row.cell(place);
                 // NA is North America more often than it is nothing.
                 if cell.is_missing() && cell.text() != "NA" {
@@ -137,7 +143,7 @@ impl Collector<'_> {
                     );
                 }
                 match table.number(row, place, decimal) {
-                    Ok(reading) => known.numbers[asset] = reading.meaning().unwrap_or(f64::NAN),
+                    Ok(reading) => known.numbers[asset] = reading.as_meant().unwrap_or(f64::NAN),
                     Err(error) if *cell == Cell::Uncalculated => return Err(error),
                     Err(error) => known.fault = known.fault.take().or(Some(error.message())),
                 }
@@ -153,7 +159,7 @@ fn are_ranks(numbers: &[f64]) -> bool {
     numbers.iter().all(|number| number.fract() == 0.0) && 2 * distinct.len() <= numbers.len()
 }
 
-impl Trait {
+impl StyleColumn {
     fn into_characteristic(self, quantiles: Option<usize>, notes: &mut Vec<Note>) -> Characteristic {
         let Self { name, labels, numbers, fault } = self;
         let known: Vec<f64> = numbers.iter().copied().filter(|number| !number.is_nan()).collect();
@@ -192,11 +198,11 @@ pub fn read_styles(
     let symbols = Symbols::new(assets, &hints.aliases)?;
     let tables = read_tables(path, hints, notes)?;
     let mut collector =
-        Collector { symbols: &symbols, hints, traits: Vec::new(), is_listed: vec![false; assets.len()] };
+        Collector { symbols: &symbols, hints, columns: Vec::new(), is_listed: vec![false; assets.len()] };
     for table in &tables {
         collector.add_table(table, notes).map_err(|error| error.at(shown(path)))?;
     }
-    let Collector { traits, is_listed, .. } = collector;
+    let Collector { columns, is_listed, .. } = collector;
     if !is_listed.contains(&true) {
         let Some(longest) = tables.iter().max_by_key(|table| table.rows.len()) else {
             refuse!("{}: it holds no table with headings and rows; give each asset a row", shown(path));
@@ -215,7 +221,7 @@ pub fn read_styles(
         notes.push(warning!("given no style, and so grouped as unlabelled: {}", listed(unlisted)));
     }
     let mut characteristics: Vec<Characteristic> =
-        traits.into_iter().map(|known| known.into_characteristic(quantiles, notes)).collect();
+        columns.into_iter().map(|known| known.into_characteristic(quantiles, notes)).collect();
     characteristics.retain(|characteristic| !characteristic.levels.is_empty());
     Ok(Styles { characteristics })
 }

@@ -23,30 +23,52 @@ struct Listing {
 
 impl Listing {
     fn of(symbol: &str) -> Self {
-        let parts: Vec<&str> = symbol.split_whitespace().collect();
-        let is_country = |part: &str| part.len() == 2 && part.bytes().all(|byte| byte.is_ascii_uppercase());
-        let (root, exchange) = match parts[..] {
-            [ref root @ .., country, sector]
-                if !root.is_empty() && country.len() == 2 && is_among(&word(sector), BLOOMBERG_SECTORS) =>
-            {
-                (root.concat(), Some(country))
-            }
-            [root, sector] if is_among(&word(sector), BLOOMBERG_SECTORS) => (root.into(), None),
-            [root, country] if is_country(country) => (root.into(), Some(country)),
-            _ => match (symbol.split_once(':'), symbol.rsplit_once(['.', '_'])) {
-                // NASDAQ:AAPL, or aapl:xnas with the exchange's four-letter code last.
-                (Some((root, code)), _) if code.len() == 4 && code.starts_with(['x', 'X']) => {
-                    (root.into(), Some(code))
-                }
-                (Some((exchange, root)), _) => (root.into(), Some(exchange)),
-                (None, Some((root, ending))) if is_among(&word(ending), EXCHANGES) => {
-                    (root.into(), Some(ending))
-                }
-                (None, _) => (symbol.into(), None),
-            },
-        };
-        Self { root: word(&root), exchange: exchange.map(word) }
+        Self::with_blanks(symbol).unwrap_or_else(|| Self::with_marks(symbol))
     }
+
+    fn new(root: &str, exchange: Option<&str>) -> Self {
+        Self { root: word(root), exchange: exchange.map(word) }
+    }
+
+    /// "BRK B US Equity", "SPX Index" or "SAP GY".
+    fn with_blanks(symbol: &str) -> Option<Self> {
+        let parts: Vec<&str> = symbol.split_whitespace().collect();
+        let is_sector = |part: &str| is_among(&word(part), BLOOMBERG_SECTORS);
+        let is_country = |part: &str| part.len() == 2 && part.bytes().all(|byte| byte.is_ascii_uppercase());
+        match parts[..] {
+            [ref root @ .., country, sector]
+                if !root.is_empty() && country.len() == 2 && is_sector(sector) =>
+            {
+                Some(Self::new(&root.concat(), Some(country)))
+            }
+            [root, sector] if is_sector(sector) => Some(Self::new(root, None)),
+            [root, country] if is_country(country) => Some(Self::new(root, Some(country))),
+            _ => None,
+        }
+    }
+
+    /// "NASDAQ:AAPL", "aapl:xnas", "SAP.DE", or a symbol that names no exchange.
+    fn with_marks(symbol: &str) -> Self {
+        if let Some((left, right)) = symbol.split_once(':') {
+            let ends_in_market_code = right.len() == 4 && right.starts_with(['x', 'X']);
+            return if ends_in_market_code {
+                Self::new(left, Some(right))
+            } else {
+                Self::new(right, Some(left))
+            };
+        }
+        match symbol.rsplit_once(['.', '_']) {
+            Some((root, ending)) if is_among(&word(ending), EXCHANGES) => Self::new(root, Some(ending)),
+            Some(_) | None => Self::new(symbol, None),
+        }
+    }
+}
+
+/// A row whose label may be another spelling of an asset's symbol.
+struct Guess<'a> {
+    row: usize,
+    label: &'a str,
+    asset: usize,
 }
 
 /// What a label stands for.
@@ -112,6 +134,11 @@ impl<'a> Symbols<'a> {
         Ok(symbols)
     }
 
+    /// The exchange that an asset's own symbol names.
+    fn exchange_of(&self, asset: usize) -> Option<String> {
+        Listing::of(&self.assets[asset]).exchange
+    }
+
     pub fn assets(&self) -> &'a [String] {
         self.assets
     }
@@ -128,13 +155,12 @@ impl<'a> Symbols<'a> {
         }
         let listing = Listing::of(label);
         let by_root = only(self.by_root.get(&listing.root)).filter(|&asset| {
-            let own = Listing::of(&self.assets[asset]).exchange;
+            let own = self.exchange_of(asset);
             own.is_none() || listing.exchange.is_none() || own == listing.exchange
         });
         // "BP.L" is BP in London, and not BPL.
-        let by_letters = only(self.by_letters.get(&word(label))).filter(|&asset| {
-            listing.exchange.is_some() == Listing::of(&self.assets[asset]).exchange.is_some()
-        });
+        let by_letters = only(self.by_letters.get(&word(label)))
+            .filter(|&asset| listing.exchange.is_some() == self.exchange_of(asset).is_some());
         by_letters.or(by_root)
     }
 
@@ -157,20 +183,18 @@ impl<'a> Symbols<'a> {
         let mut guesses = Vec::new();
         for (row, labels) in rows.iter().enumerate() {
             if let Some(Target::Asset(asset)) = targets[row] {
-                claims.entry(asset).or_default().insert(Listing::of(&self.assets[asset]).exchange);
+                claims.entry(asset).or_default().insert(self.exchange_of(asset));
             } else if targets[row].is_none()
                 && let Some((label, asset)) =
                     labels.iter().find_map(|label| Some((label, self.respelled(label)?)))
             {
                 claims.entry(asset).or_default().insert(Listing::of(label).exchange);
-                guesses.push((row, label, asset));
+                guesses.push(Guess { row, label, asset });
             }
         }
         let mut respellings = BTreeSet::new();
-        for (row, label, asset) in guesses {
-            if claims[&asset].len() == 1
-                || Listing::of(label).exchange == Listing::of(&self.assets[asset]).exchange
-            {
+        for Guess { row, label, asset } in guesses {
+            if claims[&asset].len() == 1 || Listing::of(label).exchange == self.exchange_of(asset) {
                 targets[row] = Some(Target::Asset(asset));
                 respellings.insert(format!("{label} as {}", self.assets[asset]));
             }

@@ -13,7 +13,7 @@ use crate::files::cells::words::word;
 use crate::files::formats::containers::{self, Next};
 use crate::files::formats::sheet::Storage;
 use crate::files::hints::Hints;
-use crate::files::limits;
+use crate::files::size_limits;
 use crate::files::tables::marks::Evidence;
 use crate::files::tables::outline::find_tables;
 use crate::note::Note;
@@ -86,8 +86,8 @@ pub fn read_tables(path: &Path, hints: &Hints, notes: &mut Vec<Note>) -> Result<
     let skipped = containers::visit(path, hints, &mut |document| {
         let has_several = document.sheets.len() > 1;
         for mut sheet in document.sheets {
-            let rows = sheet.first_rows(|_, cells| cells > limits::HELD_CELLS)?;
-            if rows.iter().map(|row| row.cells.len()).sum::<usize>() > limits::HELD_CELLS {
+            let rows = sheet.first_rows(|_, cells| cells > size_limits::HELD_CELLS)?;
+            if rows.iter().map(|row| row.cells.len()).sum::<usize>() > size_limits::HELD_CELLS {
                 refuse!("it is too large for a table of assets");
             }
             let name =

@@ -37,7 +37,7 @@ fn agree(total: f64, sum: f64) -> bool {
     (total - sum).abs() <= ROUNDING * total.abs()
 }
 
-/// Takes the totals out of `rows`. A row that only may be one is, if the sums bear it out.
+/// Takes the totals out of `rows`. A row with a doubtful label counts as a total only if it is a sum of others.
 pub fn remove_totals(rows: Vec<Position>, notes: &mut Vec<Note>) -> Checked {
     let has_values = rows.iter().any(|row| row.value.is_some());
     let has_weights = rows.iter().any(|row| row.weight.is_some());

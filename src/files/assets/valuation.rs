@@ -17,7 +17,7 @@ const WEIGHT_SLACK: f64 = 0.02;
 const ROUNDING: f64 = 0.005;
 
 /// A row for what the file holds without listing it.
-pub fn filler(subject: Subject, value: Option<f64>, weight: Option<f64>) -> Position {
+pub fn unlisted_row(subject: Subject, value: Option<f64>, weight: Option<f64>) -> Position {
     Position { subject, value, weight, ..Position::labelled("what the file does not list".into()) }
 }
 
@@ -34,12 +34,14 @@ fn worth(row: &Position, prices: &[f64]) -> Option<f64> {
         Subject::Cash => Some(1.0),
         Subject::Unknown(_) => None,
     };
-    match row.quantity {
-        _ if row.value.is_some() => row.value,
-        Some(0.0) => Some(0.0),
-        Some(quantity) => Some(quantity * row.price.or(usual_price)?),
-        None => None,
+    if row.value.is_some() {
+        return row.value;
     }
+    let quantity = row.quantity?;
+    if quantity == 0.0 {
+        return Some(0.0);
+    }
+    Some(quantity * row.price.or(usual_price)?)
 }
 
 /// Whether the file's weights are read rather than its sums of money: where it has no others, or where they
@@ -86,7 +88,7 @@ pub fn by_weights(mut rows: Vec<Position>, prices: Vec<f64>) -> Result<Holdings>
         refuse!("the weights add up to {}; write them as 0.05 or 5%", percent(sum));
     }
     let subject = if sum < 1.0 - ROUNDING { unlisted_subject(&rows) } else { Subject::Cash };
-    rows.push(filler(subject, None, Some(1.0 - sum)));
+    rows.push(unlisted_row(subject, None, Some(1.0 - sum)));
     Ok(add_up(&rows, |row| row.weight, prices))
 }
 
@@ -132,7 +134,7 @@ pub fn in_money(mut rows: Vec<Position>, assets: &[String], prices: Vec<f64>) ->
     if let Some(listed_share) = rows.iter().map(|row| row.weight).sum::<Option<f64>>()
         && (WEIGHT_SLACK..1.0 - WEIGHT_SLACK).contains(&listed_share)
     {
-        rows.push(filler(unlisted_subject(&rows), Some(total / listed_share - total), None));
+        rows.push(unlisted_row(unlisted_subject(&rows), Some(total / listed_share - total), None));
         total /= listed_share;
     }
     let mut holdings = add_up(&rows, |row| row.value.map(|value| value / total), prices);

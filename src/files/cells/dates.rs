@@ -8,7 +8,7 @@ use super::times::{digits, parse_time};
 use crate::error::{Result, refuse};
 use crate::market::Period;
 use crate::numeric::stats;
-use crate::realized::hours::DAY;
+use crate::realized::clock::DAY;
 use crate::realized::ticks::NANOSECONDS;
 use crate::setting::Setting;
 use crate::text::excerpt;

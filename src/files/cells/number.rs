@@ -43,7 +43,7 @@ impl Reading {
     }
 
     /// The number as it is meant: "5%" gives 0.05.
-    pub fn meaning(self) -> Option<f64> {
+    pub fn as_meant(self) -> Option<f64> {
         match self {
             Self::Number { value, notation: Notation::PercentSign } => Some(value / 100.0),
             other => other.value(),
@@ -82,13 +82,13 @@ fn is_missing(text: &str) -> bool {
 }
 
 /// A number without its sign, currency and brackets.
-struct Undressed<'a> {
+struct Bare<'a> {
     digits: &'a str,
     is_negative: bool,
 }
 
 /// Whether some text may stand before or after a number's digits.
-fn is_dress(text: &str) -> bool {
+fn is_affix(text: &str) -> bool {
     let code = text.trim_matches(|c: char| c.is_whitespace() || "+-−–()%$€£¥₹₩₽¢円元원'\"=".contains(c));
     // A currency's letters stand apart from the number, or beside its sign; otherwise this is a name.
     let is_currency_code = code.len() == 3
@@ -98,7 +98,7 @@ fn is_dress(text: &str) -> bool {
     code.is_empty() || is_currency_code || is_dollar || matches!(code, "kr" | "zł" | "Kč")
 }
 
-fn undress(text: &str) -> Option<Undressed<'_>> {
+fn strip_affixes(text: &str) -> Option<Bare<'_>> {
     let mut start = text.find(|c: char| c.is_ascii_digit())?;
     if text[..start].ends_with(['.', ',']) {
         start -= 1;
@@ -109,12 +109,12 @@ fn undress(text: &str) -> Option<Undressed<'_>> {
     }
     let before = &text[..start];
     let after = &text[end..];
-    if !is_dress(before) || !is_dress(after) {
+    if !is_affix(before) || !is_affix(after) {
         return None;
     }
     let has_minus = [before, after].iter().any(|part| part.contains(['-', '−', '–']));
     let has_brackets = before.contains('(') && after.contains(')');
-    Some(Undressed { digits: &text[start..end], is_negative: has_minus || has_brackets })
+    Some(Bare { digits: &text[start..end], is_negative: has_minus || has_brackets })
 }
 
 /// Thousands marks count only where they part groups of three, or India's twos before the last three.
@@ -148,12 +148,12 @@ fn ungrouped(digits: &str, decimal: Decimal) -> Option<f64> {
     fast_float2::parse(plain).ok().filter(|value: &f64| value.is_finite())
 }
 
-fn parse_dressed(text: &str, decimal: Decimal) -> Reading {
+fn parse_formatted(text: &str, decimal: Decimal) -> Reading {
     // East Asian keyboards type digits and marks at full width.
     if text.contains(|c| ('０'..='９').contains(&c)) {
         return parse(&text.nfkc().collect::<String>(), decimal);
     }
-    let Some(number) = undress(text) else {
+    let Some(number) = strip_affixes(text) else {
         return if is_missing(text) { Reading::Missing } else { Reading::Unreadable };
     };
     let Some(size) = ungrouped(number.digits, decimal) else { return Reading::Unreadable };
@@ -172,7 +172,7 @@ pub fn parse(text: &str, decimal: Decimal) -> Reading {
     {
         return Reading::Number { value, notation: Notation::Plain };
     }
-    parse_dressed(text, decimal)
+    parse_formatted(text, decimal)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, Timelike};
 
-use crate::realized::hours::DAY;
+use crate::realized::clock::DAY;
 use crate::realized::ticks::NANOSECONDS;
 
 /// The order of day, month and year in a date such as 01/02/03.

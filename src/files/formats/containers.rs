@@ -8,23 +8,20 @@ use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::input::Input;
+pub use super::members::files_at;
+use super::members::{Members, stem};
 use super::partitions::{is_part_name, is_partition, with_partition_columns};
 use super::registry::FORMATS;
 use super::sheet::Document;
 use crate::error::{Error, Result, refuse, refused};
-use crate::files::cells::words::{is_among, word};
 use crate::files::hints::Hints;
-use crate::files::limits;
 use crate::files::paths::{io_failure, read_failure, shown};
-use crate::note::{Note, information, warning};
-use crate::text::listed;
+use crate::files::size_limits;
+use crate::note::Note;
 
-const CONTAINER_ENDINGS: [&str; 2] = ["gz", "zip"];
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 /// Archives within archives are opened to this depth. Some are made to hold themselves.
 const DEEPEST: usize = 4;
-/// The names of files that describe the data beside them.
-const DESCRIPTIONS: &str = "readme license licence notes changelog disclaimer";
 
 /// Whether to go on to the next file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,105 +32,6 @@ pub enum Next {
 
 /// Takes each file that is found.
 pub type Visitor<'a> = &'a mut dyn FnMut(Document) -> Result<Next>;
-
-fn endings() -> impl Iterator<Item = &'static str> {
-    FORMATS.iter().flat_map(|format| format.endings).copied().chain(CONTAINER_ENDINGS)
-}
-
-fn has_known_ending(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| endings().any(|known| ending.eq_ignore_ascii_case(known)))
-}
-
-/// The file's name without its folders and endings.
-pub fn stem(path: &Path) -> String {
-    let mut name = PathBuf::from(path.file_name().unwrap_or_default());
-    while has_known_ending(&name) {
-        name = name.file_stem().unwrap_or_default().into();
-    }
-    shown(&name)
-}
-
-/// Whether a file is one that systems and programs leave beside the user's own.
-fn is_litter(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let is_marker = name.starts_with('_') && !has_known_ending(path);
-    is_marker || name.starts_with(['.', '~']) || name == "Thumbs.db" || path.starts_with("__MACOSX")
-}
-
-fn is_description(path: &Path) -> bool {
-    let is_prose = path.extension().is_none_or(|ending| is_among(&word(&ending.to_string_lossy()), "txt md"));
-    is_prose && is_among(&word(&path.file_stem().unwrap_or_default().to_string_lossy()), DESCRIPTIONS)
-}
-
-/// The members of a folder or an archive, in order of name.
-#[derive(Default)]
-struct Members {
-    tables: Vec<PathBuf>,
-    skipped: Vec<PathBuf>,
-}
-
-impl Members {
-    fn add(&mut self, path: PathBuf) {
-        if is_litter(&path) {
-            return;
-        }
-        if has_known_ending(&path) && !is_description(&path) {
-            self.tables.push(path);
-        } else {
-            self.skipped.push(path);
-        }
-    }
-
-    /// Takes in the files of a folder, and of those folders in it that are parts of one table.
-    fn add_folder(&mut self, folder: &Path, depth: usize) -> Result<()> {
-        let failed = |error| io_failure("list", folder, &error);
-        for entry in folder.read_dir().map_err(failed)? {
-            let path = entry.map_err(failed)?.path();
-            let is_part = has_known_ending(&path) || is_partition(&stem(&path));
-            if !path.is_dir() || is_litter(&path) {
-                self.add(path);
-            } else if is_part && depth < 2 * DEEPEST {
-                self.add_folder(&path, depth + 1)?;
-            } else {
-                self.skipped.push(path);
-            }
-        }
-        Ok(())
-    }
-
-    /// Puts them in order, and refuses if there is no table. `container` is "the archive" or the like.
-    fn checked(mut self, container: &str) -> Result<Self> {
-        self.tables.sort();
-        self.skipped.sort();
-        if self.tables.is_empty() {
-            refuse!("{container} holds no file that ends in {}", Vec::from_iter(endings()).join(", "));
-        }
-        Ok(self)
-    }
-
-    fn of_folder(folder: &Path) -> Result<Self> {
-        let mut members = Self::default();
-        members.add_folder(folder, 0)?;
-        members.checked(&format!("the folder {}", shown(folder)))
-    }
-
-    fn skip_note(&self) -> Option<Note> {
-        let names =
-            listed(self.skipped.iter().map(|path| shown(path.file_name().unwrap_or_default().as_ref())));
-        if self.skipped.is_empty() {
-            None
-        } else if self.skipped.iter().all(|path| is_description(path)) {
-            Some(information!("skipped, being no data: {names}"))
-        } else {
-            Some(warning!("skipped, being other folders or files of other formats: {names}"))
-        }
-    }
-}
-
-/// The path itself, or the tables in it, in order of name, if it is a folder.
-pub fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
-    if path.is_dir() { Ok(Members::of_folder(path)?.tables) } else { Ok(vec![path.into()]) }
-}
 
 /// Hands the bytes of every file at `path` to `sink`, as they are stored.
 pub fn copy_bytes(path: &Path, sink: &mut dyn FnMut(&[u8])) -> Result<()> {
@@ -160,15 +58,19 @@ struct Location<'a> {
 impl Location<'_> {
     /// The name of the file, or for a numbered part that of the table's folder.
     fn table_name(self) -> String {
-        let names = self.given.iter().chain(self.within).rev().map(|name| stem(name.as_ref()));
-        let mut telling = names.enumerate().filter(|(step, name)| {
-            if *step == 0 {
-                self.within.as_os_str().is_empty() || !is_part_name(name)
-            } else {
-                !is_partition(name)
+        let mut names = self.given.iter().chain(self.within).rev().map(|name| stem(name.as_ref()));
+        let name = match names.next() {
+            Some(file) if self.is_member() && is_part_name(&file) => {
+                names.find(|folder| !is_partition(folder))
             }
-        });
-        telling.next().map_or_else(|| "data".into(), |(_, name)| name)
+            file => file,
+        };
+        name.unwrap_or_else(|| "data".into())
+    }
+
+    /// Whether the file was found in a folder or an archive.
+    fn is_member(self) -> bool {
+        !self.within.as_os_str().is_empty()
     }
 }
 
@@ -210,7 +112,7 @@ impl Walk<'_> {
                 let sheets = (format.open)(input, self.hints)?;
                 return (self.visitor)(Document {
                     name: location.table_name(),
-                    is_member: !location.within.as_os_str().is_empty(),
+                    is_member: location.is_member(),
                     sheets: sheets
                         .into_iter()
                         .map(|sheet| with_partition_columns(sheet, location.within))
@@ -239,8 +141,11 @@ impl Walk<'_> {
             }
             paths.push((path, index));
         }
-        if unpacked_bytes > limits::UNPACKED_BYTES {
-            refuse!("it unpacks to more than the limit of {} GiB; split it", limits::UNPACKED_BYTES >> 30);
+        if unpacked_bytes > size_limits::UNPACKED_BYTES {
+            refuse!(
+                "it unpacks to more than the limit of {} GiB; split it",
+                size_limits::UNPACKED_BYTES >> 30
+            );
         }
         let members = members.checked("the archive")?;
         self.notes.extend(members.skip_note());

@@ -1,13 +1,14 @@
 //! The bytes of one file, wherever they come from.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Result, refuse};
-use crate::files::limits;
 use crate::files::paths::{STANDARD_INPUT, io_failure, read_failure};
+use crate::files::size_limits;
 
 /// How many bytes are looked at to tell the format.
 const START_BYTES: u64 = 4096;
@@ -38,22 +39,22 @@ fn read_start(reader: impl Read) -> io::Result<Vec<u8>> {
 
 fn read_whole(reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(limits::HELD_BYTES + 1).read_to_end(&mut bytes).map_err(read_failure)?;
-    if bytes.len() as u64 > limits::HELD_BYTES {
+    reader.take(size_limits::HELD_BYTES + 1).read_to_end(&mut bytes).map_err(read_failure)?;
+    if bytes.len() as u64 > size_limits::HELD_BYTES {
         refuse!(
             "it must be held in memory, and is larger than the limit of {} GiB for that; save it as a plain file",
-            limits::HELD_BYTES >> 30
+            size_limits::HELD_BYTES >> 30
         );
     }
     Ok(bytes)
 }
 
 /// What came through each pipe. A pipe gives its bytes once, and a change of settings reads them again.
-static PIPED: Mutex<Vec<(PathBuf, Arc<[u8]>)>> = Mutex::new(Vec::new());
+static PIPED: Mutex<BTreeMap<PathBuf, Arc<[u8]>>> = Mutex::new(BTreeMap::new());
 
 fn piped_bytes(path: &Path) -> Result<Arc<[u8]>> {
     let mut piped = PIPED.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, bytes)) = piped.iter().find(|(known, _)| known == path) {
+    if let Some(bytes) = piped.get(path) {
         return Ok(bytes.clone());
     }
     let bytes: Arc<[u8]> = if path == Path::new(STANDARD_INPUT) {
@@ -64,7 +65,7 @@ fn piped_bytes(path: &Path) -> Result<Arc<[u8]>> {
     } else {
         read_whole(File::open(path).map_err(|error| io_failure("open", path, &error))?)?.into()
     };
-    piped.push((path.into(), bytes.clone()));
+    piped.insert(path.into(), bytes.clone());
     Ok(bytes)
 }
 

@@ -8,6 +8,7 @@ pub mod containers;
 mod decoding;
 mod delimited;
 mod input;
+pub mod members;
 mod parquet;
 mod partitions;
 pub mod records;

@@ -19,9 +19,12 @@ fn unescaped(text: &str) -> String {
     let mut parts = text.split('%');
     let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
     for part in parts {
-        match part.get(..2).and_then(|code| u8::from_str_radix(code, 16).ok()) {
-            Some(byte) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
-            None => bytes.extend([b'%'].into_iter().chain(part.bytes())),
+        if let Some(byte) = part.get(..2).and_then(|code| u8::from_str_radix(code, 16).ok()) {
+            bytes.push(byte);
+            bytes.extend(part[2..].bytes());
+        } else {
+            bytes.push(b'%');
+            bytes.extend(part.bytes());
         }
     }
     String::from_utf8_lossy(&bytes).into_owned()
@@ -33,7 +36,7 @@ impl Partition {
         Some(Self { heading: unescaped(heading), value: unescaped(value) })
     }
 
-    /// A number such as that of `bucket=3` would pass for a price.
+    /// Whether it should become a column. A number such as that of `bucket=3` would pass for a price.
     fn is_telling(&self) -> bool {
         headings::asset_rank(&self.heading).is_some()
             || headings::names_dates(&self.heading)
@@ -78,11 +81,8 @@ impl Batch for Widened {
     fn rows(&self) -> Box<dyn Iterator<Item = Row<'_>> + '_> {
         Box::new(self.batch.rows().map(|mut row| {
             for partition in &self.partitions {
-                row.cells.push(Cell::of_text(if row.line == 1 {
-                    &partition.heading
-                } else {
-                    &partition.value
-                }));
+                let text = if row.line == 1 { &partition.heading } else { &partition.value };
+                row.cells.push(Cell::of_text(text));
             }
             row
         }))

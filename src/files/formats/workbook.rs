@@ -14,7 +14,7 @@ use crate::error::{Error, Result, contain, refuse, refused};
 use crate::files::cells::cell::{Cell, Row};
 use crate::files::cells::stamp::{Stamp, Time};
 use crate::files::hints::Hints;
-use crate::files::limits;
+use crate::files::size_limits;
 use crate::realized::ticks::NANOSECONDS;
 use crate::text::printable;
 
@@ -37,8 +37,8 @@ fn recognizes(input: &mut Input) -> Result<bool> {
         return Ok(input.start().starts_with(&COMPOUND_FILE));
     }
     let size = input.inspect(workbook_size)?;
-    if size.is_some_and(|size| size > u128::from(limits::HELD_BYTES)) {
-        refuse!("it unpacks to more than the limit of {} GiB; save it as CSV", limits::HELD_BYTES >> 30);
+    if size.is_some_and(|size| size > u128::from(size_limits::HELD_BYTES)) {
+        refuse!("it unpacks to more than the limit of {} GiB; save it as CSV", size_limits::HELD_BYTES >> 30);
     }
     Ok(size.is_some())
 }
@@ -96,8 +96,11 @@ impl Grid {
         let cells = self.rows.entry(row).or_default();
         if cells.len() <= column {
             self.cell_count += column + 1 - cells.len();
-            if self.cell_count > limits::HELD_CELLS {
-                refuse!("a sheet has more cells than the limit of {}; save it as CSV", limits::HELD_CELLS);
+            if self.cell_count > size_limits::HELD_CELLS {
+                refuse!(
+                    "a sheet has more cells than the limit of {}; save it as CSV",
+                    size_limits::HELD_CELLS
+                );
             }
             cells.resize(column + 1, Cell::Empty);
         }

@@ -70,11 +70,15 @@ fn field_heading(head: &Head, place: usize) -> String {
 fn is_key_beside_dates(head: &Head, place: usize, dates: usize) -> bool {
     let rows = &head.columns.rows;
     let recurs = |place: usize| {
-        2 * HashSet::<_>::from_iter(rows.iter().map(|row| row.cell(place).text())).len() <= rows.len()
+        let distinct: HashSet<_> = rows.iter().map(|row| row.cell(place).text()).collect();
+        2 * distinct.len() <= rows.len()
     };
-    let keys =
-        || HashSet::<_>::from_iter(rows.iter().map(|row| [dates, place].map(|place| row.cell(place).text())));
-    is_codes(head, place) && recurs(place) && recurs(dates) && keys().len() == rows.len()
+    let are_pairs_unique = || {
+        let pairs: HashSet<_> =
+            rows.iter().map(|row| [row.cell(dates).text(), row.cell(place).text()]).collect();
+        pairs.len() == rows.len()
+    };
+    is_codes(head, place) && recurs(place) && recurs(dates) && are_pairs_unique()
 }
 
 /// Whether a column of whole numbers is one of codes, as PERMNO is: a code recurs, or a date does.
@@ -121,6 +125,12 @@ fn label_column(head: &Head, notes: &mut Vec<Note>) -> Result<Option<usize>> {
         return found.map(Some).ok_or_else(|| head.no_such_column(typed, &places));
     }
     let Some(dates) = head.dating.column() else { return Ok(None) };
+    Ok(labels_by_heading(head, &places, notes)
+        .or_else(|| labels_by_contents(head, places.len(), dates, notes)))
+}
+
+/// The column among `places` that is headed as the assets, or one of permanent codes if the two disagree.
+fn labels_by_heading(head: &Head, places: &[usize], notes: &mut Vec<Note>) -> Option<usize> {
     // A long table is narrow, or has its names among its first columns.
     const SEARCHED_COLUMNS: usize = 200;
     let is_near_edge = |k: usize| k < SEARCHED_COLUMNS || k + SEARCHED_COLUMNS >= places.len();
@@ -128,21 +138,23 @@ fn label_column(head: &Head, notes: &mut Vec<Note>) -> Result<Option<usize>> {
 
     let mut headed: Vec<usize> = searched.filter(|&place| is_headed_as_assets(head, place)).collect();
     headed.sort_by_key(|&place| heading_rank(head, place));
-    if let Some(&likeliest) = headed.first() {
-        let codes = headed
-            .iter()
-            .copied()
-            .find(|&place| place != likeliest && is_codes(head, place) && columns.repeats(place));
-        let Some(codes) = codes.filter(|&codes| !agrees_with(head, likeliest, codes)) else {
-            return Ok(Some(likeliest));
-        };
-        notes.push(label_note(head, codes));
-        return Ok(Some(codes));
+    let likeliest = *headed.first()?;
+    let is_permanent =
+        |&place: &usize| place != likeliest && is_codes(head, place) && head.columns.repeats(place);
+    match headed.iter().copied().find(is_permanent) {
+        Some(codes) if !agrees_with(head, likeliest, codes) => {
+            notes.push(label_note(head, codes));
+            Some(codes)
+        }
+        Some(_) | None => Some(likeliest),
     }
+}
 
+/// A column of words or codes that tells apart the rows of one date. `width` counts the columns of words and numbers.
+fn labels_by_contents(head: &Head, width: usize, dates: usize, notes: &mut Vec<Note>) -> Option<usize> {
+    let columns = &head.columns;
     let tells_rows_apart = |place: usize| columns.repeats(dates) && columns.varies(place);
-    let is_labels =
-        |&place: &usize| places.len() == 2 || columns.headings.is_empty() || tells_rows_apart(place);
+    let is_labels = |&place: &usize| width == 2 || columns.headings.is_empty() || tells_rows_apart(place);
     let codes = head
         .numbers
         .first()
@@ -150,11 +162,11 @@ fn label_column(head: &Head, notes: &mut Vec<Note>) -> Result<Option<usize>> {
         .filter(|&place| head.times.is_none() && is_key_beside_dates(head, place, dates));
     let guess = head.words.iter().copied().find(is_labels).or(codes);
     if let Some(place) = guess
-        && (places.len() > 2 || guess == codes)
+        && (width > 2 || guess == codes)
     {
         notes.push(label_note(head, place));
     }
-    Ok(guess)
+    guess
 }
 
 fn label_note(head: &Head, place: usize) -> Note {

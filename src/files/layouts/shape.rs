@@ -127,28 +127,41 @@ fn fields_by_shape(head: &Head) -> Result<Option<Choice>> {
             column.reverse();
         }
     }
+    Ok(bars_by_shape(head, &values)?.or_else(|| price_beside_volume(head, &values)))
+}
+
+/// An open, high, low and close among the `values` of the columns of numbers, which run from the oldest row.
+fn bars_by_shape(head: &Head, values: &[Vec<f64>]) -> Result<Option<Choice>> {
+    let places = &head.numbers;
     let mut pairs = (0..places.len()).flat_map(|a| (0..a).map(move |b| [a, b]));
-    if let Some(Bars { high, low, inside: [a, b] }) = pairs.find_map(|inside| Bars::around(&values, inside)) {
-        let a_to_b = usual_step(&values[a], &values[b]);
-        let b_to_a = usual_step(&values[b], &values[a]);
-        let [close, open] = if a_to_b < CLEAR_RATIO * b_to_a {
-            [a, b]
-        } else if b_to_a < CLEAR_RATIO * a_to_b {
-            [b, a]
-        } else {
-            refuse!(
-                "{} move as one asset's open, high, low and close do, but do not show which is the close; \
-                 name it with {}",
-                head.columns.listed(places),
-                Setting::Column
-            );
-        };
-        let fields = [(Field::Value, close), (Field::Open, open), (Field::High, high), (Field::Low, low)];
-        return Ok(Some(prices(head, &fields.map(|(field, k)| (field, places[k])))));
-    }
+    let Some(Bars { high, low, inside: [a, b] }) = pairs.find_map(|inside| Bars::around(values, inside))
+    else {
+        return Ok(None);
+    };
+    let a_to_b = usual_step(&values[a], &values[b]);
+    let b_to_a = usual_step(&values[b], &values[a]);
+    let [close, open] = if a_to_b < CLEAR_RATIO * b_to_a {
+        [a, b]
+    } else if b_to_a < CLEAR_RATIO * a_to_b {
+        [b, a]
+    } else {
+        refuse!(
+            "{} move as one asset's open, high, low and close do, but do not show which is the close; \
+             name it with {}",
+            head.columns.listed(places),
+            Setting::Column
+        );
+    };
+    let fields = [(Field::Value, close), (Field::Open, open), (Field::High, high), (Field::Low, low)];
+    Ok(Some(prices(head, &fields.map(|(field, k)| (field, places[k])))))
+}
+
+/// The one column that creeps as a price does, where all the others leap as volumes do.
+fn price_beside_volume(head: &Head, values: &[Vec<f64>]) -> Option<Choice> {
+    let places = &head.numbers;
     // Where a heading names the volume, the other one names the asset.
     if places.iter().any(|&place| headings::names_no_price(&head.columns.heading(place))) {
-        return Ok(None);
+        return None;
     }
     let (volumes, others): (Vec<usize>, Vec<usize>) = (0..places.len()).partition(|&k| is_volume(&values[k]));
     let creeps = |price: usize, volume: usize| {
@@ -156,10 +169,10 @@ fn fields_by_shape(head: &Head) -> Result<Option<Choice>> {
         is_positive
             && 5.0 * usual_step(&values[price], &values[price]) < usual_step(&values[volume], &values[volume])
     };
-    Ok(match (&others[..], volumes.first()) {
+    match (&others[..], volumes.first()) {
         (&[price], Some(&volume)) if creeps(price, volume) => {
             Some(prices(head, &[(Field::Value, places[price])]))
         }
         _ => None,
-    })
+    }
 }

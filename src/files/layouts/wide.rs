@@ -6,7 +6,7 @@ use super::head::Head;
 use super::layout::{Column, Field, Layout};
 use crate::error::{Result, refuse};
 use crate::files::cells::headings;
-use crate::files::limits;
+use crate::files::size_limits;
 use crate::note::{assumption, warning};
 use crate::text::excerpt;
 
@@ -36,7 +36,7 @@ pub fn a_column_for_each_asset(head: &Head) -> Result<Option<Layout>> {
     if let Some(chosen) = head.chosen() {
         return Err(head.no_such_column(chosen, &head.numbers));
     }
-    limits::check_assets(head.numbers.len())?;
+    size_limits::check_assets(head.numbers.len())?;
     // A portfolio may be called "High Volume", but its returns change sign.
     let is_other_field = |&place: &usize| {
         headings::names_no_price(&head.columns.heading(place))

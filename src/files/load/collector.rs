@@ -11,12 +11,13 @@ use super::{demo, guess};
 use crate::error::{Error, Result, refuse, refused};
 use crate::files::assets::lists_positions;
 use crate::files::formats::containers::{self, Next};
+use crate::files::formats::members::stem;
 use crate::files::formats::sheet::{Document, Sheet};
 use crate::files::layouts::head::Request;
-use crate::files::limits;
 use crate::files::paths::shown;
 use crate::files::series::plan::{Plan, Planned};
 use crate::files::series::{reader, selection};
+use crate::files::size_limits;
 use crate::files::tables::dating::Dating;
 use crate::market::styles::Styles;
 use crate::note::{Note, information, warning};
@@ -84,7 +85,7 @@ pub fn collect(sources: &Sources, progress: &Progress) -> Result<Collected> {
         first_skipped: None,
     };
     for (input, stated) in &sources.inputs {
-        progress.stage(&format!("reading {}", containers::stem(Path::new(input))), 0);
+        progress.stage(&format!("reading {}", stem(Path::new(input))), 0);
         if input.starts_with("demo:") {
             collector.read_demo(input)?;
         } else {
@@ -194,7 +195,7 @@ impl Collector<'_> {
         let all = self.collected.ledgers.entry(kind).or_default();
         all.merge(ledger, plan.storage)?;
         if kind != Kind::Covariances {
-            limits::check_assets(all.assets.len())?;
+            size_limits::check_assets(all.assets.len())?;
         }
         Ok(())
     }

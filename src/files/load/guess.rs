@@ -150,11 +150,8 @@ pub fn units(
     } else {
         None
     };
-    let guess = evident.unwrap_or(if ledger.is_headed_percent || are_too_large {
-        Units::Percent
-    } else {
-        Units::Decimal
-    });
+    let likely = if ledger.is_headed_percent || are_too_large { Units::Percent } else { Units::Decimal };
+    let guess = evident.unwrap_or(likely);
     let typical = |units: Units| format!("{:.1}%", 100.0 * volatility * units.scale());
     let kind = kind.name();
     match stated {

@@ -11,13 +11,14 @@ use crate::error::{Result, refuse};
 use crate::files::cells::stamp::Stamp;
 use crate::files::formats::sheet::Storage;
 use crate::files::layouts::layout::{Block, Field};
-use crate::files::limits;
 use crate::files::series::chunk::Chunk;
+use crate::files::size_limits;
 use crate::note::{Note, assumption, information, warning};
 use crate::numeric::Progress;
+use crate::realized::clock::{Clock, DAY};
 use crate::realized::days::{Days, measure_days};
-use crate::realized::hours::{Clock, DAY, Sampling};
-use crate::realized::ticks::{NANOSECONDS, Ticks};
+use crate::realized::sampling::Sampling;
+use crate::realized::ticks::{Clashes, NANOSECONDS, Ticks};
 use crate::setting::Setting;
 use crate::simulate::Tape;
 use crate::text::counted;
@@ -83,7 +84,7 @@ impl Intraday {
         let columns: Vec<usize> =
             (0..block.columns.len()).filter(|&k| block.columns[k].field == field).collect();
         let owners = self.assets.owners(block, chunk)?;
-        limits::check_assets(self.assets.len())?;
+        size_limits::check_assets(self.assets.len())?;
         let are_rows_whole = match &owners {
             Owners::ByColumn(assets) => columns.iter().map(|&k| assets[k]).eq(0..self.assets.len()),
             Owners::ByRow(_) => false,
@@ -156,12 +157,12 @@ impl Intraday {
         progress: &Progress,
         notes: &mut Vec<Note>,
     ) -> Result<MeasuredDays> {
-        if let Some((asset, second, count)) = self.ticks.repeats {
+        if let Some(Clashes { first_asset, first_second, count }) = self.ticks.clashes {
             notes.push(warning!(
                 "{} came again with another price, first for {} at {}; the later row is used",
                 counted(count, "time"),
-                self.assets.names[asset],
-                DateTime::from_timestamp(second, 0).unwrap_or_default().naive_utc()
+                self.assets.names[first_asset],
+                DateTime::from_timestamp(first_second, 0).unwrap_or_default().naive_utc()
             ));
         }
         let clock = self.clock(timezone, notes);

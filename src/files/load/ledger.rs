@@ -6,8 +6,8 @@ use super::names::{Names, Owners};
 use crate::error::{Result, refuse};
 use crate::files::formats::sheet::Storage;
 use crate::files::layouts::layout::{Block, Field};
-use crate::files::limits;
 use crate::files::series::chunk::{Chunk, Notations};
+use crate::files::size_limits;
 use crate::market::{Panel, Period};
 use crate::numeric::memory;
 use crate::setting::Setting;
@@ -59,10 +59,10 @@ impl Ledger {
 
     /// Makes room for the assets and periods so far, unless they are too many.
     fn grow(&mut self) -> Result<()> {
-        if self.periods.len() > limits::PERIODS {
+        if self.periods.len() > size_limits::PERIODS {
             refuse!(
                 "there are more periods than the limit of {}; split the data, or give intraday rows their times",
-                limits::PERIODS
+                size_limits::PERIODS
             );
         }
         self.series.resize_with(self.assets.len(), Default::default);

@@ -29,7 +29,7 @@ pub fn may_be_midnight(stamp: &Stamp) -> bool {
 
 /// On which days one time of day comes.
 #[derive(Default)]
-struct Tally {
+struct WeekdayCounts {
     fridays: usize,
     weekend_days: usize,
 }
@@ -44,18 +44,18 @@ pub struct Midnights {
 impl Midnights {
     /// Tells them from the days of the week on which each time comes.
     pub fn among<'a>(stamps: impl Iterator<Item = &'a Stamp>) -> Self {
-        let mut tallies: BTreeMap<i64, Tally> = BTreeMap::new();
+        let mut counts_by_time: BTreeMap<i64, WeekdayCounts> = BTreeMap::new();
         for stamp in stamps.filter(|stamp| may_be_midnight(stamp)) {
-            let tally = tallies.entry(stamp.time.nanoseconds).or_default();
+            let counts = counts_by_time.entry(stamp.time.nanoseconds).or_default();
             let day = stamp.date.weekday();
-            tally.fridays += usize::from(day == Weekday::Fri);
-            tally.weekend_days += usize::from(matches!(day, Weekday::Sat | Weekday::Sun));
+            counts.fridays += usize::from(day == Weekday::Fri);
+            counts.weekend_days += usize::from(matches!(day, Weekday::Sat | Weekday::Sun));
         }
-        tallies.retain(|_, tally| WEEKEND_DAYS_PER_FRIDAY * tally.fridays <= tally.weekend_days);
-        if tallies.values().all(|tally| tally.weekend_days == 0) {
+        counts_by_time.retain(|_, counts| WEEKEND_DAYS_PER_FRIDAY * counts.fridays <= counts.weekend_days);
+        if counts_by_time.values().all(|counts| counts.weekend_days == 0) {
             return Self::default();
         }
-        Self { times: tallies.into_keys().collect() }
+        Self { times: counts_by_time.into_keys().collect() }
     }
 
     /// The trading day that a stamp stands for.

@@ -16,6 +16,7 @@ mod ledger;
 mod midnights;
 mod names;
 mod observed;
+mod panels;
 mod ragged;
 mod reports;
 mod resample;
@@ -35,4 +36,4 @@ pub use reports::AssetReport;
 pub use selection::Selection;
 pub use sources::{Kind, Sources, Units};
 
-pub use super::formats::containers::{files_at, stem};
+pub use super::formats::members::{files_at, stem};

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::files::layouts::layout::Block;
-use crate::files::limits;
 use crate::files::series::chunk::Chunk;
+use crate::files::size_limits;
 
 /// Names, each with its place in order of arrival.
 #[derive(Clone, Debug, Default)]
@@ -56,7 +56,7 @@ impl Names {
     pub fn owners(&mut self, block: &Block, chunk: &Chunk) -> Result<Owners> {
         if block.labels.is_some() {
             let places: Vec<usize> = chunk.assets.iter().map(|name| self.place(name)).collect();
-            limits::check_assets(self.len())?;
+            size_limits::check_assets(self.len())?;
             return Ok(Owners::ByRow(chunk.asset_of_row.iter().map(|&asset| places[asset]).collect()));
         }
         // A wide table brings the same names in the same order with every chunk, which spares the lookup.

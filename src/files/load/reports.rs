@@ -96,12 +96,12 @@ impl AssetReport {
     pub(super) fn new(observed: &Observed, asset: usize, first_row: usize, presence: &[bool]) -> Self {
         let first = presence.iter().position(|&is_present| is_present).map(|t| first_row + t);
         let last = presence.iter().rposition(|&is_present| is_present).map(|t| first_row + t);
+        let present = presence.iter().filter(|&&is_present| is_present).count();
         let last_price = observed.closes.as_ref().zip(last).map(|(closes, last)| closes.row(last)[asset]);
         Self {
             name: observed.assets[asset].clone(),
             life: first.zip(last).map(|(first, last)| (observed.periods[first], observed.periods[last])),
-            coverage: presence.iter().filter(|&&is_present| is_present).count() as f64
-                / presence.len() as f64,
+            coverage: present as f64 / presence.len() as f64,
             omitted: Some(Absence::Excluded.name()),
             last_price: last_price.unwrap_or(f64::NAN),
             variance: f64::NAN,

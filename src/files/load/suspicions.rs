@@ -26,7 +26,7 @@ const SPLITS: [f64; 10] = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0];
 const ROUNDING: f64 = 1e-3;
 
 /// A warning that lists its cases, if there are any.
-fn listing(what: Message, cases: Vec<&String>) -> Option<Note> {
+fn warning_of_cases(what: Message, cases: Vec<&String>) -> Option<Note> {
     (!cases.is_empty()).then(|| warning!("{}: {}", what, listed(&cases)))
 }
 
@@ -107,15 +107,15 @@ pub fn leaps(market: &Market) -> Vec<Note> {
 
 fn leap_notes(all: &[Findings]) -> Vec<Note> {
     let notes = [
-        listing(
+        warning_of_cases(
             message!("jumps the size of a split, kept as they are (use adjusted prices if they are one)"),
             all.iter().flat_map(|findings| &findings.splits).collect(),
         ),
-        listing(
+        warning_of_cases(
             message!("extreme moves, kept as they are (look for a slip in the digits or the currency unit)"),
             all.iter().flat_map(|findings| &findings.extremes).collect(),
         ),
-        listing(
+        warning_of_cases(
             message!("losses of over 100% (check {})", Setting::Units),
             all.iter().flat_map(|findings| &findings.ruin).collect(),
         ),
@@ -131,7 +131,7 @@ fn zero_variances(market: &Market, variances: &Panel) -> Option<Note> {
     let cases: Vec<String> = market.assets.iter().enumerate().filter_map(first_zero).collect();
     let what =
         message!("variances of zero, which HAR models and the losses skip, and other models take for calm");
-    listing(what, cases.iter().collect())
+    warning_of_cases(what, cases.iter().collect())
 }
 
 /// A five-day week that takes in a day of the weekend is more often a slip than a market's habit.
@@ -217,7 +217,7 @@ pub fn indefinite_matrices(market: &Market) -> Option<Note> {
         Some(format!("{} (at {})", market.periods[row], market.assets[asset]))
     };
     let cases: Vec<String> = (0..market.periods.len()).into_par_iter().filter_map(case).collect();
-    listing(
+    warning_of_cases(
         message!("realized matrices that are not positive semidefinite, used as they are"),
         cases.iter().collect(),
     )

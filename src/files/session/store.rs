@@ -108,7 +108,8 @@ impl Store {
         Ok(file)
     }
 
-    /// The name under which `bytes` overwrite nobody's work.
+    /// The claim's own name if nobody else has changed its file, and otherwise the first free numbered one. A file
+    /// that already holds `bytes` counts as free.
     fn free_name(&self, claim: &Claim, bytes: &[u8]) -> Result<String> {
         let present = self.bytes(&claim.name)?;
         if present == claim.seen || present.is_none_or(|present| present == bytes) {

@@ -1,7 +1,7 @@
 //! Finds the tables of a sheet among its titles, headings and footers.
 //!
 //! Every kind of file is read through an [`outline::Outline`]. Only the rule that tells a row of data from
-//! other rows differs: `dating` has that of market data, and `assets::table` that of tables of assets.
+//! other rows differs: `dating` has that of market data, and `assets::sections` that of tables of assets.
 
 pub mod dating;
 pub mod marks;

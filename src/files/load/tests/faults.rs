@@ -2,8 +2,8 @@
 
 use chrono::NaiveDate;
 
-use crate::files::limits;
 use crate::files::load::{Kind, Sources};
+use crate::files::size_limits;
 use crate::files::testing::{assert_holds, daily, lines, load, load_from, prices, prices_with};
 
 #[test]
@@ -42,11 +42,11 @@ fn faults_name_their_place_and_a_way_out() {
 
 #[test]
 fn what_is_past_a_limit_is_refused() {
-    let names: Vec<String> = (0..=limits::ASSETS).map(|k| format!("S{k}")).collect();
+    let names: Vec<String> = (0..=size_limits::ASSETS).map(|k| format!("S{k}")).collect();
     let too_wide = daily(1, &names.join(","), |_| vec!["1"; names.len()].join(","));
     assert_holds(load(too_wide).unwrap_err(), "more assets than the limit of 5000");
     assert_holds(
-        load("1".repeat(limits::LINE_BYTES + 2)).unwrap_err(),
+        load("1".repeat(size_limits::LINE_BYTES + 2)).unwrap_err(),
         "a line is longer than the limit of 32 MiB",
     );
 }
