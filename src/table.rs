@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::market::Period;
-use crate::text::{significant, trimmed};
+use crate::text::{grouped, significant, trimmed};
 
 /// How a column's numbers read on a screen. Files get them as they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub enum Format {
     Percent(usize),
     /// With this many decimals.
     Fixed(usize),
+    /// With this many decimals, and commas between the thousands.
+    Money(usize),
     /// To about four significant digits.
     Significant,
 }
@@ -25,6 +27,7 @@ impl Format {
         match self {
             Self::Percent(decimals) => fixed(100.0 * number, decimals) + "%",
             Self::Fixed(decimals) => fixed(number, decimals),
+            Self::Money(decimals) => grouped(&fixed(number, decimals)),
             Self::Significant => significant(number),
         }
     }
@@ -99,6 +102,20 @@ pub struct Table {
 impl Table {
     fn with(mut self, name: &str, values: Values) -> Self {
         self.columns.push(Column { name: name.into(), values });
+        self
+    }
+
+    /// Without the commas in amounts that are written out, which a program might take for decimal marks.
+    pub fn ungrouped(mut self) -> Self {
+        for column in &mut self.columns {
+            let Values::Aligned(texts) = &mut column.values else { continue };
+            for text in texts {
+                let plain = text.replace(',', "");
+                if grouped(&plain) == *text {
+                    *text = plain;
+                }
+            }
+        }
         self
     }
 

@@ -75,6 +75,20 @@ pub fn excerpt(text: &str) -> String {
     format!("“{}{ellipsis}”", printable(&start))
 }
 
+/// With commas between the thousands of a large amount: "-12345.60" is "-12,345.60".
+pub fn grouped(number: &str) -> String {
+    const FEWEST_DIGITS: usize = 4;
+    let start = usize::from(number.starts_with('-'));
+    let digits = number[start..].bytes().take_while(u8::is_ascii_digit).count();
+    let mut text = number.to_string();
+    if digits >= FEWEST_DIGITS {
+        for group in 1..=(digits - 1) / 3 {
+            text.insert(start + digits - 3 * group, ',');
+        }
+    }
+    text
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -96,5 +110,13 @@ mod tests {
     #[test]
     fn escape_sequences_are_disarmed() {
         assert_eq!(printable("A\x1b[2J\u{9b}B"), "A\u{fffd}[2J\u{fffd}B");
+    }
+
+    #[test]
+    fn only_the_thousands_of_a_number_are_grouped() {
+        assert_eq!(grouped("-1234567.8912"), "-1,234,567.8912");
+        assert_eq!(grouped("100000"), "100,000");
+        assert_eq!(grouped("999.00%"), "999.00%");
+        assert_eq!(grouped("–"), "–");
     }
 }

@@ -225,9 +225,11 @@ fn models_with_different_assets_are_scored_on_those_they_share() {
     const SHARED: [usize; 4] = [0, 2, 3, 4];
     let mut market = returns_market(240, 5, 4);
     blank_out(&mut market, 1, 0..115);
-    let Tested { record, forecasts } = run(&market, &["auto", "ewma"], rolling(100, 10, 5), Mandate::default());
+    let Tested { record, forecasts } =
+        run(&market, &["auto", "ewma"], rolling(100, 10, 5), Mandate::default());
     let forecast = forecasts[ROW - 100].as_ref().unwrap();
-    let root = Cholesky::new(Matrix::from_fn(4, 4, |i, j| forecast[(SHARED[i], SHARED[j])]).as_ref()).unwrap();
+    let root =
+        Cholesky::new(Matrix::from_fn(4, 4, |i, j| forecast[(SHARED[i], SHARED[j])]).as_ref()).unwrap();
     let returns = SHARED.map(|asset| market.returns.as_ref().unwrap().row(ROW)[asset]);
     let expected = (root.log_determinant() + root.mahalanobis(&returns)) / 4.0;
     assert_relative_eq!(record.tracks[0].losses[ROW - 100].qlike, expected, max_relative = 1e-12);

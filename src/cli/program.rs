@@ -53,7 +53,7 @@ fn dispatch(matches: &ArgMatches) -> Result<()> {
         Subcommand::Frontier => evaluate(matches, frontier::frontier)?,
         Subcommand::Backtest => evaluate(matches, backtest::backtest)?,
         Subcommand::Report => evaluate(matches, report::report)?,
-        Subcommand::Simulate => watched(|_| simulate::simulate(matches))?,
+        Subcommand::Simulate => watched(|progress| simulate::simulate(matches, progress))?,
         Subcommand::Study => watched(|progress| replicate::replicate(matches, progress))?,
         Subcommand::Sessions => catalogue::sessions()?,
         Subcommand::Models => catalogue::models(),

@@ -36,4 +36,3 @@ pub use cells::number::Decimal;
 pub use cells::stamp::DateOrder;
 pub use hints::Hints;
 pub use paths::{STANDARD_INPUT, undragged};
-pub use size_limits as limits;

@@ -10,8 +10,11 @@ use crate::text::printable;
 pub const STANDARD_INPUT: &str = "-";
 
 /// A path without the backslashes that a terminal puts into one that is dragged in, as in `my\ prices.csv`. They
-/// stay if there is a file with them, or none without.
+/// stay if there is a file with them, or none without, and on Windows, where they part folders.
 pub fn undragged(typed: &str) -> String {
+    if cfg!(windows) {
+        return typed.into();
+    }
     let mut plain = String::new();
     let mut characters = typed.chars();
     while let Some(character) = characters.next() {

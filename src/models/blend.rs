@@ -74,7 +74,7 @@ impl Blend {
         }
         let mut members = Vec::new();
         for (spec, weight) in specs.into_iter().zip(weights) {
-            let model = (options.builder)(&spec)?;
+            let model = options.build_model(&spec)?;
             members.push(Member { spec, weight, model });
         }
         Ok(Self::new(members))

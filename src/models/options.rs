@@ -38,13 +38,13 @@ pub struct Options<'a> {
 }
 
 impl Options<'_> {
-    /// The value as typed, or its default; empty if this model has no such option.
+    /// The value as typed, or its default; empty if this model has no such option. A declared value may be typed
+    /// in any case.
     pub fn text(&self, key: &str) -> &str {
-        if let Some(typed) = self.spec.get(key) {
-            return typed;
-        }
         let declared = self.declared.iter().find(|option| option.key == key);
-        declared.map_or("", |option| option.values[0])
+        let values = declared.map_or(&[""][..], |option| option.values);
+        let Some(typed) = self.spec.get(key) else { return values[0] };
+        values.iter().copied().find(|value| value.eq_ignore_ascii_case(typed)).unwrap_or(typed)
     }
 
     /// The error for a value that is not what was `expected`.

@@ -93,7 +93,8 @@ struct Shrunk {
 impl Shrunk {
     /// The matrix with these leading eigenvectors, whose lengths have these squares.
     fn along(&self, vectors: MatRef<f64>, squared_lengths: &[f64]) -> Matrix {
-        let excesses = self.seen.iter().zip(squared_lengths).map(|(value, square)| (value - self.hidden) / square);
+        let excesses =
+            self.seen.iter().zip(squared_lengths).map(|(value, square)| (value - self.hidden) / square);
         let mut matrix = linalg::weighted_moment(vectors.transpose(), &excesses.collect::<Vec<f64>>());
         symmetric::add_to_diagonal(&mut matrix, self.hidden);
         matrix

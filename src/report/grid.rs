@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use crate::study::views::figures::HELD;
 use crate::table::{Column, Table, Values};
+use crate::text::grouped;
 
 #[derive(Clone, Serialize)]
 struct Cell {
@@ -20,20 +21,6 @@ struct Cell {
 pub struct Grid {
     headings: Vec<Cell>,
     rows: Vec<Vec<Cell>>,
-}
-
-/// With commas between the thousands of a large amount: "-12345.60" is "-12,345.60".
-pub fn grouped(number: &str) -> String {
-    const FEWEST_DIGITS: usize = 4;
-    let start = usize::from(number.starts_with('-'));
-    let digits = number[start..].bytes().take_while(u8::is_ascii_digit).count();
-    let mut text = number.to_string();
-    if digits >= FEWEST_DIGITS {
-        for group in 1..=(digits - 1) / 3 {
-            text.insert(start + digits - 3 * group, ',');
-        }
-    }
-    text
 }
 
 fn cell(column: &Column, row: usize) -> Cell {

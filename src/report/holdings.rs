@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::grid::grouped;
 use super::layout::{Block, Section};
 use crate::message::Face;
 use crate::numeric::stats;
@@ -123,7 +122,7 @@ pub fn trades(solution: &Solution) -> Vec<Block> {
     }
     let mut caption = format!("The largest come first. Turnover is {}", SHARE.show(solution.trades.turnover));
     if let Some(amount) = solution.what_if.holdings.book.amount {
-        caption += &format!(" of a book of {}", grouped(&Format::Fixed(0).show(amount)));
+        caption += &format!(" of a book of {}", Format::Money(0).show(amount));
     }
     vec![
         Block::table("Trade list", &view::trades(solution).rows(&rows)).captioned(caption + ".").wide(),

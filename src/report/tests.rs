@@ -5,7 +5,6 @@ use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
 use super::command::line;
-use super::grid::grouped;
 use super::page::write;
 use crate::numeric::Progress;
 use crate::setting::{LimitKind, Setting};
@@ -185,12 +184,4 @@ fn a_shell_reads_a_quoted_word_back() {
         let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
         assert_eq!(String::from_utf8(output.stdout).unwrap(), word);
     }
-}
-
-#[test]
-fn only_the_thousands_of_a_number_are_grouped() {
-    assert_eq!(grouped("-1234567.8912"), "-1,234,567.8912");
-    assert_eq!(grouped("100000"), "100,000");
-    assert_eq!(grouped("999.00%"), "999.00%");
-    assert_eq!(grouped("–"), "–");
 }

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use crate::error::{Result, refuse, usage};
 use crate::files::assets::read_styles;
-use crate::files::limits;
 use crate::files::load::{Kind, Observed, Sources, Units};
+use crate::files::size_limits;
 use crate::market::{Panel, Period};
 use crate::text::{excerpt, printable};
 
@@ -20,11 +20,13 @@ pub struct InMemory {
 impl InMemory {
     /// Checks the names and every value. NaN is a missing return.
     pub fn new(assets: Vec<String>, rows: &[&[f64]]) -> Result<Self> {
-        if !(1..=limits::ASSETS).contains(&assets.len()) || !(1..=limits::PERIODS).contains(&rows.len()) {
+        if !(1..=size_limits::ASSETS).contains(&assets.len())
+            || !(1..=size_limits::PERIODS).contains(&rows.len())
+        {
             refuse!(
                 "give from 1 to {} assets and from 1 to {} rows of returns",
-                limits::ASSETS,
-                limits::PERIODS
+                size_limits::ASSETS,
+                size_limits::PERIODS
             );
         }
         let mut seen = HashSet::new();

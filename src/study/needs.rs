@@ -5,7 +5,7 @@ use strum::IntoEnumIterator;
 use super::plan::Plan;
 use crate::market::Market;
 use crate::message::{Message, message};
-use crate::note::{Note, information, warning};
+use crate::note::{Note, assumption, information, warning};
 use crate::portfolio::Objective;
 use crate::portfolio::measures::TakenOn;
 use crate::setting::{LimitKind, Setting};
@@ -157,7 +157,7 @@ impl Situation<'_> {
                 );
             }
             Need::CostWeighing => {
-                return warning!(
+                return assumption!(
                     "{} is charged on the trades, but has no effect on the weights under {objective}; hold trading back with {}",
                     setting,
                     LimitKind::Turnover

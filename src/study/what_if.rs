@@ -163,8 +163,7 @@ impl WhatIf {
         }
         let calm = self.forecast.estimates()?;
         let history = self.forecast.history();
-        let derived =
-            Derived::new(&self.mandate, &calm)?.with_outcomes(&self.mandate, history, &calm)?;
+        let derived = Derived::new(&self.mandate, &calm)?.with_outcomes(&self.mandate, history, &calm)?;
         let unstressed = Request { estimates: derived.over(calm), warm_start: Some(weights), ..*request };
         if let Answer::Found(allocation) = unstressed.solve()? {
             rows.push(self.under_stress("unstressed", &allocation.weights)?);

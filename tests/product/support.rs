@@ -1,6 +1,6 @@
 //! A sandbox to run the binary in, and short ways to read its output.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use serde_json::Value;
@@ -54,8 +54,11 @@ impl Sandbox {
     /// Runs a line of shell, with the binary on the path.
     #[cfg(unix)]
     pub fn shell(&self, line: &str) -> Output {
-        let path =
-            format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            PathBuf::from(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut shell = Command::new("sh");
         shell
             .args(["-c", line])

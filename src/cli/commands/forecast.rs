@@ -25,10 +25,12 @@ pub fn forecast(run: &Run) -> Result<Page> {
         Some(rival) => {
             let other =
                 run.pipeline.forecast(&run.study().clone().set(Setting::Model, rival)?, run.progress)?;
+            let own_notes = other.notes.iter().filter(|note| !forecast.notes.contains(note));
             Page::of(Difference {
                 assets: forecast.assets.clone(),
                 matrix: view::difference(&forecast, &other)?,
             })
+            .noting(own_notes.map(|note| note.clone().at(rival)))
         }
         None => Page::of(forecast.clone()),
     };

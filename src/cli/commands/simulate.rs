@@ -10,8 +10,8 @@ use crate::error::{Result, refuse, usage};
 use crate::files::export;
 use crate::market::Market;
 use crate::market::styles::Styles;
-use crate::numeric::memory;
 use crate::numeric::random::Random;
+use crate::numeric::{Progress, memory};
 use crate::simulate::har_ito::HarIto;
 use crate::simulate::vector_har::Bivariate;
 use crate::simulate::{Tape, demo, jump_diffusion, tensor_dcc, tucker, variance_market};
@@ -143,7 +143,7 @@ impl Process {
 }
 
 /// Draws the data, and writes its styles if that was asked for.
-pub fn simulate(matches: &ArgMatches) -> Result<Page> {
+pub fn simulate(matches: &ArgMatches, progress: &Progress) -> Result<Page> {
     let process: Process = text(matches, "process").and_then(|name| name.parse().ok()).unwrap_or_default();
     let size = Size {
         days: count(matches, "days").unwrap_or(1),
@@ -156,6 +156,7 @@ pub fn simulate(matches: &ArgMatches) -> Result<Page> {
     let numbers = COPIES_HELD * size.days as f64 * process.numbers_a_day(&size) as f64;
     memory::require(numbers, "this simulation", "use fewer --days")?;
     let mut simulated = process.draw(&size, matches)?;
+    progress.check()?;
     if let Some(file) = path(matches, "styles") {
         let Some(styles) = simulated.styles.take() else {
             refuse!("only tdcc and demo have styles to write; leave --styles out");

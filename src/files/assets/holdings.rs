@@ -12,6 +12,7 @@ use super::symbols::Symbols;
 use super::table::{AssetTable, read_tables};
 use super::totals::remove_totals;
 use super::valuation::{by_weights, goes_by_weights, in_money, unlisted_row};
+use super::vocabulary::Role;
 use crate::error::{Result, refuse};
 use crate::files::cells::words::{label_key, word};
 use crate::files::hints::Hints;
@@ -104,9 +105,8 @@ fn cash_outside_rows(
         return Ok(None);
     }
     let first = &statement.positions[0];
-    let every_column = Vec::from_iter(0..first.headings.len());
-    let Ok(decimal) = first.decimal(&every_column, hints) else { return Ok(None) };
-    statement.reported_cash(decimal)
+    let money = [Role::Value, Role::Price].into_iter().filter_map(|role| first.numeric_column(role));
+    statement.reported_cash(first.decimal(&Vec::from_iter(money), hints)?)
 }
 
 fn note_cash_rows(rows: &[Position], notes: &mut Vec<Note>) {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::symbols::Symbols;
 use super::table::AssetTable;
+use super::totals::closes_a_section;
 use super::vocabulary::{Role, TotalLabel};
 use crate::error::{Result, refuse};
 use crate::files::cells::cell::{Cell, Row};
@@ -122,11 +123,15 @@ impl Statement {
             let Some(place) = table.numeric_column(Role::CashBalance) else { continue };
             let is_summary = |row: &&Row| row.cells.iter().any(|cell| word(&cell.text()) == "basesummary");
             let has_summary = table.rows.iter().any(|row| is_summary(&row));
-            let mut amount = 0.0;
+            let mut balances = Vec::new();
             let mut currencies = HashSet::new();
             for row in table.rows.iter().filter(|row| !has_summary || is_summary(row)) {
                 let Some(balance) = table.number(row, place, decimal)?.value() else { continue };
-                amount += balance;
+                let is_total = row.cells.iter().any(|cell| TotalLabel::of(&cell.text()) != TotalLabel::No);
+                if is_total && closes_a_section(balance, &balances) {
+                    continue;
+                }
+                balances.push(balance);
                 currencies.extend(table.column(Role::Currency).map(|place| row.cell(place).name()));
             }
             if currencies.len() > 1 {
@@ -135,7 +140,7 @@ impl Statement {
                     table.description()
                 );
             }
-            return Ok(Some(ReportedCash { amount, source: table.description() }));
+            return Ok(Some(ReportedCash { amount: balances.iter().sum(), source: table.description() }));
         }
         Ok(None)
     }

@@ -22,7 +22,7 @@ struct Total {
 }
 
 /// Whether a total is the sum of the rows just above it, from any one of them on.
-fn closes_a_section(total: f64, sizes_above: &[f64]) -> bool {
+pub fn closes_a_section(total: f64, sizes_above: &[f64]) -> bool {
     let mut sum = 0.0;
     for size in sizes_above.iter().rev() {
         sum += size;

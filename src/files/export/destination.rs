@@ -5,7 +5,7 @@ use std::path::Path;
 use super::format::{FileFormat, Promise};
 use crate::error::{Result, refuse};
 use crate::files::atomic::{check_writable, is_same_file, is_stream, resolved};
-use crate::files::formats::containers::files_at;
+use crate::files::formats::members::files_at;
 use crate::files::paths::shown;
 
 fn check_apart_from_folder(path: &Path, folder: &Path) -> Result<()> {
@@ -22,7 +22,8 @@ fn check_apart_from_folder(path: &Path, folder: &Path) -> Result<()> {
 }
 
 fn check_apart(path: &Path, input: &Path) -> Result<()> {
-    let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+    // Elsewhere standard input has no path to compare.
+    let input = if cfg!(unix) && input == Path::new("-") { Path::new("/dev/stdin") } else { input };
     if input.is_dir() {
         return check_apart_from_folder(path, input);
     }

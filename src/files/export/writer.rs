@@ -81,6 +81,8 @@ impl Writer {
 
     /// Adds rows; every batch has the same columns.
     pub fn append(&mut self, table: Table) -> Result<()> {
+        let is_for_people = matches!(self.encoder, Encoder::Html | Encoder::Xlsx(_));
+        let table = if is_for_people { table } else { table.ungrouped() };
         let is_first = self.rows_written.is_none();
         let rows_before = self.rows_written.unwrap_or(0);
         self.rows_written = Some(rows_before + table.height());

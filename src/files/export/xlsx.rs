@@ -22,6 +22,7 @@ fn cell_format(format: Format) -> CellFormat {
     let pattern = match format {
         Format::Percent(decimals) => format!("{:.decimals$}%", 0.0),
         Format::Fixed(decimals) => format!("{:.decimals$}", 0.0),
+        Format::Money(decimals) => format!("#,##{:.decimals$}", 0.0),
         Format::Significant => return CellFormat::new(),
     };
     CellFormat::new().set_num_format(pattern)
@@ -30,10 +31,12 @@ fn cell_format(format: Format) -> CellFormat {
 /// The number and the format behind a figure such as "12.5%", so that a sheet can compute with it.
 fn written_number(text: &str) -> Option<(f64, Format)> {
     let digits = text.strip_suffix('%').unwrap_or(text);
-    let number = digits.parse::<f64>().ok().filter(|number| number.is_finite())?;
+    let number = digits.replace(',', "").parse::<f64>().ok().filter(|number| number.is_finite())?;
     let decimals = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());
     Some(if text.ends_with('%') {
         (number / 100.0, Format::Percent(decimals))
+    } else if digits.contains(',') {
+        (number, Format::Money(decimals))
     } else if digits.contains('e') {
         (number, Format::Significant)
     } else {

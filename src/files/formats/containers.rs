@@ -8,8 +8,7 @@ use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::input::Input;
-pub use super::members::files_at;
-use super::members::{Members, stem};
+use super::members::{Members, files_at, stem};
 use super::partitions::{is_part_name, is_partition, with_partition_columns};
 use super::registry::FORMATS;
 use super::sheet::Document;

@@ -9,8 +9,8 @@ use memchr::{memchr, memchr_iter, memrchr};
 use super::records::{LONGEST_QUOTE, SEPARATORS, record_length};
 use crate::error::{Result, refuse};
 use crate::files::cells::headings;
-use crate::files::limits;
 use crate::files::paths::read_failure;
+use crate::files::size_limits;
 use crate::note::{Note, assumption, warning};
 use crate::setting::Setting;
 
@@ -150,13 +150,13 @@ impl<'a> Pieces<'a> {
         mend_line_ends(&mut self.held, held_before.saturating_sub(1));
 
         self.bytes_read += count as u64;
-        if self.bytes_read > limits::UNPACKED_BYTES {
-            refuse!("it is larger than the limit of {} GiB; split it", limits::UNPACKED_BYTES >> 30);
+        if self.bytes_read > size_limits::UNPACKED_BYTES {
+            refuse!("it is larger than the limit of {} GiB; split it", size_limits::UNPACKED_BYTES >> 30);
         }
-        if memchr(b'\n', &self.held).unwrap_or(self.held.len()) > limits::LINE_BYTES {
+        if memchr(b'\n', &self.held).unwrap_or(self.held.len()) > size_limits::LINE_BYTES {
             refuse!(
                 "a line is longer than the limit of {} MiB; check that this is a table",
-                limits::LINE_BYTES >> 20
+                size_limits::LINE_BYTES >> 20
             );
         }
         Ok(())
@@ -168,7 +168,10 @@ impl<'a> Pieces<'a> {
         let bytes = match String::from_utf8(bytes) {
             Ok(text) => {
                 let note = self.untried.take_if(|_| !text.is_ascii()).map(|stated| {
-                    warning!("{} has no effect, since the text is Unicode", Setting::Encoding.set_to(stated.name()))
+                    warning!(
+                        "{} has no effect, since the text is Unicode",
+                        Setting::Encoding.set_to(stated.name())
+                    )
                 });
                 return Piece { text, first_line, note };
             }
@@ -201,8 +204,8 @@ impl<'a> Pieces<'a> {
         let rest = self.held.split_off(length);
         let bytes = std::mem::replace(&mut self.held, rest);
         let piece = self.decode(bytes);
-        if self.lines_read > limits::LINES {
-            refuse!("it has more lines than the limit of {}; split it", limits::LINES);
+        if self.lines_read > size_limits::LINES {
+            refuse!("it has more lines than the limit of {}; split it", size_limits::LINES);
         }
         Ok(Some(piece))
     }

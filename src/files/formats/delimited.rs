@@ -8,7 +8,7 @@ use crate::error::{Result, refuse};
 use crate::files::cells::cell::{Cell, Row};
 use crate::files::cells::dates;
 use crate::files::hints::Hints;
-use crate::files::limits;
+use crate::files::size_limits;
 use crate::note::Note;
 
 pub const FORMAT: Format =
@@ -35,8 +35,8 @@ fn open<'a>(input: Input<'a>, hints: &Hints) -> Result<Vec<Sheet<'a>>> {
     let separator = infer_separator(&first.text);
     if let Some(record) = records::records(&first.text, 1).next() {
         let columns = memchr::memchr_iter(separator, record.text.as_bytes()).count() + 1;
-        if separator != BLANKS && columns > limits::COLUMNS {
-            refuse!("it has {columns} columns, and the limit is {}; split it", limits::COLUMNS);
+        if separator != BLANKS && columns > size_limits::COLUMNS {
+            refuse!("it has {columns} columns, and the limit is {}; split it", size_limits::COLUMNS);
         }
     }
     let rest = std::iter::from_fn(move || pieces.next_piece().transpose());

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::intake::Intake;
 use super::intraday::Intraday;
 use super::ledger::Ledger;
-use super::sources::{Kind, Sources};
+use super::sources::{Kind, Sources, Units};
 use super::{demo, guess};
 use crate::error::{Error, Result, refuse, refused};
 use crate::files::assets::lists_positions;
@@ -73,6 +73,32 @@ struct Collector<'a> {
     table_notes: TableNotes,
     /// Why the first file that was skipped holds no market data.
     first_skipped: Option<Error>,
+    /// The tables of returns or variances, with the units that each seems to have.
+    units: Vec<SeemingUnits>,
+}
+
+struct SeemingUnits {
+    table: String,
+    kind: Kind,
+    units: Units,
+}
+
+/// All the tables of one kind are read in the same units, which is wrong if they were written in different ones.
+fn mixed_units(tables: &[SeemingUnits], kind: Kind) -> Option<Note> {
+    let [decimal, percent] = [Units::Decimal, Units::Percent].map(|units| {
+        let alike = tables.iter().filter(|seeming| seeming.kind == kind && seeming.units == units);
+        Vec::from_iter(alike.map(|seeming| &seeming.table))
+    });
+    if decimal.is_empty() || percent.is_empty() {
+        return None;
+    }
+    Some(warning!(
+        "the {} of {} look decimal, and those of {} look like percent, but all are read in the same units; \
+         if they do differ, convert one",
+        kind.name(),
+        listed(decimal),
+        listed(percent)
+    ))
 }
 
 /// Reads every input.
@@ -83,6 +109,7 @@ pub fn collect(sources: &Sources, progress: &Progress) -> Result<Collected> {
         collected: Collected::default(),
         table_notes: TableNotes::default(),
         first_skipped: None,
+        units: Vec::new(),
     };
     for (input, stated) in &sources.inputs {
         progress.stage(&format!("reading {}", stem(Path::new(input))), 0);
@@ -94,6 +121,9 @@ pub fn collect(sources: &Sources, progress: &Progress) -> Result<Collected> {
     }
     let mut collected = collector.collected;
     collected.notes.splice(0..0, collector.table_notes.into_notes());
+    for kind in [Kind::Returns, Kind::Variances] {
+        collected.notes.extend(mixed_units(&collector.units, kind));
+    }
     Ok(collected)
 }
 
@@ -156,7 +186,7 @@ impl Collector<'_> {
             match plan(sheet, table.table, request)? {
                 Planned::Table(plan) => {
                     let mut notes = notes.clone();
-                    self.read_table(sheet, &plan, stated, &mut notes)?;
+                    self.read_table(&table.name, sheet, &plan, stated, &mut notes)?;
                     self.table_notes.add_table(&table.name, notes);
                 }
                 Planned::Nothing(reason) => self.skip(&document, reason)?,
@@ -177,6 +207,7 @@ impl Collector<'_> {
 
     fn read_table(
         &mut self,
+        name: &str,
         sheet: &mut Sheet,
         plan: &Plan,
         stated: Option<Kind>,
@@ -192,6 +223,13 @@ impl Collector<'_> {
             refuse!("it holds no rows of numbers; a table of prices or returns is expected");
         }
         let kind = guess::kind(&ledger, stated, plan.layout.contents)?;
+        if matches!(kind, Kind::Returns | Kind::Variances) {
+            self.units.push(SeemingUnits {
+                table: name.into(),
+                kind,
+                units: guess::own_units(&ledger, kind),
+            });
+        }
         let all = self.collected.ledgers.entry(kind).or_default();
         all.merge(ledger, plan.storage)?;
         if kind != Kind::Covariances {

@@ -5,6 +5,7 @@ use super::sources::{Kind, Units};
 use crate::error::{Result, refuse};
 use crate::files::layouts::layout::{Contents, Field};
 use crate::files::layouts::wide::diagonal_asset;
+use crate::market::calendar;
 use crate::note::{Note, assumption, warning};
 use crate::numeric::stats;
 use crate::setting::Setting;
@@ -122,6 +123,14 @@ pub fn kind(ledger: &Ledger, stated: Option<Kind>, contents: Contents) -> Result
         refuse!("columns named A:A, B:A, … are realized covariances; give them with {}", Setting::Rcov);
     }
     Ok(stated)
+}
+
+/// The units that one table of returns or variances would be taken to have, were it the only one.
+pub fn own_units(ledger: &Ledger, kind: Kind) -> Units {
+    let mut periods = ledger.periods.clone();
+    periods.sort_unstable();
+    let columns = Vec::from_iter(0..ledger.assets.len());
+    units(ledger, kind, &columns, calendar::periods_per_year(&periods), None, &mut Vec::new())
 }
 
 /// The units of returns or variances, with a note unless they are beyond doubt. `columns` are those of the

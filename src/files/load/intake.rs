@@ -101,7 +101,15 @@ impl<'a> Intake<'a> {
     ) -> Self {
         let mut ledger = Ledger::default();
         ledger.is_headed_percent = plan.is_headed_percent;
-        Self { plan, sources, stated, intraday, ledger, route: Route::Undecided(Vec::new()), has_offsets: false }
+        Self {
+            plan,
+            sources,
+            stated,
+            intraday,
+            ledger,
+            route: Route::Undecided(Vec::new()),
+            has_offsets: false,
+        }
     }
 
     pub fn take(&mut self, chunk: Chunk) -> Result<()> {
@@ -181,7 +189,10 @@ impl<'a> Intake<'a> {
             }
         }
         if self.sources.timezone.is_some() && !self.has_offsets {
-            notes.push(warning!("{} has no effect on daily rows without an offset from UTC", Setting::Timezone));
+            notes.push(warning!(
+                "{} has no effect on daily rows without an offset from UTC",
+                Setting::Timezone
+            ));
         }
         let mut ledger = self.ledger;
         let coded = clear_codes(&mut ledger, &MISSING_CODES);

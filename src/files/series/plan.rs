@@ -11,7 +11,7 @@ use crate::files::formats::sheet::{Sheet, Storage};
 use crate::files::layouts::head::{Head, Request};
 use crate::files::layouts::layout::{Dates, Layout};
 use crate::files::layouts::registry::layout_of;
-use crate::files::limits;
+use crate::files::size_limits;
 use crate::files::tables::dating::Dating;
 use crate::files::tables::marks::Evidence;
 use crate::files::tables::outline::{Header, Outline, RowRule};
@@ -142,8 +142,12 @@ impl Plan {
             let tables = counted(outline.table_number(), "table");
             refuse!("there is no table {table}, as it holds {tables}; choose one with {}", Setting::Table);
         }
-        if rows[0].cells.len() > limits::COLUMNS {
-            refuse!("it has {} columns, and the limit is {}; split it", rows[0].cells.len(), limits::COLUMNS);
+        if rows[0].cells.len() > size_limits::COLUMNS {
+            refuse!(
+                "it has {} columns, and the limit is {}; split it",
+                rows[0].cells.len(),
+                size_limits::COLUMNS
+            );
         }
         let header: Header = outline.headers.swap_remove(table - 1);
         let head = Head::new(request, header, rows, dating, storage)?;

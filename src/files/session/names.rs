@@ -10,11 +10,20 @@ fn is_allowed(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '-' | '_' | '.')
 }
 
+/// Whether Windows takes a file of this name for a device.
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).to_ascii_uppercase();
+    let is_port =
+        matches!(stem.as_bytes(), [b'C', b'O', b'M', b'1'..=b'9'] | [b'L', b'P', b'T', b'1'..=b'9']);
+    cfg!(windows) && (is_port || ["CON", "PRN", "AUX", "NUL"].contains(&stem.as_str()))
+}
+
 /// Refuses any name that could be something other than a file in the store's own folder.
 pub fn check_name(name: &str) -> Result<()> {
     if name.is_empty()
         || name.len() > 2 * LONGEST_NAME
         || name.starts_with('.')
+        || is_device(name)
         || !name.chars().all(is_allowed)
     {
         return Err(usage!(
@@ -36,6 +45,7 @@ pub fn name_from(text: &str) -> String {
     }
     match name.trim_start_matches(['.', '-']) {
         "" => "session".into(),
+        name if is_device(name) => format!("session-{name}"),
         name => name.into(),
     }
 }

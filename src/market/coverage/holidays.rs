@@ -31,7 +31,8 @@ pub fn common_calendar(observed: &[&[bool]], missing: Missing) -> Calendar {
         let missed = gaps.iter().filter(|&&row| is_trading[row]).count();
         let is_too_thin = match missing {
             Missing::Auto => {
-                missed as f64 > THIN_SHARE * (missed + count_true(seen)) as f64 || (missed > 0 && is_sparse(seen))
+                missed as f64 > THIN_SHARE * (missed + count_true(seen)) as f64
+                    || (missed > 0 && is_sparse(seen))
             }
             Missing::Drop => missed > 0,
             Missing::Shorten => false,

@@ -6,9 +6,7 @@ use super::terms::{OF_MARKET, OF_RESIDUALS, OF_RETURNS, PerTerm};
 use crate::error::Result;
 use crate::models::baseline::correlations::Correlations;
 use crate::models::baseline::levels::START_PERIODS;
-use crate::models::baseline::standardiser::{
-    MarketFactor, Standardisation, Standardiser, Surprises,
-};
+use crate::models::baseline::standardiser::{MarketFactor, Standardisation, Standardiser, Surprises};
 use crate::numeric::{MatRef, Matrix, Progress, linalg, stats, symmetric};
 
 /// Of the variances that turn returns into the shocks behind the correlations.

@@ -33,7 +33,8 @@ impl Correlations {
             && self.periods >= self.assets
         {
             let rows = MatRef::from_row_major_slice(all, self.periods, self.assets).to_owned();
-            let smoothed = self.half_lives.iter().map(|&half_life| Smoother::of_rows(rows.as_ref(), half_life));
+            let smoothed =
+                self.half_lives.iter().map(|&half_life| Smoother::of_rows(rows.as_ref(), half_life));
             self.memory = Memory::Moments(smoothed.collect());
         }
         match &mut self.memory {
@@ -98,7 +99,8 @@ fn with_unit_rows(mut matrix: Matrix) -> Matrix {
             *sum += entry * entry;
         }
     }
-    let scales: Vec<f64> = squares.iter().map(|&sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect();
+    let scales: Vec<f64> =
+        squares.iter().map(|&sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect();
     for j in 0..matrix.ncols() {
         for (entry, scale) in matrix.col_as_slice_mut(j).iter_mut().zip(&scales) {
             *entry *= scale;
@@ -133,7 +135,10 @@ mod tests {
             let plain = symmetric::correlation(&Smoother::weighted_mean_of(&twins, &WEIGHTS));
             let shrunk = shrink::nonlinear(&plain, correlations.effective_periods(&WEIGHTS)).unwrap();
             assert!(linalg::distance(&correlations.plain(&WEIGHTS), &plain) < 1e-12, "{fitted} + {added}");
-            assert!(linalg::distance(&correlations.shrunk(&WEIGHTS).unwrap(), &shrunk) < 1e-9, "{fitted} + {added}");
+            assert!(
+                linalg::distance(&correlations.shrunk(&WEIGHTS).unwrap(), &shrunk) < 1e-9,
+                "{fitted} + {added}"
+            );
         }
     }
 }

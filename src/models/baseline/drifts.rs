@@ -79,4 +79,3 @@ pub fn without_drifts(returns: MatRef<f64>) -> Matrix {
 pub fn mean_squares(rows: MatRef<f64>) -> Vec<f64> {
     rows.col_iter().map(|values| values.squared_norm_l2() / rows.nrows() as f64).collect()
 }
-

@@ -103,8 +103,11 @@ impl Fitted for FittedIewma {
 
     fn draft(&self, _: Past, _: usize) -> Result<Draft> {
         let weights = self.weights();
-        let correlation =
-            if self.model.shrinks { self.correlations.shrunk(&weights)? } else { self.correlations.plain(&weights) };
+        let correlation = if self.model.shrinks {
+            self.correlations.shrunk(&weights)?
+        } else {
+            self.correlations.plain(&weights)
+        };
         let mut covariance = symmetric::with_variances(&correlation, &self.standardiser.own_variances());
         if let Some(market) = &self.standardiser.market {
             symmetric::add_outer(&mut covariance, 1.0, market.variance(), &market.loadings());
@@ -139,6 +142,7 @@ impl Fitted for FittedIewma {
 
 #[cfg(test)]
 mod tests {
+    use crate::numeric::MatRef;
     use approx::assert_relative_eq;
 
     use super::*;

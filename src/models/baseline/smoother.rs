@@ -95,7 +95,6 @@ impl Smoother {
         }
         symmetric::unpack(smoothers[0].size, &packed)
     }
-
 }
 
 /// 1 + λ + … for so many terms.

@@ -20,7 +20,9 @@ use crate::note::warning;
 pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
     let series = filter.series(past)?;
     let of_single_series: f64 = filter.variances.cells.iter().map(|cell| cell.fit.log_likelihood).sum();
-    let mut estimates = Estimates { log_likelihood: Some(of_single_series), ..Estimates::default() };
+    // That of the residuals after a factor is no likelihood of the returns.
+    let log_likelihood = (!filter.model.with_factor).then_some(of_single_series);
+    let mut estimates = Estimates { log_likelihood, ..Estimates::default() };
     if let Some(correlations) = filter.dynamic_correlations()
         && let Some(optimum) = &correlations.optimum
     {

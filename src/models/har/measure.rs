@@ -92,7 +92,9 @@ impl Measure {
     pub fn variances(self, past: Past<'_>) -> Result<MeasureValues<'_>> {
         Ok(match self {
             Self::Realized | Self::ScaledToReturns => MeasureValues::Observed(past.variances()?),
-            Self::SquaredReturns => MeasureValues::Built(padded_squares(without_drifts(past.returns()?).as_ref())),
+            Self::SquaredReturns => {
+                MeasureValues::Built(padded_squares(without_drifts(past.returns()?).as_ref()))
+            }
         })
     }
 

@@ -112,17 +112,21 @@ impl Autoregression for FittedPanelHar {
 
     fn parameters_per_equation(&self) -> f64 {
         // The asset's own centre, and its share of the coefficients.
-        1.0 + self.pooled.coefficients.len() as f64 / self.pooled_residuals.ncols() as f64
+        let pooled = 1.0 + self.pooled.coefficients.len() as f64 / self.pooled_residuals.ncols() as f64;
+        pooled + self.remainder.as_ref().map_or(0.0, FittedLowRank::parameters_per_equation)
     }
 
     fn converged(&self) -> bool {
         self.remainder.as_ref().is_none_or(|remainder| remainder.converged)
     }
 
-    fn estimates(&self, _series: &Series) -> Result<Estimates> {
+    fn estimates(&self, series: &Series) -> Result<Estimates> {
         let mut estimates = Estimates::default();
         self.pooled.report(&mut estimates);
         estimates.add("persistence", self.pooled.persistence());
+        if let Some(remainder) = &self.remainder {
+            estimates.absorb("remainder", remainder.estimates(series)?);
+        }
         Ok(estimates)
     }
 

@@ -108,7 +108,11 @@ impl<'a> Matrices<'a> {
     /// The `rank` leading eigenpairs of each matrix.
     pub fn spectra(&self, rank: usize, progress: &Progress) -> Result<Vec<Eigen>> {
         if let Source::Blocks(length) = self.source {
-            return self.blocks(length)?.into_iter().map(|block| block_spectrum(block.as_ref(), rank)).collect();
+            return self
+                .blocks(length)?
+                .into_iter()
+                .map(|block| block_spectrum(block.as_ref(), rank))
+                .collect();
         }
         progress.stage("daily eigenpairs", self.len());
         let matrices = self.packed()?;

@@ -119,6 +119,13 @@ pub fn scaled(matrix: MatRef<f64>, scale: f64) -> Matrix {
     Matrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| scale * matrix[(i, j)])
 }
 
+/// The columns of `left`, and then those of `right`.
+pub fn side_by_side(left: &Matrix, right: &Matrix) -> Matrix {
+    let width = left.ncols();
+    let entry = |i: usize, j: usize| if j < width { left[(i, j)] } else { right[(i, j - width)] };
+    Matrix::from_fn(left.nrows(), width + right.ncols(), entry)
+}
+
 /// The mean of each column.
 pub fn column_means(rows: MatRef<f64>) -> Vec<f64> {
     rows.col_iter().map(|values| stats::mean(values.iter().copied())).collect()

@@ -56,6 +56,7 @@ pub struct Conic {
 /// Where clarabel ended. The duals of an infeasible problem are the proof of that.
 pub struct Solved {
     pub ending: Ending,
+    pub objective: f64,
     pub values: Vec<f64>,
     pub row_duals: Vec<f64>,
     pub cone_duals: Vec<Vec<f64>>,
@@ -111,6 +112,7 @@ impl Conic {
         let mut duals = solver.solution.z.into_iter();
         Ok(Solved {
             ending: ending(solver.solution.status, &solver.info),
+            objective: solver.solution.obj_val,
             values: solver.solution.x,
             row_duals: duals.by_ref().take(self.rows.len()).collect(),
             cone_duals: self.cones.iter().map(|cone| duals.by_ref().take(cone.len()).collect()).collect(),

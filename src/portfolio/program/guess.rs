@@ -12,25 +12,43 @@ const OVERSHOOT: f64 = 1e-10;
 pub const LEVEL: f64 = 2e-8;
 const FEWEST_RELEASED: usize = 12;
 
+/// The stretch between two neighbouring breakpoints.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stretch {
+    pub from: f64,
+    pub to: f64,
+}
+
 /// Where one weight lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Place {
     Pinned(f64),
-    Loose { from: f64, to: f64 },
+    /// The solver may take it out of its stretch.
+    Loose(Stretch),
+    /// The solver keeps it in its stretch, at the cost of a variable of its own.
+    Fenced(Stretch),
 }
 
-/// A way for a weight to move.
-#[derive(Clone, Copy, PartialEq)]
-enum Way {
-    Up,
-    Down,
+impl Place {
+    fn lowest(self) -> f64 {
+        match self {
+            Self::Pinned(weight) => weight,
+            Self::Loose(stretch) | Self::Fenced(stretch) => stretch.from,
+        }
+    }
+
+    /// The sign s for which the distance from a breakpoint is s·(w − centre), while the weight w keeps this place.
+    pub fn side_of(self, centre: f64) -> f64 {
+        if self.lowest() >= centre { 1.0 } else { -1.0 }
+    }
 }
 
-/// A pinned weight that would lower the objective by moving.
-struct Release {
-    asset: usize,
-    place: Place,
-    gain: f64,
+/// A weight that belongs elsewhere.
+pub struct Move {
+    pub asset: usize,
+    pub stretch: Stretch,
+    /// How much it would gain by going into the stretch, or how far it has strayed from it.
+    size: f64,
 }
 
 /// The place of every weight.
@@ -63,72 +81,105 @@ impl Guess {
     }
 
     /// The assets that are not pinned.
-    pub fn loose(&self) -> Vec<usize> {
-        (0..self.places.len()).filter(|&asset| matches!(self.places[asset], Place::Loose { .. })).collect()
+    pub fn unpinned(&self) -> Vec<usize> {
+        (0..self.places.len()).filter(|&asset| !matches!(self.places[asset], Place::Pinned(_))).collect()
     }
 
-    /// The pinned weights, with zeros for the loose.
+    /// The fenced assets, each with its stretch.
+    pub fn fences(&self) -> impl Iterator<Item = (usize, Stretch)> {
+        self.places.iter().enumerate().filter_map(|(asset, place)| match *place {
+            Place::Fenced(stretch) => Some((asset, stretch)),
+            Place::Pinned(_) | Place::Loose(_) => None,
+        })
+    }
+
+    /// The pinned weights, with zeros for the others.
     pub fn pinned_weights(&self) -> Vec<f64> {
         let weight = |place: &Place| match *place {
             Place::Pinned(weight) => weight,
-            Place::Loose { .. } => 0.0,
+            Place::Loose(_) | Place::Fenced(_) => 0.0,
         };
         self.places.iter().map(weight).collect()
     }
 
-    /// The sign s for which the distance is s·(w − centre), as long as the weight keeps its place.
-    pub fn side(&self, distance: &Distance) -> f64 {
-        side_of(self.places[distance.asset], distance.centre)
-    }
-
     /// How fast the objective rises with a weight in this place, given the `slopes` of all the variables.
     fn slope(&self, asset: usize, place: Place, slopes: &[f64]) -> f64 {
-        let through = |distance: &Distance| side_of(place, distance.centre) * slopes[distance.helper];
+        let through = |distance: &Distance| place.side_of(distance.centre) * slopes[distance.helper];
         slopes[asset] + self.distances[asset].iter().map(through).sum::<f64>()
     }
 
     /// Whether no loose weight would gain by moving.
     pub fn is_level(&self, slopes: &[f64]) -> bool {
-        self.loose().into_iter().all(|asset| self.slope(asset, self.places[asset], slopes).abs() < LEVEL)
+        let mut loose = self.places.iter().enumerate().filter(|(_, place)| matches!(place, Place::Loose(_)));
+        loose.all(|(asset, &place)| self.slope(asset, place, slopes).abs() < LEVEL)
     }
 
-    /// Pins each loose weight that has passed a breakpoint, and counts them.
-    pub fn pin_strays(&mut self, weights: &[f64]) -> usize {
-        let mut count = 0;
-        for (place, &weight) in self.places.iter_mut().zip(weights) {
-            if let Place::Loose { from, to } = *place
-                && !(from - OVERSHOOT..=to + OVERSHOOT).contains(&weight)
-            {
-                *place = Place::Pinned(weight.clamp(from, to));
-                count += 1;
+    /// The loose weights that have left their stretches.
+    pub fn strays(&self, weights: &[f64]) -> Vec<Move> {
+        let mut strays = Vec::new();
+        for (asset, (&place, &weight)) in self.places.iter().zip(weights).enumerate() {
+            let Place::Loose(stretch) = place else { continue };
+            let size = (stretch.from - weight).max(weight - stretch.to);
+            if size > OVERSHOOT {
+                strays.push(Move { asset, stretch, size });
             }
         }
-        count
+        strays
     }
 
-    fn release(&self, asset: usize, way: Way, slopes: &[f64]) -> Option<Release> {
-        let Place::Pinned(weight) = self.places[asset] else { return None };
-        let start = if way == Way::Up { 0 } else { 1 };
-        let stretch = self.breakpoints[asset].windows(2).find(|stretch| stretch[start] == weight)?;
-        let place = Place::Loose { from: stretch[0], to: stretch[1] };
-        let slope = self.slope(asset, place, slopes);
-        let gain = if way == Way::Up { -slope } else { slope };
-        (gain > LEVEL).then_some(Release { asset, place, gain })
+    /// The breakpoint on which a weight is pinned, or against which it presses its fence.
+    fn resting_point(&self, asset: usize, weight: f64, slopes: &[f64]) -> Option<f64> {
+        match self.places[asset] {
+            Place::Pinned(point) => Some(point),
+            Place::Loose(_) => None,
+            Place::Fenced(stretch) => {
+                // An interior point never quite reaches a fence, but comes nearer to it than the slope is steep.
+                let slope = self.slope(asset, self.places[asset], slopes);
+                let end = if slope > 0.0 { stretch.from } else { stretch.to };
+                ((weight - end).abs() < slope.abs().min(NEAR)).then_some(end)
+            }
+        }
     }
 
-    /// The places that pinned weights would gain by moving to. At most as many as are loose, the best first.
-    pub fn releases(&self, slopes: &[f64]) -> Vec<(usize, Place)> {
-        let best = |asset: usize| self.release(asset, Way::Up, slopes).or(self.release(asset, Way::Down, slopes));
-        let mut releases: Vec<Release> = (0..self.places.len()).filter_map(best).collect();
-        releases.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        releases.truncate(FEWEST_RELEASED.max(self.loose().len()));
-        releases.into_iter().map(|release| (release.asset, release.place)).collect()
+    /// Weights that are each at the end of their stretch to which the `slopes` lead.
+    pub fn leanings(&self, slopes: &[f64]) -> Vec<f64> {
+        let mut weights = self.pinned_weights();
+        for (asset, stretch) in self.fences() {
+            let is_rising = self.slope(asset, self.places[asset], slopes) > 0.0;
+            weights[asset] = if is_rising { stretch.from } else { stretch.to };
+        }
+        weights
     }
-}
 
-fn side_of(place: Place, centre: f64) -> f64 {
-    let (Place::Pinned(lowest) | Place::Loose { from: lowest, .. }) = place;
-    if lowest >= centre { 1.0 } else { -1.0 }
+    /// Pins the weights that press against their fences.
+    pub fn pin_resting(&mut self, weights: &[f64], slopes: &[f64]) {
+        for (asset, &weight) in weights.iter().enumerate() {
+            if let Some(point) = self.resting_point(asset, weight, slopes) {
+                self.places[asset] = Place::Pinned(point);
+            }
+        }
+    }
+
+    /// The way from a breakpoint that would lower the objective, if either would.
+    fn release(&self, asset: usize, point: f64, slopes: &[f64]) -> Option<Move> {
+        let stretches = self.breakpoints[asset].windows(2).map(|ends| Stretch { from: ends[0], to: ends[1] });
+        let mut moves =
+            stretches.filter(|stretch| stretch.from == point || stretch.to == point).map(|stretch| {
+                let slope = self.slope(asset, Place::Loose(stretch), slopes);
+                Move { asset, stretch, size: if stretch.from == point { -slope } else { slope } }
+            });
+        moves.find(|release| release.size > LEVEL)
+    }
+
+    /// The resting weights that would gain by moving, the best first. They at most double those that are not pinned.
+    pub fn releases(&self, weights: &[f64], slopes: &[f64]) -> Vec<Move> {
+        let release =
+            |asset: usize| self.release(asset, self.resting_point(asset, weights[asset], slopes)?, slopes);
+        let mut releases: Vec<Move> = (0..self.places.len()).filter_map(release).collect();
+        releases.sort_by(|a, b| b.size.total_cmp(&a.size));
+        releases.truncate(FEWEST_RELEASED.max(self.unpinned().len()));
+        releases
+    }
 }
 
 fn place_among(breakpoints: &[f64], weight: f64) -> Place {
@@ -137,5 +188,5 @@ fn place_among(breakpoints: &[f64], weight: f64) -> Place {
         return Place::Pinned(point);
     }
     let next = breakpoints.partition_point(|&point| point < weight);
-    Place::Loose { from: breakpoints[next - 1], to: breakpoints[next] }
+    Place::Loose(Stretch { from: breakpoints[next - 1], to: breakpoints[next] })
 }

@@ -10,10 +10,10 @@ mod statement;
 mod subspace;
 mod working_set;
 
-pub use expression::Expression;
 pub use conic::Ending;
+pub use expression::Expression;
 pub use solver::Point;
 pub use statement::{Metric, Program};
 pub use working_set::minimise;
 #[cfg(test)]
-pub use working_set::minimise_at_once;
+pub use {pivoting::minimise as minimise_by_pivoting, working_set::minimise_at_once};

@@ -1,17 +1,17 @@
 //! Solves a program with each weight kept in its guessed place, in a few variables however many weights are loose.
 //!
 //! Loose weights w have no bounds to mind. So at their optimum H·w is a mix of the few vectors that act on them:
-//! the joint rows, the linear costs, and the pull of the pinned weights and of each ball's centre, where H is the
+//! the joint rows and fences, the linear costs, and the pull of the pinned weights and of each ball's centre, where H is the
 //! metric among the loose. clarabel then solves for the mix. The last variable multiplies the pinned weights: it is
 //! the scale of a homogeneous program, and else one.
 
 use super::conic::{Conic, Ending, Solved, Triplets};
 use super::expression::Expression;
-use super::guess::Guess;
+use super::guess::{Guess, Stretch};
 use super::statement::{Ball, Distance, Metric, Program, Row};
 use crate::error::Result;
-use crate::numeric::linalg::{self, Cholesky, Eigen};
 use crate::numeric::Matrix;
+use crate::numeric::linalg::{self, Cholesky, Eigen};
 use crate::portfolio::estimates::ReturnEstimates;
 use crate::portfolio::request::Request;
 
@@ -52,6 +52,7 @@ impl Curvature {
 /// The optimum under a guess; or, if the guess allows nothing, the slopes of the proof.
 pub struct Outcome {
     pub ending: Ending,
+    pub objective: f64,
     /// By variable of the program.
     pub values: Vec<f64>,
     /// By variable: those of the Lagrangian, without the rows of single weights.
@@ -133,7 +134,8 @@ impl<'a> Subspace<'a> {
         }
         let mut rows: Vec<&Row> = program.rows.iter().filter(|row| row.is_joint).collect();
         rows.sort_by_key(|row| !row.equality);
-        let mut subspace = Self { program, guess, estimates, roles, helpers, rows, directions: Matrix::new() };
+        let mut subspace =
+            Self { program, guess, estimates, roles, helpers, rows, directions: Matrix::new() };
         subspace.directions = subspace.spanning(curvature, weights)?;
         Some(subspace)
     }
@@ -150,7 +152,7 @@ impl<'a> Subspace<'a> {
             match self.roles[term.variable] {
                 Role::Weight => by_asset[term.variable] += term.coefficient,
                 Role::Distance(distance) => {
-                    let slope = term.coefficient * self.guess.side(&distance);
+                    let slope = term.coefficient * self.guess.places[distance.asset].side_of(distance.centre);
                     by_asset[distance.asset] += slope;
                     on_scale -= slope * distance.centre;
                 }
@@ -168,6 +170,9 @@ impl<'a> Subspace<'a> {
         forces.push(self.flattened(&self.objective()).by_asset);
         forces.push(Metric::Risk.apply(pinned, self.estimates));
         forces.extend(self.program.balls.iter().map(|ball| ball.metric.apply(&ball.centre, self.estimates)));
+        for (fenced, _) in self.guess.fences() {
+            forces.push((0..pinned.len()).map(|asset| f64::from(asset == fenced)).collect());
+        }
         if curvature.is_mixed() {
             // This is how the optimum moves with the metrics' shares, to first order.
             forces.push(weights.to_vec());
@@ -176,7 +181,7 @@ impl<'a> Subspace<'a> {
     }
 
     fn spanning(&self, curvature: Curvature, weights: &[f64]) -> Option<Matrix> {
-        let loose = self.guess.loose();
+        let loose = self.guess.unpinned();
         let pinned = self.guess.pinned_weights();
         let mut forces = self.forces(&pinned, curvature, weights);
         forces.retain(|force| loose.iter().any(|&asset| force[asset] != 0.0));
@@ -184,7 +189,12 @@ impl<'a> Subspace<'a> {
             Matrix::identity(loose.len(), loose.len())
         } else {
             let forces = Matrix::from_fn(loose.len(), forces.len(), |i, j| forces[j][loose[i]]);
-            linalg::orthonormal(curvature.root(&loose, self.estimates)?.solve(forces.as_ref()).as_ref())
+            let mut responses = curvature.root(&loose, self.estimates)?.solve(forces.as_ref());
+            if curvature.is_mixed() {
+                // With the responses under the plain metric alone, its ball is in reach whatever the shares.
+                responses = linalg::side_by_side(&responses, &forces);
+            }
+            linalg::orthonormal(responses.as_ref())
         };
         let mut directions = Matrix::zeros(pinned.len(), basis.ncols() + 1);
         for j in 0..basis.ncols() {
@@ -235,6 +245,16 @@ impl<'a> Subspace<'a> {
         Ok(Cone { entries, gradients: linalg::product(pulls.as_ref(), axes.vectors.as_ref()) })
     }
 
+    /// The rows that keep a weight in a stretch.
+    fn fence(&self, asset: usize, Stretch { from, to }: Stretch) -> impl Iterator<Item = Expression> {
+        let coefficients: Vec<f64> = self.directions.row(asset).iter().copied().collect();
+        let ends = [(from, -1.0), (to, 1.0)].into_iter().filter(|(end, _)| end.is_finite());
+        ends.map(move |(end, sign)| {
+            self.with_directions(Expression::default().plus(-end, self.scale()), &coefficients).times(sign)
+        })
+    }
+
+    /// Its rows are the one that fixes the scale, if any does, then the joint ones, and then those of the fences.
     fn conic(&self, cones: &[Cone]) -> Conic {
         let mut quadratic = Triplets::default();
         if let Some(metric) = self.program.quadratic {
@@ -256,7 +276,14 @@ impl<'a> Subspace<'a> {
         }
         let equalities = rows.len() + self.rows.iter().filter(|row| row.equality).count();
         rows.extend(self.rows.iter().map(|row| self.translated(&row.expression)));
-        Conic { quadratic, linear, rows, equalities, cones: cones.iter().map(|cone| cone.entries.clone()).collect() }
+        rows.extend(self.guess.fences().flat_map(|(asset, stretch)| self.fence(asset, stretch)));
+        Conic {
+            quadratic,
+            linear,
+            rows,
+            equalities,
+            cones: cones.iter().map(|cone| cone.entries.clone()).collect(),
+        }
     }
 
     fn values(&self, solved: &Solved) -> Vec<f64> {
@@ -287,7 +314,7 @@ impl<'a> Subspace<'a> {
         for (cone, duals) in cones.iter().zip(&solved.cone_duals) {
             add(&linalg::apply(cone.gradients.as_ref(), &duals[1..]), -1.0);
         }
-        let duals = &solved.row_duals[solved.row_duals.len() - self.rows.len()..];
+        let duals = &solved.row_duals[usize::from(self.program.scale.is_none())..];
         for (row, dual) in self.rows.iter().zip(duals) {
             for term in &row.expression.terms {
                 slopes[term.variable] += dual * term.coefficient;
@@ -309,6 +336,12 @@ impl<'a> Subspace<'a> {
         for (ball, duals) in balls.iter().zip(&solved.cone_duals) {
             curvature = curvature.plus(duals[0] / values[ball.radius], ball.metric);
         }
-        Ok(Outcome { ending: solved.ending, slopes: self.slopes(&values, &cones, &solved), values, curvature })
+        Ok(Outcome {
+            ending: solved.ending,
+            objective: solved.objective,
+            slopes: self.slopes(&values, &cones, &solved),
+            values,
+            curvature,
+        })
     }
 }

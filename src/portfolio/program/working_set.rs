@@ -127,7 +127,12 @@ fn relative_risk(point: &Point, request: &Request) -> f64 {
 }
 
 /// The optimum by pivoting from the `last` point, or else from the warm start or from the set in equal shares.
-fn pivoted(set: &WorkingSet, last: Option<&Point>, program: &Program, request: &Request) -> Result<Option<Point>> {
+fn pivoted(
+    set: &WorkingSet,
+    last: Option<&Point>,
+    program: &Program,
+    request: &Request,
+) -> Result<Option<Point>> {
     let assets = program.assets();
     let start: Vec<f64> = match (last, request.warm_start) {
         (Some(point), _) => {
@@ -135,10 +140,14 @@ fn pivoted(set: &WorkingSet, last: Option<&Point>, program: &Program, request: &
             point.values[..assets].iter().map(|value| value / scale).collect()
         }
         (None, Some(weights)) => weights.to_vec(),
-        (None, None) => set.variables[..assets].iter().map(|&is_in| f64::from(is_in) / assets as f64).collect(),
+        (None, None) => {
+            set.variables[..assets].iter().map(|&is_in| f64::from(is_in) / assets as f64).collect()
+        }
     };
     let point = pivoting::minimise(program, &start, request)?;
-    if std::env::var_os("PIVOT").is_some() { eprintln!("PIVOTED {}", point.is_some()); } //DEBUG
+    if std::env::var_os("PIVOT").is_some() {
+        eprintln!("PIVOTED {}", point.is_some());
+    } //DEBUG
     Ok(point.filter(|point| relative_risk(point, request) >= FAINT_RISK))
 }
 

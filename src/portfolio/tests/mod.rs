@@ -3,5 +3,6 @@ mod counts;
 mod downside;
 mod limits;
 mod objectives;
+mod pivoting;
 pub mod properties;
 pub mod world;

@@ -153,7 +153,6 @@ proptest! {
     #[test]
     fn the_working_set_agrees_with_the_whole_problem(size in 31..70_usize, seed in 0..1000_u64, mandate in mandates()) {
         let world = World::new(size, seed);
-        let mandate = Mandate { short: false, ..mandate };
         let request = world.request(&mandate);
         let measure = mandate.objective.definition().risk;
         let mut statement = FeasibleSet::of(&request).unwrap().program(&request).unwrap();

@@ -133,7 +133,7 @@ fn add_risk(figures: &mut Figures, assessed: Assessed) {
     let Tail { value_at_risk, expected_shortfall, .. } = *tail;
     let in_money = value_at_risk * assessed.amount();
     figures.add_marked(Rank::Headline, format!("VaR {level} {span}"), PERCENT, value_at_risk, pending);
-    figures.add_marked(Rank::Headline, "  in money", Format::Fixed(0), in_money, pending);
+    figures.add_marked(Rank::Headline, "  in money", Format::Money(0), in_money, pending);
     figures.add_marked(Rank::Support, format!("shortfall {level}"), PERCENT, expected_shortfall, pending);
     for row in &mut figures.rows[first_loss..] {
         row.periods = Some(tail.periods);
@@ -184,7 +184,7 @@ fn add_trading(figures: &mut Figures, solution: &Solution) {
         figures.add(Rank::Price, "trading cost", Format::Percent(3), trades.cost);
     }
     if let Some(orders) = &trades.orders {
-        figures.add(Rank::Detail, "cash left", Format::Fixed(2), orders.cash);
+        figures.add(Rank::Detail, "cash left", Format::Money(2), orders.cash);
     }
 }
 
@@ -299,7 +299,7 @@ pub fn tails(solution: &Solution) -> Table {
         table = table.numbers(heading, PERCENT, losses.clone());
         table = table.numbers(
             &format!("{heading} money"),
-            Format::Fixed(0),
+            Format::Money(0),
             losses.iter().map(|loss| loss * assessed.amount()),
         );
     }

@@ -121,7 +121,7 @@ pub fn trades(solution: &Solution) -> Table {
     table
         .numbers("shares", Format::Fixed(if are_whole { 0 } else { 4 }), each(&orders.shares))
         .numbers("price", Format::Fixed(2), each(&book.prices))
-        .numbers("value", Format::Fixed(2), each(&orders.values))
+        .numbers("value", Format::Money(2), each(&orders.values))
         .numbers("after", WEIGHT, each(&orders.weights))
 }
 

@@ -62,6 +62,13 @@ fn largest_trades(verb: &str, sign: f64, solution: &Solution) -> Option<String> 
     (!names.is_empty()).then(|| format!("{verb} {}", joined(&names)))
 }
 
+/// "from 15.7% to 12.1%", with a second decimal if the first shows no change.
+fn from_to(before: f64, after: f64) -> String {
+    let is_close = Format::Percent(1).show(before) == Format::Percent(1).show(after);
+    let format = Format::Percent(if is_close { 2 } else { 1 });
+    format!("from {} to {}", format.show(before), format.show(after))
+}
+
 /// Where the risk comes from, and what the trades would change.
 pub fn sentences(solution: &Solution) -> String {
     let proposed = Assessed::proposed(solution);
@@ -75,17 +82,12 @@ pub fn sentences(solution: &Solution) -> String {
     if trades.is_empty() {
         return format!("{sources} No trade improves on them.");
     }
-    let show = |value: f64| Format::Percent(1).show(value);
     let is_pending = solution.statement().basis == Basis::Pending;
     let risk = if is_pending { "the model's volatility" } else { "volatility" };
-    let mut change =
-        format!("{risk} from {} to {} a year", show(held.volatility()), show(proposed.volatility()));
+    let mut change = format!("{risk} {} a year", from_to(held.volatility(), proposed.volatility()));
     if !held.yearly_return().is_nan() {
-        change += &format!(
-            " and expected return from {} to {}",
-            show(held.yearly_return()),
-            show(proposed.yearly_return())
-        );
+        change +=
+            &format!(" and expected return {}", from_to(held.yearly_return(), proposed.yearly_return()));
     }
     let lead = if solution.is_stressed() { "Under the stress, the" } else { "The" };
     format!("{sources} {lead} trades take {change}, mainly by {}.", trades.join(", and "))

@@ -95,7 +95,7 @@ pub fn of_settings(study: &Study, settings: impl IntoIterator<Item = Setting>) -
         let values = study.values(setting);
         if values.is_empty() {
             fields.push(Field::of(setting, None));
-        } else if matches!(setting.definition().form, Form::Named { .. }) {
+        } else if matches!(setting.definition().form, Form::Named { .. } | Form::Paths) {
             fields.extend(values.iter().map(|value| Field::of(setting, Some(value))));
         } else {
             fields.push(Field::of(setting, Some(&values.join(","))));

@@ -271,3 +271,13 @@ fn prices_in_other_units_than_the_markets_are_warned_of() {
         "about 0.01000 times the market data's",
     );
 }
+
+#[test]
+fn cash_outside_the_positions_counts_once_whatever_else_the_file_holds() {
+    for text in [
+        "Symbol,Quantity,Value\nA,50,500\n\nAccount,Cash Balance\nOne,300\nTwo,200\nTotal,500\n",
+        "Ending cash;500\n\nSymbol;Quantity;Value;Beta\nA;50;500;1,234\n",
+    ] {
+        assert_eq!(read(text).unwrap().book.weights, [0.5, 0.0], "{text}");
+    }
+}

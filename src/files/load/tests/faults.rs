@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use crate::files::load::{Kind, Sources, Units};
 use crate::files::size_limits;
-use crate::files::testing::{assert_holds, daily, lines, load, load_from, prices, prices_with};
+use crate::files::testing::{assert_holds, daily, lines, load, load_files, load_from, prices, prices_with};
 
 #[test]
 fn faults_name_their_place_and_a_way_out() {
@@ -116,10 +116,23 @@ fn a_setting_that_the_file_gives_nothing_to_do_draws_a_warning() {
     in_gbk.hints.set_encoding("gbk").unwrap();
     for (sources, warning) in [
         (Sources { units: Some(Units::Percent), ..Sources::default() }, "--units has no effect on prices"),
-        (Sources { timezone: Some(chrono_tz::Asia::Tokyo), ..Sources::default() }, "--timezone has no effect"),
+        (
+            Sources { timezone: Some(chrono_tz::Asia::Tokyo), ..Sources::default() },
+            "--timezone has no effect",
+        ),
         (in_gbk, "--encoding GBK has no effect"),
     ] {
         let dataset = load_from(prices().replace("A,B", "Ä,B"), sources).unwrap();
         assert_holds(lines(&dataset.notes), warning);
+    }
+}
+
+#[test]
+fn files_in_different_units_draw_a_warning() {
+    let returns = |name: &str, scale: f64| daily(80, name, |t| (scale * (t as f64).sin()).to_string());
+    for (scale, differ) in [(1.0, true), (0.02, false)] {
+        let (first, second) = (returns("A", 0.01), returns("B", scale));
+        let dataset = load_files(&[("a.csv", first.as_bytes()), ("b.csv", second.as_bytes())]).unwrap();
+        assert_eq!(lines(&dataset.notes).contains("look like percent"), differ);
     }
 }

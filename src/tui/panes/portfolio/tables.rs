@@ -81,22 +81,28 @@ fn weight_columns(solution: &Solution, results: &Results) -> Table {
     if let Some((_, pinned)) = results.pinned().next_back() {
         table = table.aligned(VS_PIN, changes_from(pinned, solution));
     }
-    let headings: &[(&str, &str)] = if solution.books.held.is_some() {
+    let has_holdings = solution.books.held.is_some();
+    if has_holdings {
         for column in table.columns.iter_mut().filter(|column| ["held", "active"].contains(&&*column.name)) {
             if let Values::Numbers(_, format) = &mut column.values {
                 *format = Format::Percent(1);
             }
         }
-        &[
+    }
+    let risk = ("risk_share", "risk");
+    let active = ("active", "active");
+    let headings: &[(&str, &str)] = match (has_holdings, results.pinned().next().is_some()) {
+        (false, _) => &[("weight", "weight"), (VS_PIN, VS_PIN), risk, active],
+        (true, false) => &[("held", HELD), ("held_risk_share", "risk"), ("weight", PROPOSED), risk, active],
+        // The three books come first, as a narrow box has room for no more.
+        (true, true) => &[
             ("held", HELD),
-            ("held_risk_share", "risk"),
             ("weight", PROPOSED),
-            ("risk_share", "risk"),
-            ("active", "active"),
             (VS_PIN, VS_PIN),
-        ]
-    } else {
-        &[("weight", "weight"), (VS_PIN, VS_PIN), ("risk_share", "risk"), ("active", "active")]
+            risk,
+            ("held_risk_share", "held risk"),
+            active,
+        ],
     };
     arranged(table, &[&[("asset", "asset")], headings, &[("bound", "")]].concat())
 }
