@@ -1,6 +1,7 @@
 //! One portfolio through time: its trades, its drift between them, and what it earns.
 
 use crate::market::{Market, Period};
+use crate::models::without_drift;
 use crate::numeric::symmetric;
 
 /// Weights to trade to, over some of the market's assets.
@@ -44,11 +45,11 @@ pub struct Account {
     breaks_limits: bool,
     /// Net of costs and financing; NaN where the market has no returns.
     pub returns: Vec<f64>,
-    /// The positions' return over the volatility predicted for it.
-    pub shocks: Vec<f64>,
+    /// What the positions made, before costs and financing.
+    earnings: Vec<f64>,
     pub predicted_variances: Vec<f64>,
-    /// From the realized matrix where there is one, else the squared return.
-    pub realized_variances: Vec<f64>,
+    /// By the realized matrix, where there is one.
+    measured_variances: Vec<Option<f64>>,
     /// Purchases and sales, but for the first rebalance.
     pub turnover: Vec<f64>,
     pub rebalances: Vec<Rebalance>,
@@ -99,6 +100,24 @@ impl Account {
         self.weights = target;
     }
 
+    /// The earnings less any evident mean, such as a bill's interest, which is no risk.
+    fn surprises(&self) -> Vec<f64> {
+        let (idle, invested) = self.earnings.split_at(self.idle);
+        [idle, &without_drift(invested)].concat()
+    }
+
+    /// Each period's surprise over the volatility predicted for it.
+    pub fn shocks(&self) -> Vec<f64> {
+        let pairs = self.surprises().into_iter().zip(&self.predicted_variances);
+        pairs.map(|(surprise, variance)| surprise / variance.sqrt()).collect()
+    }
+
+    /// By the realized matrix where there is one, and else the squared surprise.
+    pub fn realized_variances(&self) -> Vec<f64> {
+        let pairs = self.surprises().into_iter().zip(&self.measured_variances);
+        pairs.map(|(surprise, measured)| measured.unwrap_or(surprise * surprise)).collect()
+    }
+
     fn positions(&self) -> Vec<usize> {
         (0..self.weights.len()).filter(|&asset| self.weights[asset] != 0.0).collect()
     }
@@ -138,9 +157,9 @@ impl Account {
         let borrowed: f64 = self.weights.iter().map(|weight| (-weight).max(0.0)).sum();
         let total = earned + cash * self.financing.interest - borrowed * self.financing.borrow_fee;
 
-        self.realized_variances.push(self.measured_variance(market, row).unwrap_or(earned * earned));
+        self.measured_variances.push(self.measured_variance(market, row));
         self.predicted_variances.push(self.predicted);
-        self.shocks.push(earned / self.predicted.sqrt());
+        self.earnings.push(earned);
         self.returns.push(total - self.unpaid * (1.0 + total));
         self.unpaid = 0.0;
         self.turnover.resize(self.returns.len(), 0.0);

@@ -94,7 +94,7 @@ impl Question<'_> {
         if record.cancelled {
             return Err(Error::Cancelled);
         }
-        let mut shocks = record.tracks[0].accounts.iter().map(|account| Shocks::latest(&account.shocks));
+        let mut shocks = record.tracks[0].accounts.iter().map(|account| Shocks::latest(&account.shocks()));
         Ok(PastShocks {
             proposed: shocks.next().unwrap_or_default(),
             held: shocks.next().unwrap_or_default(),

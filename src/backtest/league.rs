@@ -35,7 +35,7 @@ impl Performance {
     pub fn of(account: &Account, first: usize, periods_per_year: f64) -> Self {
         let first = first.max(account.idle).min(account.returns.len());
         let returns = &account.returns[first..];
-        let realized = &account.realized_variances[first..];
+        let realized = &account.realized_variances()[first..];
         let yearly = |series: &[f64]| periods_per_year * stats::mean(series.iter().copied());
         let average = yearly(returns);
         let if_known = |figure: f64| if average.is_nan() { f64::NAN } else { figure };
@@ -67,7 +67,7 @@ pub struct Breaches {
 impl Breaches {
     /// Each period's value at risk comes from the account's shocks before it, as a portfolio's does.
     fn of(account: &Account) -> Vec<Self> {
-        let shocks: Vec<f64> = account.shocks.iter().copied().filter(|shock| shock.is_finite()).collect();
+        let shocks: Vec<f64> = account.shocks().into_iter().filter(|shock| shock.is_finite()).collect();
         if shocks.is_empty() {
             return Vec::new();
         }

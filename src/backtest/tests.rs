@@ -3,6 +3,7 @@ use approx::{assert_abs_diff_eq, assert_relative_eq};
 use super::account::{Account, Decision, Financing};
 use super::calibration::Question;
 use super::league::{self, Performance, Standing};
+use super::shocks::Shocks;
 use super::{Backtest, Policy, Rebalancing, Record, Role, Schedule, Scoring, Yardstick, loss};
 use crate::market::calendar::Span;
 use crate::market::{Market, Panel, Period};
@@ -11,6 +12,7 @@ use crate::models::mean::MeanModel;
 use crate::models::registry::MODELS;
 use crate::models::{Forecast, Spec};
 use crate::numeric::linalg::{self, Cholesky};
+use crate::numeric::random::Random;
 use crate::numeric::{Matrix, Progress, stats, symmetric};
 use crate::portfolio::{Mandate, Objective, Request, ReturnEstimates};
 use crate::setting::LimitKind;
@@ -395,4 +397,18 @@ fn replaying_shows_that_an_optimiser_picks_the_forecasts_errors_and_fixed_weight
     assert_eq!(shocks.proposed.count(), 550);
     assert!(shocks.proposed.factor() > 1.25, "{}", shocks.proposed.factor());
     assert_abs_diff_eq!(shocks.held.factor(), 1.0, epsilon = 0.12);
+}
+
+#[test]
+fn a_bill_s_interest_is_no_shock() {
+    const VOLATILITY: f64 = 2e-5;
+    let mut market = returns_market(400, 4, 6);
+    let mut random = Random::new(7);
+    for t in 0..400 {
+        market.returns.as_mut().unwrap().row_mut(t)[0] = 2e-4 + VOLATILITY * random.normal();
+    }
+    let tested = run(&market, &["auto"], rolling(100, 50, 10), Mandate::default());
+    assert_abs_diff_eq!(Shocks::latest(&tested.account().shocks()).factor(), 1.0, epsilon = 0.2);
+    let performance = Performance::of(tested.account(), 0, 1.0);
+    assert_relative_eq!(performance.realized_risk, VOLATILITY, max_relative = 0.25);
 }

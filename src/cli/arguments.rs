@@ -1,5 +1,7 @@
 //! The commands and their flags. Those of a study are made from the table of settings.
 
+use std::ffi::OsString;
+
 use clap::{Arg, ArgAction, Command, value_parser};
 use strum::{EnumIter, EnumString, IntoEnumIterator, IntoStaticStr, VariantNames};
 
@@ -224,16 +226,27 @@ fn simulation_flags() -> Vec<Arg> {
     ]
 }
 
+/// As much of the command line as it takes to read these `arguments`. Most of a short run would go to the rest.
+pub fn program_for(arguments: &[OsString]) -> Command {
+    match arguments.get(1).and_then(|first| first.to_str()?.parse::<Subcommand>().ok()) {
+        Some(subcommand) => bare_program().subcommand(subcommand.command()),
+        None => program(),
+    }
+}
+
+fn bare_program() -> Command {
+    Command::new("tensorfolio").max_term_width(110)
+}
+
 /// The whole command line. With no command, it takes every setting and opens the workstation.
 pub fn program() -> Command {
-    let program = Command::new("tensorfolio")
+    let program = bare_program()
         .version(env!("CARGO_PKG_VERSION"))
         .about(
             "A terminal portfolio workstation. With no command it opens the workstation; try \
              `tensorfolio demo:styles`.",
         )
         .args_conflicts_with_subcommands(true)
-        .max_term_width(110)
         .arg(flag("resume", "Open the most recent session").conflicts_with("session"))
         .arg(flag("no-mouse", "Leave the mouse to the terminal"));
     with_settings(program, Stage::Backtest).subcommands(Subcommand::iter().map(Subcommand::command))

@@ -17,9 +17,9 @@ pub fn texts<'a>(matches: &'a ArgMatches, name: &str) -> Vec<&'a str> {
     }
 }
 
-/// The file that a flag names.
+/// The file that a flag names. On Unix, `-` is standard output.
 pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
-    text(matches, name).map(Path::new)
+    text(matches, name).map(|typed| Path::new(if cfg!(unix) && typed == "-" { "/dev/stdout" } else { typed }))
 }
 
 /// The value of a flag that counts something.

@@ -35,7 +35,7 @@ pub enum Part {
 }
 
 /// A command's result. Each form of it is made only if it is asked for.
-pub trait Output {
+pub trait Output: Send {
     /// For `--json`: an object, to which the notes are added.
     fn json(&self) -> Value;
 

@@ -78,7 +78,8 @@ fn unused_models(subcommand: Subcommand, matches: &ArgMatches) -> Option<Note> {
 /// The exit code is 0 on success, 1 for bad data or an impossible request, 2 for bad usage, and 130 if it
 /// was interrupted.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    let matches = match arguments::program().try_get_matches_from(arguments) {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let matches = match arguments::program_for(&arguments).try_get_matches_from(arguments) {
         Ok(matches) => matches,
         Err(error) => {
             let _ = error.print();

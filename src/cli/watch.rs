@@ -36,7 +36,7 @@ fn show(bar: &ProgressBar, progress: &Progress) {
 }
 
 /// Runs `work` while another thread shows its progress.
-pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
+pub fn watched<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> Result<T> {
     let progress = &Progress::watched();
     let interrupted = &Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
@@ -59,6 +59,7 @@ pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
         });
         // Dropping this, even in a panic, ends the other thread.
         let _finished = finished;
-        work(progress)
+        // On one of the pool's own threads, the work need not sleep and wake at each parallel step.
+        rayon::scope(|_| work(progress))
     })
 }

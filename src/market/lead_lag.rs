@@ -3,11 +3,8 @@
 //! Each asset is compared with the average of all and with a few assets from across the list, so the cost is
 //! linear in the number of assets.
 
-use rayon::prelude::*;
-
 use super::panel::Panel;
-use crate::numeric::linalg::dot;
-use crate::numeric::stats;
+use crate::numeric::{MatRef, Matrix, linalg};
 
 /// Only the latest periods are looked at, and a pair needs at least so many.
 const MOST_PERIODS: usize = 1000;
@@ -35,58 +32,82 @@ pub struct Lag {
     pub simultaneous: f64,
 }
 
+/// For each column, the sum of `term(column, value)` over its values, passing over NaN.
+#[inline(always)]
+fn column_sums(rows: &[f64], width: usize, term: impl Fn(usize, f64) -> f64) -> Vec<f64> {
+    let mut sums = vec![0.0; width];
+    for row in rows.chunks_exact(width) {
+        for (column, (sum, &value)) in sums.iter_mut().zip(row).enumerate() {
+            let term = term(column, value);
+            *sum += if value.is_nan() { 0.0 } else { term };
+        }
+    }
+    sums
+}
+
 /// Returns that are centred, clipped and scaled to length one, with zero for a gap.
 struct Series {
-    asset: Option<usize>,
+    /// Period after period.
     values: Vec<f64>,
-    observations: usize,
+    /// By series.
+    observations: Vec<f64>,
 }
 
 impl Series {
-    fn new(asset: Option<usize>, mut values: Vec<f64>) -> Self {
-        let observations = known(&values).count();
-        let centre = stats::mean(known(&values));
-        let bound = CLIP * stats::mean(known(&values).map(|value| (value - centre).abs()));
-        for value in values.iter_mut().filter(|value| !value.is_nan()) {
-            *value = (*value - centre).max(-bound).min(bound);
+    fn new(rows: &[f64], width: usize) -> Self {
+        let observations = column_sums(rows, width, |_, _| 1.0);
+        let means =
+            |sums: Vec<f64>| Vec::from_iter(sums.iter().zip(&observations).map(|(sum, count)| sum / count));
+        let centres = &means(column_sums(rows, width, |_, value| value))[..width];
+        let sizes =
+            &means(column_sums(rows, width, |column, value| (value - centres[column]).abs()))[..width];
+        let clipped = |column: usize, value: f64| {
+            let bound = CLIP * sizes[column];
+            let centred = value - centres[column];
+            let below_top = if centred < bound { centred } else { bound };
+            if below_top > -bound { below_top } else { -bound }
+        };
+        let clipped_centres = &means(column_sums(rows, width, clipped))[..width];
+        let centred = |column: usize, value: f64| clipped(column, value) - clipped_centres[column];
+        let squares = column_sums(rows, width, |column, value| centred(column, value).powi(2));
+        let scales: Vec<f64> =
+            squares.iter().map(|&sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect();
+
+        let mut values = Vec::with_capacity(rows.len());
+        for row in rows.chunks_exact(width) {
+            values.extend(row.iter().zip(&scales).enumerate().map(|(column, (&value, scale))| {
+                let scaled = scale * centred(column, value);
+                if value.is_nan() { 0.0 } else { scaled }
+            }));
         }
-        let clipped_centre = stats::mean(known(&values));
-        for value in &mut values {
-            *value = if value.is_nan() { 0.0 } else { *value - clipped_centre };
-        }
-        let length = dot(&values, &values).sqrt().max(f64::MIN_POSITIVE);
-        for value in &mut values {
-            *value /= length;
-        }
-        Self { asset, values, observations }
+        Self { values, observations }
     }
 
-    /// How it follows `leader`, if that is beyond what chance gives, which is `critical` standard errors.
-    fn lag_behind(&self, leader: &Self, critical: f64) -> Option<Lag> {
-        let observations = self.observations.min(leader.observations);
-        let lagged = dot(&self.values[1..], &leader.values);
-        let least = LEAST_CORRELATION.max(critical / (observations as f64).sqrt());
-        if observations < FEWEST_PERIODS || lagged.abs() < least {
-            return None;
-        }
-        let simultaneous = dot(&self.values, &leader.values);
-        let lag = Lag { follower: self.asset, leader: leader.asset, lagged, simultaneous };
-        (lagged.abs() > LEAST_MULTIPLE * simultaneous.abs()).then_some(lag)
+    fn matrix(&self) -> MatRef<'_, f64> {
+        let width = self.observations.len();
+        MatRef::from_row_major_slice(&self.values, self.values.len() / width, width)
     }
 }
 
-fn known(values: &[f64]) -> impl Iterator<Item = f64> {
-    values.iter().copied().filter(|value| !value.is_nan())
+/// The series that every asset is compared with: some of the `usable` assets, and last the average of those.
+struct References {
+    assets: Vec<Option<usize>>,
+    /// A column each.
+    values: Matrix,
 }
 
-fn average(all: &[Series], periods: usize) -> Series {
-    let mut total = vec![0.0; periods];
-    for series in all {
-        for (total, value) in total.iter_mut().zip(&series.values) {
-            *total += value;
+impl References {
+    fn new(all: MatRef<f64>, usable: &[usize]) -> Self {
+        let mut is_usable = vec![0.0; all.ncols()];
+        for &asset in usable {
+            is_usable[asset] = 1.0;
         }
+        let average = Series::new(&linalg::apply(all, &is_usable), 1).values;
+        let picked = usable.iter().step_by(usable.len().div_ceil(REFERENCES).max(1));
+        let assets: Vec<Option<usize>> = picked.copied().map(Some).chain([None]).collect();
+        let value = |period: usize, k: usize| assets[k].map_or(average[period], |asset| all[(period, asset)]);
+        Self { values: Matrix::from_fn(all.nrows(), assets.len(), value), assets }
     }
-    Series::new(None, total)
 }
 
 /// The pairs whose lagged correlation is far above the one within a period, the strongest first.
@@ -95,29 +116,35 @@ pub fn lags(returns: &Panel) -> Vec<Lag> {
     if periods < FEWEST_PERIODS || returns.width() < 2 {
         return Vec::new();
     }
-    let first_row = returns.height() - periods;
-    let latest = |asset: usize| Series::new(Some(asset), returns.column(asset).skip(first_row).collect());
-    let mut all: Vec<Series> = (0..returns.width()).into_par_iter().map(latest).collect();
-    all.retain(|series| series.observations >= FEWEST_PERIODS);
-    let average = average(&all, periods);
-    let mut references: Vec<&Series> = all.iter().step_by(all.len().div_ceil(REFERENCES).max(1)).collect();
-    references.push(&average);
+    let series = Series::new(returns.rows(returns.height() - periods..returns.height()), returns.width());
+    let observations =
+        |asset: Option<usize>| asset.map_or(periods as f64, |asset| series.observations[asset]);
+    let usable: Vec<usize> =
+        (0..returns.width()).filter(|&asset| series.observations[asset] >= FEWEST_PERIODS as f64).collect();
+    let all = series.matrix();
+    let references = References::new(all, &usable);
+    let others = references.values.as_ref();
+    let simultaneous = linalg::cross(all, others);
+    let following = linalg::cross(all.subrows(1, periods - 1), others.subrows(0, periods - 1));
+    let leading = linalg::cross(all.subrows(0, periods - 1), others.subrows(1, periods - 1));
 
     // The largest of n standard normal draws is about √(2 ln n).
-    let comparisons = 2 * all.len() * references.len();
+    let comparisons = 2 * usable.len() * references.assets.len();
     let critical = (2.0 * (comparisons as f64).ln()).sqrt() + MARGIN;
-    let mut lags: Vec<Lag> =
-        all.par_iter().flat_map_iter(|series| lags_of(series, &references, critical)).collect();
-    lags.sort_by(|a, b| b.lagged.abs().total_cmp(&a.lagged.abs()));
-    lags
-}
-
-fn lags_of(series: &Series, references: &[&Series], critical: f64) -> Vec<Lag> {
     let mut lags = Vec::new();
-    for reference in references {
-        lags.extend(series.lag_behind(reference, critical));
-        lags.extend(reference.lag_behind(series, critical));
+    for asset in usable {
+        for (k, &other) in references.assets.iter().enumerate() {
+            let by_chance = critical / observations(Some(asset)).min(observations(other)).sqrt();
+            let simultaneous = simultaneous[(asset, k)];
+            let least = LEAST_CORRELATION.max(by_chance).max(LEAST_MULTIPLE * simultaneous.abs());
+            let both = [
+                Lag { follower: Some(asset), leader: other, lagged: following[(asset, k)], simultaneous },
+                Lag { follower: other, leader: Some(asset), lagged: leading[(asset, k)], simultaneous },
+            ];
+            lags.extend(both.into_iter().filter(|lag| lag.lagged.abs() > least));
+        }
     }
+    lags.sort_by(|a, b| b.lagged.abs().total_cmp(&a.lagged.abs()));
     lags
 }
 

@@ -1,5 +1,7 @@
 //! Expected returns, for the objectives that need them.
 
+use rayon::prelude::*;
+
 use super::cells::pooled_returns;
 use super::tensor_autoregression::TensorAutoregression;
 use crate::error::{Result, refuse};
@@ -65,24 +67,25 @@ struct SampleMean {
 fn sample_means(returns: MatRef<f64>) -> Vec<SampleMean> {
     let market: Vec<f64> = returns.row_iter().map(|row| known_mean(row.iter())).collect();
     let whole_market_mean = known_mean(market.iter());
-    let columns = returns.to_owned();
-    let mut assets = Vec::new();
-    for asset in 0..columns.ncols() {
-        let pairs = columns.col_as_slice(asset).iter().zip(&market);
-        let (mut own, mut beside): (Vec<f64>, Vec<f64>) =
-            pairs.filter(|(own, _)| !own.is_nan()).map(|(&own, &market)| (own, market)).unzip();
+    let of_asset = |asset: usize| {
+        let mut own = Vec::with_capacity(market.len());
+        let mut beside = Vec::with_capacity(market.len());
+        for (&earned, &of_market) in returns.col(asset).iter().zip(&market).filter(|(own, _)| !own.is_nan()) {
+            own.push(earned);
+            beside.push(of_market);
+        }
         let own_mean = centre(&mut own);
         let market_mean = centre(&mut beside);
         let market_squares = linalg::dot(&beside, &beside).max(f64::MIN_POSITIVE);
         let beta = linalg::dot(&own, &beside) / market_squares;
         let residual_squares = (linalg::dot(&own, &own) - beta * beta * market_squares).max(0.0);
-        assets.push(SampleMean {
+        SampleMean {
             mean: own_mean + beta * (whole_market_mean - market_mean),
             beta,
             noise: residual_squares / (own.len() as f64).powi(2),
-        });
-    }
-    assets
+        }
+    };
+    (0..returns.ncols()).into_par_iter().map(of_asset).collect()
 }
 
 /// Takes their mean from the values, and returns it.

@@ -31,6 +31,7 @@ mod student;
 mod tensor_autoregression;
 
 pub use auto::History;
+pub use baseline::drifts::without_drift;
 pub use forecast::Forecast;
 pub use model::{Fitted, Model, admit};
 pub use registry::fit;

@@ -38,20 +38,24 @@ pub fn add_to_diagonal(matrix: &mut Matrix, amount: f64) {
 
 /// The matrix with the same correlations and the given variances. A row of zeros becomes uncorrelated.
 pub fn with_variances(matrix: &Matrix, variances: &[f64]) -> Matrix {
+    into_variances(matrix.clone(), variances)
+}
+
+/// The same, in place of the matrix.
+pub fn into_variances(mut matrix: Matrix, variances: &[f64]) -> Matrix {
     let scales: Vec<f64> = variances
         .iter()
-        .zip(diagonal(matrix))
+        .zip(diagonal(&matrix))
         .map(|(new, old)| if old > 0.0 { (new / old).sqrt() } else { 0.0 })
         .collect();
-    let mut result = matrix.clone();
     for (j, &variance) in variances.iter().enumerate() {
         let column_scale = scales[j];
-        for (entry, row_scale) in result.col_as_slice_mut(j).iter_mut().zip(&scales) {
+        for (entry, row_scale) in matrix.col_as_slice_mut(j).iter_mut().zip(&scales) {
             *entry *= row_scale * column_scale;
         }
-        result[(j, j)] = variance;
+        matrix[(j, j)] = variance;
     }
-    result
+    matrix
 }
 
 /// The correlation matrix of a covariance matrix.

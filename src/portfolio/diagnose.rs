@@ -5,10 +5,14 @@
 //! finds the least it must give.
 
 use super::conflict::{Conflict, SuggestedChange};
+use super::discrete::{self, Searched};
+use super::feasible_set::FeasibleSet;
 use super::limits::Limit;
+use super::optimise::optimise;
+use super::problem::Attempt;
 use super::program::{self, Expression, Program};
-use super::request::Request;
-use crate::error::{Result, refuse};
+use super::request::{Effort, Request};
+use crate::error::{Error, Result, refuse};
 use crate::message::message;
 use crate::setting::LimitKind;
 
@@ -20,6 +24,13 @@ const NOTHING: f64 = 1e-8;
 struct Loosening {
     place: usize,
     value: f64,
+}
+
+/// Changes that mend a conflict.
+struct Way {
+    changes: Vec<SuggestedChange>,
+    /// Whether they leave so little room that the solver stalls.
+    is_too_tight: bool,
 }
 
 /// How much a loosening disturbs the mandate, the least first.
@@ -105,7 +116,7 @@ impl Diagnosis<'_> {
     }
 
     /// The loosenings as settings, rounded outwards to as few decimals as still mend the conflict.
-    fn rounded(&self, loosenings: &[Loosening]) -> Result<Option<Vec<SuggestedChange>>> {
+    fn rounded(&self, loosenings: &[Loosening]) -> Result<Option<Way>> {
         for marks in [1e4, 1e6, 1e8] {
             let mut limits = self.limits.to_vec();
             let mut changes = Vec::new();
@@ -119,10 +130,32 @@ impl Diagnosis<'_> {
                 limit.value = value;
             }
             if !(Diagnosis { limits: &limits, request: self.request }).conflicts(&self.all())? {
-                return Ok(Some(changes));
+                return self.tried(changes, limits).map(Some);
             }
         }
         Ok(None)
+    }
+
+    /// Solves under the `limits` that some changes lead to, and adds what the counts and sizes must then give.
+    fn tried(&self, mut changes: Vec<SuggestedChange>, limits: Vec<Limit>) -> Result<Way> {
+        let set = FeasibleSet::new(limits, self.request.size());
+        let request = Request { effort: Effort::Quick, ..*self.request };
+        let relaxed = match optimise(&request, &set) {
+            Ok(Attempt::Found(relaxed)) => relaxed,
+            Ok(Attempt::Infeasible | Attempt::Stalled) => return Ok(Way { changes, is_too_tight: true }),
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            // What the objective itself cannot do is another matter, which the next solve names.
+            Ok(Attempt::Unreachable(_) | Attempt::Unbounded(_)) | Err(_) => {
+                return Ok(Way { changes, is_too_tight: false });
+            }
+        };
+        if request.mandate.is_discrete()
+            && let Searched::Nothing { proved } = discrete::search(&request, &set, &relaxed)?
+        {
+            let further = discrete::conflict(&request, &set, &relaxed, proved)?.alternatives;
+            changes.extend(further.into_iter().next().unwrap_or_default());
+        }
+        Ok(Way { changes, is_too_tight: false })
     }
 
     fn disturbance(&self, loosening: Loosening) -> Disturbance {
@@ -162,13 +195,14 @@ impl Diagnosis<'_> {
             }
         }
         candidates.sort_by(|a, b| worst(a).partial_cmp(&worst(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let mut alternatives = Vec::new();
+        let mut ways = Vec::new();
         for loosenings in candidates {
-            if let Some(changes) = self.rounded(&loosenings)? {
-                alternatives.push(changes);
-            }
+            ways.extend(self.rounded(&loosenings)?);
         }
-        Ok(alternatives)
+        if ways.iter().any(|way| !way.is_too_tight) {
+            ways.retain(|way| !way.is_too_tight);
+        }
+        Ok(ways.into_iter().map(|way| way.changes).collect())
     }
 }
 

@@ -52,7 +52,8 @@ impl FeasibleSet {
         Ok(Self::new(limits_in_force(request)?, request.size()))
     }
 
-    fn new(limits: Vec<Limit>, assets: usize) -> Self {
+    /// What these limits allow.
+    pub fn new(limits: Vec<Limit>, assets: usize) -> Self {
         let mut lower = vec![f64::NEG_INFINITY; assets];
         let mut upper = vec![f64::INFINITY; assets];
         let mut joint = Vec::new();

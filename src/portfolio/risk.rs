@@ -119,7 +119,7 @@ impl Breakdown {
             variance,
             risk_shares,
             groups,
-            gross_exposure,
+            gross_exposure: gross_exposure + request.unmodelled.abs(),
         })
     }
 }

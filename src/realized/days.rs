@@ -12,7 +12,8 @@ use super::variation::{downside_share, jump, quarticity};
 use crate::error::Result;
 use crate::market::Panel;
 use crate::note::{Note, warning};
-use crate::numeric::{Matrix, Progress, memory, stats, symmetric};
+use crate::numeric::lanes::vectorized;
+use crate::numeric::{MatRef, Matrix, Progress, memory, stats, symmetric};
 use crate::setting::Setting;
 use crate::text::listed;
 
@@ -20,6 +21,7 @@ use crate::text::listed;
 const COPIES_HELD: f64 = 3.0;
 /// An asset is thinly traded if, on its median day, a smaller share of the samples have a new price.
 const THIN_SHARE: f64 = 0.75;
+const SMALL_RETURN: f64 = 0.04;
 
 /// What was measured, with one row a trading day; NaN where an asset did not trade.
 pub struct Days {
@@ -159,29 +161,37 @@ fn note_on_thin_trading(assets: &[String], figures: &[Vec<AssetDay>]) -> Option<
 
 /// One row a step; zero for an asset without prices.
 fn log_returns(prices: &Panel) -> Matrix {
-    let assets = prices.width();
-    let values = prices.rows(0..prices.height());
-    Matrix::from_fn(prices.height() - 1, assets, |step, asset| {
-        log_return(values[step * assets + asset], values[(step + 1) * assets + asset])
-    })
+    let steps = prices.height() - 1;
+    let before = prices.rows(0..steps);
+    let after = prices.rows(1..steps + 1);
+    let mut returns = vec![0.0; before.len()];
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((earned, &before), &after) in returns.iter_mut().zip(before).zip(after) {
+                *earned = small_log_return(before, after);
+            }
+        },
+    );
+    for ((earned, before), after) in returns.iter_mut().zip(before).zip(after) {
+        if earned.abs() > SMALL_RETURN {
+            *earned = (after / before).ln();
+        }
+    }
+    MatRef::from_row_major_slice(&returns, steps, prices.width()).to_owned()
 }
 
-/// ln(after / before), or zero if either is NaN.
+/// ln(after / before) if that is at most [`SMALL_RETURN`], or zero if either is NaN.
 ///
-/// That is 2 artanh z with z = (after − before)/(after + before). For a small move, five terms of its series are
-/// exact to rounding and cheaper than a logarithm.
-#[inline]
-fn log_return(before: f64, after: f64) -> f64 {
-    const SMALL: f64 = 0.02;
+/// That is 2 artanh z with z = (after − before)/(after + before). Five terms of its series are then exact to
+/// rounding, and cheaper than a logarithm.
+#[inline(always)]
+fn small_log_return(before: f64, after: f64) -> f64 {
     let z = (after - before) / (after + before);
-    if z.abs() < SMALL {
-        let square = z * z;
-        z * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0)))))
-    } else if z.is_nan() {
-        0.0
-    } else {
-        (after / before).ln()
-    }
+    let square = z * z;
+    let series =
+        z * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0 + square * (2.0 / 9.0)))));
+    if z.is_nan() { 0.0 } else { series }
 }
 
 #[cfg(test)]

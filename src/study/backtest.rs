@@ -245,6 +245,7 @@ impl Pipeline {
         let standings = league::table(&record, schedule.horizon, market.periods_per_year);
         notes.extend(Situation { plan: &plan, task: Task::Backtest, market: Some(market) }.idle_settings());
         notes.extend(remarks::on_backtest(&record, &standings, &plan, schedule));
+        notes.extend(remarks::on_absent_subjects(&plan.mandate, market));
         notes.append(&mut record.notes);
         record.notes = gravest_first(notes);
         Ok(BacktestResult { dataset: dataset.clone(), schedule, cost: plan.mandate.cost, record, standings })

@@ -57,6 +57,8 @@ pub enum Need {
     Tail,
     /// Money to turn weights into shares with.
     Money,
+    /// Orders, or trades that a limit or a cost weighs.
+    Trading,
     /// Today's portfolio, and not a backtest.
     Today,
     /// One portfolio, and not a frontier of them.
@@ -110,6 +112,9 @@ impl Situation<'_> {
             Need::Outcomes => mandate.needs_outcomes(),
             Need::Tail => mandate.measures().any(|measure| measure.taken_on == TakenOn::Tail),
             Need::Money => plan.amount.is_some() || plan.holdings.is_some(),
+            Need::Trading => {
+                self.task != Task::Frontier || (plan.holdings.is_some() && mandate.looks_at_holdings())
+            }
             Need::Today => self.task != Task::Backtest,
             Need::OnePortfolio => self.task != Task::Frontier,
         }
@@ -173,7 +178,7 @@ impl Situation<'_> {
             ),
             Need::Money => message!("without {} or {}", Setting::Amount, Setting::Holdings),
             Need::Today => message!("in a backtest"),
-            Need::OnePortfolio => message!("on a frontier"),
+            Need::OnePortfolio | Need::Trading => message!("on a frontier"),
         };
         warning!("{} has no effect {}", setting, reason)
     }

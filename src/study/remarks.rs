@@ -3,7 +3,9 @@
 use super::plan::Plan;
 use crate::backtest::league::Standing;
 use crate::backtest::{Record, Schedule, Track};
+use crate::market::{Market, find_asset};
 use crate::note::{Note, assumption, information, warning};
+use crate::portfolio::Mandate;
 use crate::setting::Setting;
 use crate::text::{counted, listed, percent};
 
@@ -38,6 +40,27 @@ fn on_track(track: &Track, record: &Record, notes: &mut Vec<Note>) {
             counted(record.periods.len(), "period")
         ));
     }
+}
+
+/// A warning of limits on assets or groups that had no data on some of the periods.
+pub fn on_absent_subjects(mandate: &Mandate, market: &Market) -> Option<Note> {
+    let members = |name: &str| match find_asset(&market.assets, name) {
+        Ok(asset) => Some(vec![asset]),
+        Err(_) => market.styles.group(name).ok().map(|group| group.members),
+    };
+    let is_ever_absent = |members: Vec<usize>| {
+        (0..market.periods.len()).any(|row| members.iter().all(|&asset| !market.observed(row, asset)))
+    };
+    let mut absent: Vec<&str> = mandate.limits.iter().map(|limit| limit.subject.as_str()).collect();
+    absent.retain(|name| members(name).is_some_and(is_ever_absent));
+    absent.dedup();
+    if absent.is_empty() {
+        return None;
+    }
+    Some(warning!(
+        "the limits on {} were not kept before it had joined or after it had left, as nothing of it could be held",
+        listed(absent)
+    ))
 }
 
 fn on_hindsight(plan: &Plan, notes: &mut Vec<Note>) {

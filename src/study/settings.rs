@@ -392,7 +392,7 @@ settings! { |plan, text|
     Amount {
         help: "The money to invest, holdings included, for orders in shares",
         stage: Portfolio, form: dial("100000", 10_000.0),
-        placeholder: "MONEY", default: "none", needs: [Today],
+        placeholder: "MONEY", default: "none", needs: [Today, Trading],
         read: plan.amount = Some(number(text, 0.01..=1e15)?),
     }
     Fractional {

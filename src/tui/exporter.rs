@@ -160,6 +160,9 @@ impl Exporter {
             return Ok(());
         }
         let Some(table) = table else {
+            if desk.workspace.evaluator.is_busy() {
+                refuse!("nothing was written: “{name}” is still being worked out; try again in a moment");
+            }
             refuse!("nothing was written: there is no result for “{name}” under the settings as they stand");
         };
         self.worker.submit(desk.workspace.study(), move |_, _, emit| {

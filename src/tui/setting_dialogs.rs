@@ -27,7 +27,7 @@ fn subjects(forecast: &AssetForecast, setting: Setting) -> Vec<String> {
     }
     let mut names: Vec<String> = characteristics.iter().flat_map(|one| one.levels.clone()).collect();
     if matches!(setting, Setting::Limit(kind) if kind.definition().subject == limits::Subject::Group) {
-        names.extend(characteristics.iter().map(|one| one.name.clone()));
+        names.splice(0..0, characteristics.iter().map(|one| one.name.clone()));
     } else {
         names.extend_from_slice(&forecast.assets);
     }

@@ -7,8 +7,10 @@ use crate::cli::matches::{count, text};
 use crate::cli::output::{Output, Page, Part};
 use crate::cli::run::Run;
 use crate::error::Result;
+use crate::note::warning;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::portfolio::trade_curve::{TradePoint, TradingCap};
+use crate::setting::{LimitKind, Setting};
 use crate::study::views::portfolio as view;
 use crate::study::{Task, WhatIf};
 use crate::table::Table;
@@ -41,7 +43,15 @@ fn along_return(run: &Run, what_if: WhatIf, count: usize) -> Result<Page> {
 }
 
 fn along_trading(run: &Run, what_if: WhatIf, cap: TradingCap, count: usize) -> Result<Page> {
-    let notes = [what_if.forecast.data_notes(), what_if.notes(Task::Portfolio)].concat();
+    let mut notes = [what_if.forecast.data_notes(), what_if.notes(Task::Portfolio)].concat();
+    for setting in [LimitKind::Turnover.into(), Setting::MaxTrades] {
+        if what_if.plan.given.contains(&setting) {
+            notes.push(warning!(
+                "{} has no effect on this curve, which runs up to no cap on trading",
+                setting
+            ));
+        }
+    }
     let points = what_if.trade_curve(cap, count, run.progress)?;
     Ok(Page::of(TradeCurve { points, what_if }).noting(notes))
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::book::{Holdings, UnmodelledPosition};
-use super::lots::separate_namesakes;
+use super::lots::{separate_borrowed_tickers, separate_namesakes};
 use super::position::{Position, Subject};
 use super::positions::positions;
 use super::statement::{ReportedCash, Statement};
@@ -59,6 +59,7 @@ fn of_tables(
     let checked = remove_totals(rows, &mut notes);
     let mut rows = checked.positions;
     let mut is_confirmed = checked.is_confirmed;
+    separate_borrowed_tickers(&mut rows, &prices);
     separate_namesakes(&mut rows, &prices, &mut notes);
     note_cash_rows(&rows, &mut notes);
 
@@ -82,7 +83,10 @@ fn of_tables(
         );
     }
     notes.extend(unmodelled_notes(&holdings, symbols));
-    notes.extend(price_level_note(&holdings, &market_prices));
+    notes.extend(
+        price_level_note(&holdings, &market_prices)
+            .or_else(|| own_prices_note(&holdings, symbols, &market_prices)),
+    );
     if let Some(total) = holdings.total() {
         let check = if is_confirmed { ", as the file's own total says" } else { "" };
         let cash = trimmed(holdings.cash * total, 2);
@@ -133,6 +137,26 @@ fn price_level_note(holdings: &Holdings, market_prices: &[f64]) -> Option<Note> 
         "its prices are about {} times the market data's, which may be old or in another currency; \
          orders for assets that are not held use the market data's",
         significant(ratio)
+    ))
+}
+
+/// Says where orders are sized by a price of the file that is far from the market's last. Either may be the older.
+fn own_prices_note(holdings: &Holdings, symbols: &Symbols, market_prices: &[f64]) -> Option<Note> {
+    const FAR: f64 = 0.05;
+    let mut cases = Vec::new();
+    for ((name, own), last) in symbols.assets().iter().zip(&holdings.book.prices).zip(market_prices) {
+        // A bond is traded by the unit, and quoted by the hundred.
+        if [*own, 100.0 * own].iter().all(|price| (price / last - 1.0).abs() > FAR) {
+            cases.push(format!("{name} ({} against {})", trimmed(*own, 2), trimmed(*last, 2)));
+        }
+    }
+    if cases.is_empty() {
+        return None;
+    }
+    Some(warning!(
+        "weights and orders go by its own prices, which are far from the market data's last for {}; \
+         if the file is the older, export it again",
+        listed(cases)
     ))
 }
 

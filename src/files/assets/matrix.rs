@@ -55,7 +55,7 @@ pub fn read_matrix(path: &Path, hints: &Hints) -> Result<NamedMatrix> {
 
 fn plan(sheet: &mut Sheet, hints: &Hints) -> Result<Option<Plan>> {
     let sample = sheet.sample()?;
-    let numeric: Vec<Row> = sample.iter().filter(|row| row.has_numbers()).cloned().collect();
+    let numeric: Vec<Row> = sample.iter().filter(|row| row.has_numbers()).map(Row::borrowed).collect();
     let width = usual_width(&numeric);
     // R leaves out the heading of its row names, so the headings may be one short.
     let is_heading = |row: &Row| row.width() > 1 && row.width() + 1 >= width;

@@ -34,6 +34,8 @@ pub struct Position {
     pub value: Option<f64>,
     /// As a fraction.
     pub weight: Option<f64>,
+    /// Whether it is a bond or a derivative, which may go by the ticker of a share.
+    pub borrows_ticker: bool,
 }
 
 /// What a row says in words.
@@ -70,7 +72,16 @@ impl Position {
     /// A position of no size in nothing known.
     pub fn labelled(label: String) -> Self {
         let subject = Subject::Unknown(TotalLabel::No);
-        Self { subject, label, name: String::new(), quantity: None, price: None, value: None, weight: None }
+        Self {
+            subject,
+            label,
+            name: String::new(),
+            quantity: None,
+            price: None,
+            value: None,
+            weight: None,
+            borrows_ticker: false,
+        }
     }
 
     pub fn has_size(&self) -> bool {

@@ -9,6 +9,7 @@ use crate::files::cells::number::{Decimal, Reading};
 use crate::files::cells::words::word;
 use crate::files::hints::Hints;
 use crate::note::{Note, assumption};
+use crate::text::{excerpt, listed};
 
 /// Weights with a sum in these ranges are fractions, or percentages, whatever their heading says.
 const SUM_OF_FRACTIONS: std::ops::Range<f64> = 0.98..1.02;
@@ -53,6 +54,7 @@ impl<'a> Sizes<'a> {
         {
             sizes.weight_unit = 0.01;
         }
+        notes.extend(sizes.note_on_quantities());
         Ok(sizes)
     }
 
@@ -75,6 +77,44 @@ impl<'a> Sizes<'a> {
             notes.push(assumption!("the weights add up to {sum:.1}, and are taken to be in percent"));
         }
         are_in_percent
+    }
+
+    /// Says which column gives the quantities, if another one gives different ones.
+    fn note_on_quantities(&self) -> Option<Note> {
+        let read = self.quantity?;
+        let numbers = |place: usize| self.table.cells(place).map(|cell| cell.number(self.decimal).value());
+        let differs = |place: &usize| {
+            numbers(*place).any(|number| number.is_some()) && !numbers(*place).eq(numbers(read))
+        };
+        let others: Vec<usize> = self.table.columns(Role::Quantity).into_iter().filter(differs).collect();
+        if others.is_empty() {
+            return None;
+        }
+        Some(assumption!(
+            "the quantities are those under {}, and not {}",
+            excerpt(&self.table.headings[read]),
+            listed(others.iter().map(|&place| excerpt(&self.table.headings[place])))
+        ))
+    }
+
+    /// Some statements write a short position's sizes without their sign, and its side in words.
+    fn is_short(&self, row: &Row) -> Result<bool> {
+        let Some(place) = self.side else {
+            let mut cells = self.table.headings.iter().zip(&row.cells);
+            return Ok(cells.any(|(heading, cell)| {
+                vocabulary::may_name_sides(heading) && vocabulary::says_short(&cell.text())
+            }));
+        };
+        let side = row.cell(place);
+        match vocabulary::side_is_short(&side.text()) {
+            Some(is_short) => Ok(is_short),
+            None if side.is_missing() || !self.has_sum_like_cell(row) => Ok(false),
+            None => refuse!(
+                "{}: {} is no side; write long or short",
+                self.table.cell_name(row, place),
+                side.excerpt()
+            ),
+        }
     }
 
     fn heading(&self, place: Option<usize>) -> &str {
@@ -145,14 +185,14 @@ impl<'a> Sizes<'a> {
                 *value = -value.abs();
             }
         }
-        // Some statements write a short position's sizes without their sign.
-        let is_short = self.side.is_some_and(|place| word(&row.cell(place).text()) == "short");
+        let is_short = self.is_short(row)?;
         let signed = |size: f64| if is_short { -size.abs() } else { size };
         Ok(Position {
             quantity: quantity.map(signed),
             price,
             value: value.map(signed),
             weight: weight.as_meant().map(|weight| signed(weight * weight_unit)),
+            borrows_ticker: vocabulary::borrows_tickers(class),
             ..Position::labelled(label)
         })
     }

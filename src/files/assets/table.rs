@@ -105,14 +105,18 @@ pub fn read_tables(path: &Path, hints: &Hints, notes: &mut Vec<Note>) -> Result<
 }
 
 impl AssetTable {
-    /// The columns with this role, the best first. Of two alike, one that names its currency is in the account's.
+    /// The columns with this role, the best first. Of two alike, one of a whole position comes before one of a part,
+    /// and one that names its currency is in the account's.
     pub fn columns(&self, role: Role) -> Vec<usize> {
         let rank = |place: usize| {
             self.roles[place].iter().find(|ranked| ranked.role == role).map(|ranked| ranked.rank)
         };
         let mut places: Vec<usize> =
             (0..self.headings.len()).filter(|&place| rank(place).is_some()).collect();
-        places.sort_by_key(|&place| (rank(place), !vocabulary::names_currency(&self.headings[place])));
+        places.sort_by_key(|&place| {
+            let heading = &self.headings[place];
+            (rank(place), vocabulary::names_a_part(heading), !vocabulary::names_currency(heading))
+        });
         places
     }
 

@@ -93,7 +93,7 @@ const HEADINGS: [(Role, &str); 15] = [
     (Role::Currency, "currency currencyprimary ccy wahrung waehrung devise divisa moneda moeda valuta"),
     (Role::RateToBase, "fxratetobase ratetobase"),
     (Role::Multiplier, "multiplier mult contractsize"),
-    (Role::Side, "side longshort"),
+    (Role::Side, "side longshort ls"),
     (Role::AsOf, "date asof asofdate reportdate datum stichtag fecha"),
     (Role::CashBalance, "endingcash cashbalance closingcash"),
     (
@@ -261,6 +261,36 @@ impl TotalLabel {
             Self::Perhaps
         }
     }
+}
+
+/// Whether a heading is about a part of a position, as "Available quantity" is.
+pub fn names_a_part(heading: &str) -> bool {
+    const PARTS: &str = "available sellable tradable tradeable free pledged collateral settled unsettled blocked \
+        frozen locked lent loaned pending discrepant";
+    words(heading).iter().any(|word| is_among(word, PARTS))
+}
+
+/// Whether a heading may stand over the sides of positions, among other things.
+pub fn may_name_sides(heading: &str) -> bool {
+    is_among(&word(heading), "type positiontype direction action")
+}
+
+/// Whether a word under such a heading says that its position is short, or was sold.
+pub fn says_short(text: &str) -> bool {
+    is_among(&word(text), "short sell sold sld sellshort shortsell")
+}
+
+/// Whether a word under the heading "Side" means short; none if it is no known side.
+pub fn side_is_short(text: &str) -> Option<bool> {
+    let side = word(text);
+    let is_long = side.is_empty() || is_among(&side, "long l buy b bought bot");
+    let is_short = says_short(text) || side == "s";
+    (is_long || is_short).then_some(is_short)
+}
+
+/// Whether a class of security may go by its issuer's or its underlying's ticker.
+pub fn borrows_tickers(class: &str) -> bool {
+    is_bond_class(class) || is_among(&word(class), "option options opt warrant warrants future futures fut")
 }
 
 /// Whether a class of security is priced per 100 of its face value.

@@ -206,6 +206,11 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// The same row, without a copy of its text.
+    pub fn borrowed(&self) -> Row<'_> {
+        Row { line: self.line, cells: self.cells.iter().map(Cell::borrowed).collect() }
+    }
+
     /// The cell in a column; empty beyond the row's end.
     #[inline]
     pub fn cell(&self, column: usize) -> &Cell<'a> {

@@ -5,6 +5,7 @@ pub mod dates;
 pub mod headings;
 mod months;
 pub mod number;
+pub mod plain;
 pub mod stamp;
 pub mod times;
 pub mod words;

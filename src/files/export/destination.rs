@@ -7,6 +7,7 @@ use crate::error::{Result, refuse};
 use crate::files::atomic::{check_writable, is_same_file, is_stream, resolved};
 use crate::files::formats::members::files_at;
 use crate::files::paths::shown;
+use crate::files::session::Store;
 
 fn check_apart_from_folder(path: &Path, folder: &Path) -> Result<()> {
     let is_inside = resolved(path).parent().is_some_and(|parent| is_same_file(parent, folder));
@@ -17,6 +18,14 @@ fn check_apart_from_folder(path: &Path, folder: &Path) -> Result<()> {
             shown(path),
             shown(folder)
         );
+    }
+    Ok(())
+}
+
+fn check_apart_from_sessions(path: &Path) -> Result<()> {
+    let Ok(store) = Store::of_user() else { return Ok(()) };
+    if resolved(path).parent().is_some_and(|parent| is_same_file(parent, store.folder())) {
+        refuse!("cannot write {}: the saved sessions are kept there; choose another folder", shown(path));
     }
     Ok(())
 }
@@ -40,7 +49,11 @@ fn check_apart(path: &Path, input: &Path) -> Result<()> {
 /// Refuses a destination that is one of the `inputs` or lies in one, that may not be written, or whose name
 /// promises a format that is not written.
 pub fn check_destination(path: &Path, inputs: &[&Path]) -> Result<()> {
+    if path == Path::new("-") {
+        refuse!("- is no name for a file here; give one such as weights.csv");
+    }
     Promise::of(path)?;
+    check_apart_from_sessions(path)?;
     for input in inputs {
         check_apart(path, input)?;
     }

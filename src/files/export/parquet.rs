@@ -55,6 +55,8 @@ fn as_io(error: impl Error) -> io::Error {
 pub struct Parquet {
     /// Made with the first batch, which settles the columns.
     writer: Option<FileWriter<BufWriter<File>>>,
+    /// Whether no batch will follow the first. A column without gaps then needs no mark for each of its cells.
+    pub is_one_batch: bool,
 }
 
 impl Parquet {
@@ -65,7 +67,8 @@ impl Parquet {
         let mut arrays = Vec::new();
         for column in table.columns {
             let array = to_arrow(column.values);
-            let field = Field::new(column.name.as_str().into(), array.dtype().clone(), true);
+            let may_have_gaps = !self.is_one_batch || array.null_count() > 0;
+            let field = Field::new(column.name.as_str().into(), array.dtype().clone(), may_have_gaps);
             if schema.insert(field.name.clone(), field).is_some() {
                 return Err(io::Error::other(format!("two columns are called {}, so use CSV", column.name)));
             }

@@ -2,7 +2,7 @@
 
 use super::decoding::{Piece, Pieces, utf16_of};
 use super::input::Input;
-use super::records::{self, BLANKS, SEPARATORS};
+use super::records::{self, BLANKS, Lines, SEPARATORS};
 use super::sheet::{Batch, Format, Sheet, Storage};
 use crate::error::{Result, refuse};
 use crate::files::cells::cell::{Cell, Row};
@@ -66,15 +66,25 @@ struct Text {
     separator: u8,
 }
 
+impl Text {
+    fn as_lines(&self) -> Lines<'_> {
+        Lines { text: &self.piece.text, first_line: self.piece.first_line, separator: self.separator }
+    }
+}
+
 impl Batch for Text {
     fn rows(&self) -> Box<dyn Iterator<Item = Row<'_>> + '_> {
+        let lines = self.as_lines();
         let mut last_width = 0;
-        Box::new(records::records(&self.piece.text, self.piece.first_line).map(move |record| {
-            let mut cells = Vec::with_capacity(last_width);
-            records::split(record.text, self.separator, &mut cells);
-            last_width = cells.len();
-            Row { line: record.line, cells }
+        Box::new(lines.records().map(move |record| {
+            let row = lines.row(&record, last_width);
+            last_width = row.cells.len();
+            row
         }))
+    }
+
+    fn lines(&self) -> Option<Lines<'_>> {
+        Some(self.as_lines())
     }
 
     fn note(&self) -> Option<Note> {

@@ -5,7 +5,7 @@
 
 use memchr::{memchr, memchr_iter, memchr2_iter};
 
-use crate::files::cells::cell::Cell;
+use crate::files::cells::cell::{Cell, Row};
 
 /// The separator that stands for any run of blanks.
 pub const BLANKS: u8 = b' ';
@@ -62,6 +62,29 @@ pub fn record_length(text: &[u8]) -> usize {
 pub struct Record<'a> {
     pub line: usize,
     pub text: &'a str,
+}
+
+/// Some whole records.
+#[derive(Clone, Copy)]
+pub struct Lines<'a> {
+    pub text: &'a str,
+    /// The number of the first in its file.
+    pub first_line: usize,
+    pub separator: u8,
+}
+
+impl<'a> Lines<'a> {
+    /// Those that hold more than separators.
+    pub fn records(self) -> impl Iterator<Item = Record<'a>> {
+        records(self.text, self.first_line)
+    }
+
+    /// A record cut into cells, of which about `width` are expected.
+    pub fn row(self, record: &Record<'a>, width: usize) -> Row<'a> {
+        let mut cells = Vec::with_capacity(width);
+        split(record.text, self.separator, &mut cells);
+        Row { line: record.line, cells }
+    }
 }
 
 /// The records of a text that hold more than separators. `first_line` is the number of its first line.

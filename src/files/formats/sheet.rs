@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use super::input::Input;
+use super::records::Lines;
 use crate::error::Result;
-use crate::files::cells::cell::{Cell, Row};
+use crate::files::cells::cell::Row;
 use crate::files::hints::Hints;
 use crate::note::Note;
 
@@ -24,6 +25,11 @@ pub trait Batch: Send {
     /// The rows that are not blank.
     fn rows(&self) -> Box<dyn Iterator<Item = Row<'_>> + '_>;
 
+    /// The same rows as lines of text that are not yet cut into cells, if that is how they are stored.
+    fn lines(&self) -> Option<Lines<'_>> {
+        None
+    }
+
     /// What the user should know of how these rows were read.
     fn note(&self) -> Option<Note> {
         None
@@ -32,10 +38,7 @@ pub trait Batch: Send {
 
 impl Batch for Vec<Row<'static>> {
     fn rows(&self) -> Box<dyn Iterator<Item = Row<'_>> + '_> {
-        Box::new(
-            self.iter()
-                .map(|row| Row { line: row.line, cells: row.cells.iter().map(Cell::borrowed).collect() }),
-        )
+        Box::new(self.iter().map(Row::borrowed))
     }
 }
 
@@ -146,7 +149,7 @@ impl<'a> Sheet<'a> {
     /// Enough of the first rows to tell what the sheet holds.
     pub fn sample(&mut self) -> Result<Vec<Row<'static>>> {
         const ROWS: usize = 300;
-        const CELLS: usize = 24_000;
+        const CELLS: usize = 12_000;
         const FEWEST_ROWS: usize = 24;
         const MOST_CELLS: usize = 2_000_000;
         self.first_rows(|rows, cells| {

@@ -144,7 +144,7 @@ impl Collector<'_> {
             demo::CURRENCIES => {
                 let mut read = |document: Document| self.read_document(document, Some(Kind::Prices));
                 containers::visit_bytes(demo::EURO_RATES, name, &sources.hints, &mut read)?;
-                for rate in self.collected.ledgers.values_mut().flat_map(Ledger::values_mut) {
+                for rate in self.collected.ledgers.values_mut().flat_map(Ledger::all_series_mut).flatten() {
                     *rate = rate.recip();
                 }
                 self.collected.notes.push(information!("{}", demo::CURRENCIES_NOTE));
@@ -176,6 +176,7 @@ impl Collector<'_> {
         if selected.is_empty() {
             self.skip(&document, refused!("it is empty; check the export that made it"))?;
         }
+        let has_company = document.is_member || self.sources.inputs.len() > 1;
         for table in selected {
             let sheet = &mut document.sheets[table.sheet];
             let request = Request {
@@ -186,7 +187,7 @@ impl Collector<'_> {
             match plan(sheet, table.table, request)? {
                 Planned::Table(plan) => {
                     let mut notes = notes.clone();
-                    self.read_table(&table.name, sheet, &plan, stated, &mut notes)?;
+                    self.read_table(has_company.then_some(&table.name), sheet, &plan, stated, &mut notes)?;
                     self.table_notes.add_table(&table.name, notes);
                 }
                 Planned::Nothing(reason) => self.skip(&document, reason)?,
@@ -205,9 +206,10 @@ impl Collector<'_> {
         Ok(())
     }
 
+    /// A table has a `name` here if others may be read beside it.
     fn read_table(
         &mut self,
-        name: &str,
+        name: Option<&String>,
         sheet: &mut Sheet,
         plan: &Plan,
         stated: Option<Kind>,
@@ -223,7 +225,7 @@ impl Collector<'_> {
             refuse!("it holds no rows of numbers; a table of prices or returns is expected");
         }
         let kind = guess::kind(&ledger, stated, plan.layout.contents)?;
-        if matches!(kind, Kind::Returns | Kind::Variances) {
+        if let (Some(name), Kind::Returns | Kind::Variances) = (name, kind) {
             self.units.push(SeemingUnits {
                 table: name.into(),
                 kind,

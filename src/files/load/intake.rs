@@ -255,9 +255,10 @@ fn are_decimal(ledger: &Ledger) -> bool {
 
 /// Turns these negative `codes` into missing values, and returns how many there were.
 fn clear_codes(ledger: &mut Ledger, codes: &[f64]) -> usize {
+    let (_, highest) = stats::extent(codes.iter().copied());
     let mut count = 0;
-    for value in ledger.values_mut() {
-        if *value < -1.0 && codes.contains(value) {
+    for series in ledger.all_series_mut() {
+        for value in series.iter_mut().filter(|value| **value <= highest && codes.contains(value)) {
             *value = f64::NAN;
             count += 1;
         }

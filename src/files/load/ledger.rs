@@ -158,9 +158,9 @@ impl Ledger {
         &self.series[asset][field as usize]
     }
 
-    /// Every value of every asset and field.
-    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut f64> {
-        self.series.iter_mut().flatten().flatten()
+    /// The series of every asset and field.
+    pub fn all_series_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.series.iter_mut().flatten()
     }
 
     /// Takes out the bars whose every price is zero, as vendors write a day without trading. Returns how many.

@@ -80,9 +80,26 @@ impl Findings {
     }
 }
 
+/// For each asset, whether it has a leap or a long rest. Few have, and one pass along the rows tells which.
+fn suspects(returns: &Panel) -> Vec<bool> {
+    let mut rests = vec![0.0_f64; returns.width()];
+    let mut counts = vec![0.0; returns.width()];
+    for row in 0..returns.height() {
+        for ((rest, count), earned) in rests.iter_mut().zip(&mut counts).zip(returns.row(row)) {
+            *rest = if *earned == 0.0 { *rest + 1.0 } else { 0.0 };
+            *count += f64::from((*rest >= STALE_PERIODS as f64) | (earned.abs() > LEAST_LEAP));
+        }
+    }
+    counts.iter().map(|&count| count > 0.0).collect()
+}
+
 fn findings(market: &Market) -> Vec<Findings> {
     let Some(returns) = &market.returns else { return Vec::new() };
+    let is_suspect = suspects(returns);
     let inspect = |asset: usize| {
+        if !is_suspect[asset] {
+            return Findings::default();
+        }
         Findings::of(&market.assets[asset], &market.periods, &Vec::from_iter(returns.column(asset)))
     };
     (0..market.assets.len()).into_par_iter().map(inspect).collect()

@@ -14,22 +14,24 @@ pub fn slow_movers(market: &Market) -> Vec<Option<Frequency>> {
     let (Some(returns), Some(step)) = (&market.returns, calendar::usual_step(&market.periods)) else {
         return vec![None; market.assets.len()];
     };
-    let mut zeros = vec![0; market.assets.len()];
+    /// With fewer periods at rest, or fewer than half as many as moves, an asset is not worth a closer look.
+    const FEWEST_RESTS: f64 = 12.0;
+    let mut rests = vec![0.0; market.assets.len()];
+    let mut moves = rests.clone();
     for row in 0..returns.height() {
-        for (count, &earned) in zeros.iter_mut().zip(returns.row(row)) {
-            *count += usize::from(earned == 0.0);
+        for ((rests, moves), &earned) in rests.iter_mut().zip(&mut moves).zip(returns.row(row)) {
+            *rests += f64::from(earned == 0.0);
+            *moves += f64::from(earned.abs() > 0.0);
         }
     }
-    let pace = |(asset, &zeros): (usize, &usize)| pace(&market.periods, returns, asset, zeros, step);
-    zeros.par_iter().enumerate().map(pace).collect()
+    let pace = |asset: usize| {
+        let rests_often = rests[asset] >= FEWEST_RESTS.max(0.5 * moves[asset]);
+        if rests_often { pace(&market.periods, returns, asset, step) } else { None }
+    };
+    (0..market.assets.len()).into_par_iter().map(pace).collect()
 }
 
-fn pace(periods: &[Period], returns: &Panel, asset: usize, zeros: usize, step: f64) -> Option<Frequency> {
-    /// With fewer periods at rest, an asset is not worth a closer look.
-    const FEWEST_ZEROS: usize = 12;
-    if zeros < FEWEST_ZEROS {
-        return None;
-    }
+fn pace(periods: &[Period], returns: &Panel, asset: usize, step: f64) -> Option<Frequency> {
     let moves = periods.iter().zip(returns.column(asset)).filter(|(_, earned)| earned.abs() > 0.0);
     let dates: Vec<Period> = moves.map(|(&period, _)| period).collect();
     Frequency::of_slow_series(&dates, step)

@@ -7,4 +7,5 @@ pub mod chunk;
 mod parser;
 pub mod plan;
 pub mod reader;
+mod run;
 pub mod selection;

@@ -1,20 +1,15 @@
 //! Turns the rows of one batch into chunks of numbers. Batches are parsed side by side, so nothing here knows
 //! which table a row belongs to.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use super::chunk::{CellPlace, Chunk};
 use super::plan::Plan;
-use crate::error::{Error, Result, refuse, refused};
-use crate::files::cells::cell::{Cell, Row};
-use crate::files::cells::number::{Notation, Reading};
-use crate::files::cells::stamp::Stamp;
-use crate::files::formats::sheet::{Batch, Storage};
-use crate::files::layouts::layout::{Block, Column, Contents, Dates};
+use super::run::{Run, stamp};
+use crate::files::cells::cell::Row;
+use crate::files::cells::number::Decimal;
+use crate::files::formats::records::{BLANKS, Lines};
+use crate::files::formats::sheet::Batch;
+use crate::files::layouts::layout::Dates;
+use crate::files::tables::dating::Dating;
 use crate::files::tables::outline::RowRule;
-use crate::setting::Setting;
-use crate::text::counted;
 
 /// A stretch of a batch.
 pub enum Stretch {
@@ -23,208 +18,69 @@ pub enum Stretch {
     Data(Box<Run>),
 }
 
-/// Consecutive rows of data.
-pub struct Run {
-    pub first_row: Row<'static>,
-    /// One for each block of the layout.
-    pub chunks: Vec<Chunk>,
-    /// Why a row could not be read. It matters only if the run is in the table that is wanted.
-    pub fault: Option<Error>,
-    /// The first cell that a workbook has beyond the table's last column.
-    pub stray: Option<CellPlace>,
-    assets: AssetNumbers,
+/// The number of cells before the values, if a table is one block whose values fill the rest of each row.
+fn leading_cells(plan: &Plan) -> Option<usize> {
+    let [block] = &plan.layout.blocks[..] else { return None };
+    let first = block.columns.first()?.place;
+    let are_values_last = block.columns.iter().map(|column| column.place).eq(first..plan.width);
+    let is_told_by_its_start = match (&plan.dating, &block.dates) {
+        (Dating::Down { .. }, Dates::Column { .. }) | (Dating::Across { .. }, Dates::Absent) => first > 0,
+        _ => false,
+    };
+    (are_values_last && is_told_by_its_start && plan.decimal == Decimal::Point).then_some(first)
 }
 
-/// Numbers the assets that the rows of a run name.
-#[derive(Default)]
-struct AssetNumbers {
-    by_text: HashMap<String, usize>,
-    texts: Vec<String>,
-    names: Vec<String>,
-    last: usize,
+/// The stretches of a batch so far.
+struct Parser<'a> {
+    plan: &'a Plan,
+    finished: Vec<Stretch>,
+    current: Option<Box<Run>>,
 }
 
-impl AssetNumbers {
-    fn number(&mut self, cell: &Cell) -> usize {
-        let text = cell.text();
-        // Rows are sorted by asset, or go through the assets date by date.
-        for likely in [self.last, self.last + 1] {
-            if self.texts.get(likely).is_some_and(|known| *known == text) {
-                self.last = likely;
-                return likely;
-            }
+impl Parser<'_> {
+    fn add(&mut self, row: &Row) {
+        let plan = self.plan;
+        let first_stamp = plan.dating.column().and_then(|_| stamp(plan, &plan.layout.blocks[0], row));
+        if first_stamp.is_none() && !plan.dating.is_data(row) {
+            self.finished.extend(self.current.take().map(|run| Stretch::Data(run.finish())));
+            self.finished.push(Stretch::Other(row.to_static()));
+            return;
         }
-        self.last = self.by_text.get(text.as_ref()).copied().unwrap_or(self.names.len());
-        if self.last == self.names.len() {
-            self.by_text.insert(text.to_string(), self.last);
-            self.texts.push(text.into());
-            self.names.push(cell.name());
+        let run = self.current.get_or_insert_with(|| Run::new(plan, row));
+        if run.fault.is_none() {
+            run.fault = run.add(plan, row, first_stamp).err();
         }
-        self.last
-    }
-}
-
-impl Run {
-    fn new(plan: &Plan, first_row: &Row) -> Box<Self> {
-        let chunks = (0..plan.layout.blocks.len()).map(|block| Chunk { block, ..Chunk::default() }).collect();
-        let assets = AssetNumbers::default();
-        Box::new(Self { first_row: first_row.to_static(), chunks, fault: None, stray: None, assets })
     }
 
-    fn finish(mut self: Box<Self>) -> Stretch {
-        self.chunks.retain(|chunk| chunk.height() > 0);
-        let assets: Arc<[String]> = std::mem::take(&mut self.assets.names).into();
-        for chunk in &mut self.chunks {
-            chunk.assets = assets.clone();
-        }
-        Stretch::Data(self)
-    }
-
-    /// `first_stamp` is the row's date in the first block, if that is known already.
-    fn add(&mut self, plan: &Plan, row: &Row, first_stamp: Option<Stamp>) -> Result<()> {
-        self.check_width(plan, row)?;
-        for (block, chunk) in plan.layout.blocks.iter().zip(&mut self.chunks) {
-            let has_values = || block.columns.iter().any(|column| !row.cell(column.place).is_missing());
-            let label = block.labels.map(|place| row.cell(place));
-            if label.is_some_and(|label| label.is_empty() || label.is_error()) {
-                if has_values() {
-                    refuse!(
-                        "{} names no asset; fill it in, remove the line, or choose another column with {}",
-                        plan.storage.row_name(row.line),
-                        Setting::AssetColumn
-                    );
-                }
+    fn add_lines(&mut self, lines: Lines, leading: usize) {
+        let plan = self.plan;
+        let mut has_room = false;
+        for record in lines.records() {
+            let Some(run) = &mut self.current else {
+                self.add(&lines.row(&record, plan.width));
                 continue;
+            };
+            if !run.add_plain(plan, lines, &record, leading) {
+                self.add(&lines.row(&record, plan.width));
+            } else if !std::mem::replace(&mut has_room, true) {
+                let likely_rows = lines.text.len() / record.text.len();
+                run.chunks[0].values.reserve((likely_rows + likely_rows / 16) * (plan.width - leading));
             }
-            let known_stamp = if chunk.block == 0 { first_stamp } else { None };
-            match known_stamp.or_else(|| stamp(plan, block, row)) {
-                Some(stamp) => chunk.stamps.push(stamp),
-                None if matches!(block.dates, Dates::Absent) => {}
-                // An asset with its own dates may end before the others.
-                None if plan.layout.blocks.len() > 1 && !has_values() => continue,
-                None => return Err(date_fault(plan, block, row)),
-            }
-            chunk.lines.push(row.line);
-            if let Some(label) = label {
-                chunk.asset_of_row.push(self.assets.number(label));
-            }
-            add_values(plan, block, row, chunk)?;
         }
-        Ok(())
     }
-
-    /// A line of text must reach the last column and hold nothing beyond it, or its values could be in the
-    /// wrong ones.
-    fn check_width(&mut self, plan: &Plan, row: &Row) -> Result<()> {
-        if row.cells.len() == plan.width {
-            return Ok(());
-        }
-        let is_too_wide = row.width() > plan.width;
-        if !matches!(plan.storage, Storage::Delimited { .. }) {
-            if is_too_wide {
-                self.stray.get_or_insert(CellPlace { line: row.line, column: row.width() - 1 });
-            }
-            return Ok(());
-        }
-        // Assets with their own dates may have ended, and left no separators either.
-        let ends_before = |block: &Block| match block.dates {
-            Dates::Column { dates, .. } => {
-                row.cells.len() <= dates.place && dates.place <= row.cells.len() + 1
-            }
-            Dates::Absent | Dates::Parts { .. } | Dates::Heading(_) => false,
-        };
-        let is_cut_short = row.cells.len() < plan.width && !plan.layout.blocks.iter().any(ends_before);
-        if is_too_wide || is_cut_short {
-            refuse!(
-                "line {} has {} where the table has {}; look for a lost or stray separator, or a line cut short",
-                row.line,
-                counted(row.cells.len(), "field"),
-                plan.width
-            );
-        }
-        Ok(())
-    }
-}
-
-fn stamp(plan: &Plan, block: &Block, row: &Row) -> Option<Stamp> {
-    let (stamp, times) = match &block.dates {
-        Dates::Absent => return None,
-        Dates::Column { dates, times } => (dates.stamp(row, plan.order)?, *times),
-        Dates::Parts { parts, times } => (parts.stamp(row)?, *times),
-        Dates::Heading(cell) => (cell.numeric_date().or_else(|| cell.written_date(plan.order))?, None),
-    };
-    match times {
-        Some(place) => Some(Stamp { time: row.cell(place).time()?, ..stamp }),
-        None => Some(stamp),
-    }
-}
-
-fn date_fault(plan: &Plan, block: &Block, row: &Row) -> Error {
-    let written = match &block.dates {
-        Dates::Heading(cell) => cell.excerpt(),
-        Dates::Column { dates, times: None } if !row.cell(dates.place).is_empty() => {
-            row.cell(dates.place).excerpt()
-        }
-        Dates::Absent | Dates::Column { .. } | Dates::Parts { .. } => row.excerpt(),
-    };
-    let fault = refused!(
-        "the date or time in {written} is not written as the others are; correct it, or see {}",
-        Setting::DateOrder
-    );
-    fault.at(plan.storage.row_name(row.line))
-}
-
-fn add_values(plan: &Plan, block: &Block, row: &Row, chunk: &mut Chunk) -> Result<()> {
-    let notations = &mut chunk.notations;
-    chunk.values.reserve(block.columns.len());
-    for column in &block.columns {
-        let value = match row.cell(column.place).number(plan.decimal) {
-            Reading::Number { value, notation: Notation::PercentSign } => {
-                notations.has_percent_signs = true;
-                value
-            }
-            Reading::Number { value, notation } => {
-                notations.has_percent_formats |= notation == Notation::PercentFormat;
-                if notations.first_unsigned.is_none() && value != 0.0 {
-                    notations.first_unsigned = Some(CellPlace { line: row.line, column: column.place });
-                }
-                value
-            }
-            Reading::Missing => f64::NAN,
-            Reading::Unreadable => unreadable(plan, row, column)?,
-        };
-        chunk.values.push(value);
-    }
-    Ok(())
-}
-
-/// Refuses a cell that is no number, unless it is the letter by which CRSP says why a return is missing.
-#[cold]
-fn unreadable(plan: &Plan, row: &Row, column: &Column) -> Result<f64> {
-    let cell = row.cell(column.place);
-    if plan.layout.contents == Contents::Returns && matches!(cell.text().as_bytes(), [b'A'..=b'Z']) {
-        return Ok(f64::NAN);
-    }
-    refuse!("{} ({}): {}", plan.storage.cell_name(row.line, column.place), column.asset, cell.complaint())
 }
 
 /// The stretches of a batch, in order.
 pub fn parse(plan: &Plan, batch: &dyn Batch) -> Vec<Stretch> {
-    let mut stretches = Vec::new();
-    let mut current: Option<Box<Run>> = None;
-    let has_dated_rows = plan.dating.column().is_some();
-    for row in batch.rows() {
-        let first_stamp = if has_dated_rows { stamp(plan, &plan.layout.blocks[0], &row) } else { None };
-        if first_stamp.is_none() && !plan.dating.is_data(&row) {
-            stretches.extend(current.take().map(Run::finish));
-            stretches.push(Stretch::Other(row.to_static()));
-            continue;
-        }
-        let run = current.get_or_insert_with(|| Run::new(plan, &row));
-        if run.fault.is_none() {
-            run.fault = run.add(plan, &row, first_stamp).err();
+    let mut parser = Parser { plan, finished: Vec::new(), current: None };
+    match (batch.lines(), leading_cells(plan)) {
+        (Some(lines), Some(leading)) if lines.separator != BLANKS => parser.add_lines(lines, leading),
+        _ => {
+            for row in batch.rows() {
+                parser.add(&row);
+            }
         }
     }
-    stretches.extend(current.map(Run::finish));
-    stretches
+    parser.finished.extend(parser.current.map(|run| Stretch::Data(run.finish())));
+    parser.finished
 }

@@ -1,8 +1,9 @@
 //! Streams the rows of one table, and accounts for every row around them.
 
 use super::chunk::{CellPlace, Chunk};
-use super::parser::{self, Run, Stretch};
+use super::parser::{self, Stretch};
 use super::plan::Plan;
+use super::run::Run;
 use crate::error::{Result, refuse};
 use crate::files::cells::cell::{Cell, Row};
 use crate::files::formats::sheet::Sheet;

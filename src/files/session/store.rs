@@ -52,6 +52,11 @@ impl Store {
         Self { folder: folder.into() }
     }
 
+    /// Where its files are.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// The store in the user's config folder.
     pub fn of_user() -> Result<Self> {
         let stated =

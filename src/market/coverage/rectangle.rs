@@ -73,6 +73,13 @@ impl Rectangle {
         };
         let end = kept.iter().map(|&asset| runs[asset].end).min().unwrap_or(0);
         let rows = start..end;
+        if runs.iter().all(Range::is_empty) {
+            refuse!(
+                "the assets share no dates; if theirs only fall on different days of the week or the month, use {} or {}",
+                Setting::Frequency.set_to("weekly"),
+                Setting::Frequency.set_to("monthly")
+            );
+        }
         if rows.is_empty() {
             refuse!(
                 "the assets share no dates; choose others with {}, or another rule with {}",

@@ -73,13 +73,12 @@ impl Fitted for FittedCascade {
         Ok(())
     }
 
-    fn draft(&self, past: Past, horizon: usize) -> Result<Draft> {
-        let matrices: Vec<Result<Matrix>> =
-            self.layers.par_iter().map(|layer| layer.covariance(horizon)).collect();
-        let assets = past.assets().len();
-        let mut mean = Matrix::zeros(assets, assets);
-        for (matrix, &share) in matrices.into_iter().zip(&self.shares) {
-            linalg::blend(&mut mean, 1.0, share, &matrix?);
+    fn draft(&self, _: Past, horizon: usize) -> Result<Draft> {
+        let mut matrices: Vec<Matrix> =
+            self.layers.par_iter().map(|layer| layer.covariance(horizon)).collect::<Result<_>>()?;
+        let mut mean = matrices.swap_remove(0);
+        if let Some(of_residuals) = matrices.first() {
+            linalg::blend(&mut mean, self.shares[0], self.shares[1], of_residuals);
         }
         Ok(mean.into())
     }

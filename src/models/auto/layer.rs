@@ -90,7 +90,7 @@ impl Layer {
         let market = standardiser.market.as_ref().map(|factor| Mix {
             name: "market",
             filter: Filter::new(&[factor.variance()], factor.variance()),
-            learner: Learner::new(OF_MARKET, Sampling::of_one_series()),
+            learner: Learner::new(OF_MARKET, Sampling::of_one_series(returns.nrows())),
         });
         let correlations = Correlations::new(&CORRELATION_HALF_LIVES, returns.ncols(), Vec::new());
         Self { standardiser, own, market, correlations }
@@ -161,7 +161,7 @@ impl Layer {
     /// Per period over the horizon.
     pub fn covariance(&self, horizon: usize) -> Result<Matrix> {
         let correlation = self.correlations.shrunk(&correlation_weights(horizon))?;
-        let mut covariance = symmetric::with_variances(&correlation, &self.own.variances(horizon));
+        let mut covariance = symmetric::into_variances(correlation, &self.own.variances(horizon));
         if let (Some(market), Some(loadings)) = (&self.market, self.loadings()) {
             symmetric::add_outer(&mut covariance, 1.0, market.variances(horizon)[0], &loadings);
         }

@@ -51,6 +51,7 @@ pub struct Sampling {
     /// The series, the calmest first, so that the order of a file's columns changes nothing.
     by_size: Vec<usize>,
     stride: usize,
+    periods: usize,
 }
 
 impl Sampling {
@@ -63,12 +64,13 @@ impl Sampling {
             starts: starts.to_vec(),
             by_size: stats::ascending(&sizes),
             stride: cases.div_ceil(MOST_CASES).max(1),
+            periods: returns.nrows(),
         }
     }
 
     /// For one series with every period.
-    pub fn of_one_series() -> Self {
-        Self { starts: vec![0], by_size: vec![0], stride: 1 }
+    pub fn of_one_series(periods: usize) -> Self {
+        Self { starts: vec![0], by_size: vec![0], stride: 1, periods }
     }
 
     /// The series that are kept in a period. The first periods are left out, as the averages start from them.
@@ -91,7 +93,8 @@ pub struct Learner {
 impl Learner {
     /// One that has seen nothing.
     pub fn new(prior: Prior, sampling: Sampling) -> Self {
-        Self { prior, sampling, cases: Vec::new(), squares: Vec::new(), by_horizon: Mutex::default() }
+        let squares = Vec::with_capacity(sampling.periods * sampling.starts.len());
+        Self { prior, sampling, cases: Vec::new(), squares, by_horizon: Mutex::default() }
     }
 
     fn width(&self) -> usize {

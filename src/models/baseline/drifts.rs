@@ -79,3 +79,12 @@ pub fn without_drifts(returns: MatRef<f64>) -> Matrix {
 pub fn mean_squares(rows: MatRef<f64>) -> Vec<f64> {
     rows.col_iter().map(|values| values.squared_norm_l2() / rows.nrows() as f64).collect()
 }
+
+/// The same for one series, whose gaps stay as they are.
+pub fn without_drift(series: &[f64]) -> Vec<f64> {
+    let known: Vec<f64> = series.iter().copied().filter(|value| !value.is_nan()).collect();
+    let rest = without_drifts(linalg::column(&known));
+    let mut rest = rest.col_as_slice(0).iter();
+    let next = |value: &f64| if value.is_nan() { f64::NAN } else { rest.next().copied().unwrap_or(f64::NAN) };
+    series.iter().map(next).collect()
+}

@@ -108,7 +108,7 @@ impl Fitted for FittedIewma {
         } else {
             self.correlations.plain(&weights)
         };
-        let mut covariance = symmetric::with_variances(&correlation, &self.standardiser.own_variances());
+        let mut covariance = symmetric::into_variances(correlation, &self.standardiser.own_variances());
         if let Some(market) = &self.standardiser.market {
             symmetric::add_outer(&mut covariance, 1.0, market.variance(), &market.loadings());
         }

@@ -5,9 +5,9 @@
 use std::array::from_fn;
 
 use super::coordinates::Coordinates;
-use super::process::{Form, Garch, PARAMETERS};
+use super::process::{ByParameter, Form, Garch, MU, PARAMETERS};
 use crate::models::student::StudentT;
-use crate::numeric::lanes::{Lanes, vectorized};
+use crate::numeric::lanes::vectorized;
 use crate::numeric::linalg::dot;
 use crate::numeric::minimize::{Evaluation, Objective};
 
@@ -26,15 +26,10 @@ pub struct ScoreMeans {
     pub products: [Scores; PARAMETERS + 1],
 }
 
-/// A period's variance, and its derivatives by the parameters, one to a vector lane.
+/// A period's variance, and its derivatives by the parameters.
 struct VarianceSlopes {
     variance: f64,
-    slopes: Lanes,
-}
-
-#[inline(always)]
-fn in_lanes([mu, omega, alpha, gamma, beta, degrees]: Scores) -> Lanes {
-    Lanes([mu, omega, alpha, gamma, beta, degrees, 0.0, 0.0])
+    slopes: ByParameter,
 }
 
 impl VarianceSlopes {
@@ -44,19 +39,19 @@ impl VarianceSlopes {
         let mean = series.iter().sum::<f64>() / periods;
         let presample = dot(series, series) / periods - 2.0 * garch.mu * mean + garch.mu * garch.mu;
         let by_mu = 2.0 * garch.persistence() * (garch.mu - mean);
-        let slopes = in_lanes([by_mu, 1.0, presample, 0.5 * presample, presample, 0.0]);
+        let slopes = [by_mu, 1.0, presample, 0.5 * presample, presample];
         Self { variance: garch.ahead(presample), slopes }
     }
 
     /// Moves on past a period with this residual.
     #[inline(always)]
     fn advance(&mut self, garch: Garch, residual: f64) {
-        let fall = residual.min(0.0);
+        let fall = 0.5 * (residual - residual.abs());
         let by_mu = -2.0 * (garch.alpha * residual + garch.gamma * fall);
-        let direct = in_lanes([by_mu, 1.0, residual * residual, fall * fall, self.variance, 0.0]);
-        self.slopes = Lanes::splat(garch.beta).times_plus(self.slopes, direct);
+        let direct = [by_mu, 1.0, residual * residual, fall * fall, self.variance];
+        self.slopes = from_fn(|parameter| garch.beta.mul_add(self.slopes[parameter], direct[parameter]));
         let news = garch.alpha * residual * residual + garch.gamma * fall * fall;
-        self.variance = garch.omega + news + garch.beta * self.variance;
+        self.variance = garch.beta.mul_add(self.variance, garch.omega + news);
     }
 }
 
@@ -75,8 +70,9 @@ impl ScoreMeans {
     #[inline(always)]
     fn run(series: &[f64], garch: Garch, student: Option<StudentT>) -> Self {
         let mut deviance = 0.0;
-        let mut sums = Lanes::ZERO;
-        let mut products = [Lanes::ZERO; PARAMETERS + 1];
+        let mut sums: Scores = [0.0; PARAMETERS + 1];
+        let mut products = [sums; PARAMETERS + 1];
+        let estimated = if student.is_some() { PARAMETERS + 1 } else { PARAMETERS };
         let mut state = VarianceSlopes::first(garch, series);
         for observed in series {
             let residual = observed - garch.mu;
@@ -91,28 +87,26 @@ impl ScoreMeans {
                 by_degrees = terms.by_degrees;
             }
             // Only μ and ν act on the deviance other than through the variance.
-            let direct = in_lanes([-2.0 * weight * residual * precision, 0.0, 0.0, 0.0, 0.0, by_degrees]);
             let by_variance = precision * (1.0 - weight * squared_shock);
-            let scores = Lanes::splat(by_variance).times_plus(state.slopes, direct);
-            sums += scores;
-            for (parameter, row) in products.iter_mut().enumerate() {
-                *row = Lanes::splat(scores.0[parameter]).times_plus(scores, *row);
+            let mut scores: Scores = from_fn(|parameter| {
+                state.slopes.get(parameter).map_or(by_degrees, |slope| by_variance * slope)
+            });
+            scores[MU] -= 2.0 * weight * residual * precision;
+            for i in 0..estimated {
+                sums[i] += scores[i];
+                for j in 0..i + 1 {
+                    products[i][j] = scores[i].mul_add(scores[j], products[i][j]);
+                }
             }
             state.advance(garch, residual);
         }
         let periods = series.len() as f64;
         Self {
             deviance: deviance / periods,
-            scores: means(sums, periods),
-            products: products.map(|row| means(row, periods)),
+            scores: sums.map(|sum| sum / periods),
+            products: from_fn(|i| from_fn(|j| products[i.max(j)][i.min(j)] / periods)),
         }
     }
-}
-
-#[inline(always)]
-fn means(sums: Lanes, periods: f64) -> Scores {
-    let sums = sums.settled();
-    from_fn(|parameter| sums.0[parameter] / periods)
 }
 
 /// The deviance of a series under Student's t. A point is the process's [`Coordinates`], and then 1/ν.

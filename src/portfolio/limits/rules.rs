@@ -60,11 +60,14 @@ impl Rule for Sums {
 /// Σ|w − centre|: gross exposure about zero, and turnover about the holdings.
 pub struct TotalDistance {
     pub centres: Vec<f64>,
+    /// What positions with no market data add to it.
+    pub outside: f64,
 }
 
 impl Rule for TotalDistance {
     fn level(&self, weights: &[f64], _: &Request) -> Result<f64> {
-        Ok(weights.iter().zip(&self.centres).map(|(weight, centre)| (weight - centre).abs()).sum())
+        let distances = weights.iter().zip(&self.centres).map(|(weight, centre)| (weight - centre).abs());
+        Ok(self.outside + distances.sum::<f64>())
     }
 
     fn excesses(
@@ -74,7 +77,7 @@ impl Rule for TotalDistance {
         program: &mut Program,
         _: &Request,
     ) -> Result<Vec<Expression>> {
-        let mut total = Expression::default();
+        let mut total = Expression::default().less(-self.outside);
         for (asset, &centre) in self.centres.iter().enumerate() {
             total.add(program.distance(asset, centre));
         }

@@ -32,7 +32,7 @@ pub const NO_SALES: LimitDefinition = LimitDefinition {
 
 fn turnover(setting: &LimitSetting, request: &Request) -> Result<Vec<Limit>> {
     let centres = request.require_held(setting.kind)?.to_vec();
-    Ok(vec![Limit::new(setting, Side::AtMost, TotalDistance { centres })])
+    Ok(vec![Limit::new(setting, Side::AtMost, TotalDistance { centres, outside: 0.0 })])
 }
 
 fn no_sales(setting: &LimitSetting, request: &Request) -> Result<Vec<Limit>> {

@@ -3,7 +3,7 @@
 use super::ledger::{Ledger, binds_orders};
 use super::position::{Lots, Setup};
 use super::search::settle;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::message::{Message, message};
 use crate::note::{Note, warning};
 use crate::portfolio::feasible_set::TOLERANCE;
@@ -136,7 +136,15 @@ impl TradeList {
         let rates = request.cost_rates()?;
         let sizes: Vec<f64> =
             allocation.weights.iter().zip(&book.weights).map(|(new, old)| (new - old).abs()).collect();
-        let cost = sizes.iter().zip(&rates).map(|(size, rate)| size * rate).sum();
+        let cost: f64 = sizes.iter().zip(&rates).map(|(size, rate)| size * rate).sum();
+        if cost >= 1.0 {
+            refuse!(
+                "the trades would cost {} of the book that is left; raise {} or lower {}",
+                percent(cost),
+                Setting::Amount,
+                Setting::Cost
+            );
+        }
         let mut list = Self { turnover: sizes.iter().sum(), cost, orders: None, notes: Vec::new() };
         let Some(amount) = book.amount else { return Ok(list) };
 

@@ -126,7 +126,20 @@ fn relative_risk(point: &Point, request: &Request) -> f64 {
     estimates.variance(&point.values[..request.size()]) / estimates.typical_variance()
 }
 
-/// The optimum by pivoting from the `last` point, or else from the warm start or from the set in equal shares.
+/// The weights from which trades are measured, if the program measures any.
+fn holdings<'a>(program: &Program, request: &Request<'a>) -> Option<&'a [f64]> {
+    request.held.filter(|_| program.distances().any(|distance| distance.centre != 0.0))
+}
+
+/// Whether the set is large, or is bound to become so because many assets are held and selling them counts.
+fn is_large(set: &WorkingSet, program: &Program, request: &Request) -> bool {
+    let in_set = set.variables[..program.assets()].iter().filter(|&&is_in| is_in).count();
+    let held =
+        holdings(program, request).map_or(0, |held| held.iter().filter(|&&weight| weight != 0.0).count());
+    in_set.max(held) > LARGE
+}
+
+/// The optimum by pivoting from the `last` point, or else from the best weights that are known.
 fn pivoted(
     set: &WorkingSet,
     last: Option<&Point>,
@@ -134,7 +147,7 @@ fn pivoted(
     request: &Request,
 ) -> Result<Option<Point>> {
     let assets = program.assets();
-    let start: Vec<f64> = match (last, request.warm_start) {
+    let start: Vec<f64> = match (last, request.warm_start.or(holdings(program, request))) {
         (Some(point), _) => {
             let scale = program.scale.map_or(1.0, |scale| point.values[scale].max(f64::EPSILON));
             point.values[..assets].iter().map(|value| value / scale).collect()
@@ -155,7 +168,7 @@ fn grow_until_optimal(set: &mut WorkingSet, program: &Program, request: &Request
     let mut may_pivot = set.zoom == 1.0 && pivoting::suits(program);
     let mut last_solved = None;
     loop {
-        if may_pivot && set.variables[..program.assets()].iter().filter(|&&is_in| is_in).count() > LARGE {
+        if may_pivot && is_large(set, program, request) {
             if let Some(point) = pivoted(set, last_solved.as_ref(), program, request)? {
                 return Ok(point);
             }

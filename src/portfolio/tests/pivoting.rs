@@ -60,5 +60,7 @@ fn it_leaves_an_impossible_program_to_the_working_sets() {
     let world = World::new(ASSETS, 3);
     let mandate = Mandate::default().limited(MaxWeight, 0.01);
     let [statement, _] = statements(&mandate, &world);
-    assert!(program::minimise_by_pivoting(&statement, &world.held, &world.request(&mandate)).unwrap().is_none());
+    assert!(
+        program::minimise_by_pivoting(&statement, &world.held, &world.request(&mandate)).unwrap().is_none()
+    );
 }

@@ -5,6 +5,7 @@ use chrono::Datelike;
 pub use super::backtest_charts::exhibits;
 use super::backtest_charts::risks_by_gross_exposure;
 use crate::backtest::GROSS_EXPOSURES;
+use crate::backtest::Role;
 use crate::backtest::league::{Breaches, Standing};
 use crate::backtest::shocks::LEVELS;
 use crate::error::{Result, refuse};
@@ -180,7 +181,10 @@ pub fn returns_by_year(result: &BacktestResult) -> Table {
         years.clear();
     }
     let mut table = Table::default().text("year", &years);
-    for track in &record.tracks {
+    // A narrow screen shows the first few columns, so the rival models come last.
+    let mut tracks = Vec::from_iter(&record.tracks);
+    tracks[1..].sort_by_key(|track| (track.role == Role::Model, track.role != Role::Holdings));
+    for track in tracks {
         let Some(account) = track.accounts.first() else { continue };
         let in_year = |year: &i32| {
             let returns = account
@@ -214,7 +218,7 @@ pub fn paths(result: &BacktestResult) -> Table {
         if let Some(account) = track.accounts.first() {
             series.push(("return", account.returns.clone()));
             series.push(("predicted", account.predicted_variances.clone()));
-            series.push(("realized", account.realized_variances.clone()));
+            series.push(("realized", account.realized_variances()));
         }
         if !track.losses.is_empty() {
             series.push(("qlike", track.losses.iter().map(|losses| losses.qlike).collect()));

@@ -66,7 +66,7 @@ fn risk(result: &BacktestResult, name: &str, account: &Account) -> Exhibit {
         means.map(|variance| yearly_percent(variance, result.dataset.market.periods_per_year)).collect()
     };
     let lines = vec![
-        ("realized".into(), smoothed(&account.realized_variances)),
+        ("realized".into(), smoothed(&account.realized_variances())),
         ("predicted".into(), smoothed(&account.predicted_variances)),
     ];
     let caption = format!("Volatility of {name}, % a year, over {SMOOTHING} periods");

@@ -144,8 +144,9 @@ fn add_shape(figures: &mut Figures, Assessed { solution, book, .. }: Assessed) {
     let mandate = &solution.what_if.mandate;
     for risk in &book.downside {
         let name = match risk.terms.unit {
+            // It stands next to the corrected shortfall, which measures the same thing.
             Unit::PerPeriod => format!(
-                "{} {}",
+                "model {} {}",
                 risk.terms.name,
                 span_in_words(1, solution.what_if.forecast.periods_per_year)
             ),

@@ -3,6 +3,7 @@
 use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
 use crate::market::styles::{Characteristic, Styles};
+use crate::models::without_drift;
 use crate::numeric::linalg::Eigen;
 use crate::numeric::{Matrix, stats, symmetric};
 use crate::study::forecast::AssetForecast;
@@ -39,7 +40,10 @@ pub fn past_variances(forecast: &AssetForecast, asset: usize) -> Vec<f64> {
         return (0..past.len()).map(|t| variances[(t, asset)] + night(t)).collect();
     }
     match past.returns() {
-        Ok(returns) => returns.col(asset).iter().map(|value| value * value).collect(),
+        Ok(returns) => {
+            let own: Vec<f64> = returns.col(asset).iter().copied().collect();
+            without_drift(&own).iter().map(|value| value * value).collect()
+        }
         Err(_) => Vec::new(),
     }
 }

@@ -79,8 +79,10 @@ pub fn format_of(terms: Terms) -> Format {
     }
 }
 
-/// The limits that bind, and what each costs in the objective's own terms.
+/// The limits that bind, and what each costs in the objective's own terms. The costliest comes first.
 pub fn limits(costs: &[LimitCost]) -> Table {
+    let mut costs = Vec::from_iter(costs);
+    costs.sort_by(|a, b| b.cost.max(-1.0).total_cmp(&a.cost.max(-1.0)));
     let table = Table::default().text("binding limit", costs.iter().map(|cost| &cost.limit));
     let Some(LimitCost { terms, .. }) = costs.first() else { return table };
     table.numbers(&format!("cost in {}", terms.name), format_of(*terms), costs.iter().map(|cost| cost.cost))

@@ -90,7 +90,10 @@ pub fn sentences(solution: &Solution) -> String {
             &format!(" and expected return {}", from_to(held.yearly_return(), proposed.yearly_return()));
     }
     let lead = if solution.is_stressed() { "Under the stress, the" } else { "The" };
-    format!("{sources} {lead} trades take {change}, mainly by {}.", trades.join(", and "))
+    let [before, after] = [held, proposed].map(|book| book.risk.usual_tail().value_at_risk);
+    let has_fatter_tail = after > before && proposed.volatility() < held.volatility();
+    let caveat = if has_fatter_tail { " Yet VaR rises." } else { "" };
+    format!("{sources} {lead} trades take {change}, mainly by {}.{caveat}", trades.join(", and "))
 }
 
 /// Where the stated risk comes from.
@@ -107,9 +110,13 @@ pub fn basis(solution: &Solution) -> Message {
             let span = counted(*periods, period_name(solution.what_if.forecast.periods_per_year));
             let held =
                 statement.risks.held.as_ref().map(|held| format!(", your holdings {:.2}", held.factor));
+            let book = &solution.books.proposed;
+            let has_other_measures = !book.downside.is_empty() || !book.tracking_error.is_nan();
+            let others =
+                if has_other_measures { " Only volatility, VaR and shortfall are corrected." } else { "" };
             message!(
                 "Risk is corrected by the last {span}: portfolios chosen this way were {:.2} times as volatile as \
-                 the model said{}.",
+                 the model said{}.{others}",
                 statement.risks.proposed.factor,
                 held.unwrap_or_default()
             )

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::navigation::Selection;
 use crate::tui::state::field::{Field, Target};
-use crate::tui::widgets::areas::{columns, page_start, right_end};
+use crate::tui::widgets::areas::{columns, full_page_start, right_end};
 use crate::tui::widgets::canvas::{Canvas, Click, Focus};
 use crate::tui::widgets::names::{clipped, shortened};
 
@@ -36,7 +36,7 @@ fn draw_value(canvas: &mut Canvas, line: Rect, field: &Field, focus: Focus) -> u
 /// Draws the page of the form on which the cursor stands.
 pub fn draw(canvas: &mut Canvas, area: Rect, fields: &[Field], selection: &Selection, focus: Focus) {
     let labels: Vec<&String> = fields.iter().map(|field| &field.label).collect();
-    let first = page_start(selection.place, area.height);
+    let first = full_page_start(selection.place, area.height, selection.visible.len());
     for ((place, &row), line) in selection.visible.iter().enumerate().skip(first).zip(area.rows()) {
         let field = &fields[row];
         canvas.on_click(line, Click::Row(place));

@@ -33,7 +33,7 @@ pub struct Prompt<Answer> {
     answer: FromText<Answer>,
     /// Whether the answer is carried out at each key, and taken back by an empty one on cancelling.
     is_live: bool,
-    /// What the text could be completed to. Those that do not start with it are left out here.
+    /// What the text could be completed to. Those that do not match it are left out here.
     suggest: FromText<Vec<String>>,
     suggestions: Vec<String>,
     picked: Option<usize>,
@@ -76,7 +76,7 @@ impl<Answer> Prompt<Answer> {
         Self { exhibit: lines, ..self }
     }
 
-    /// Lists those results of `suggest` that start with what is typed.
+    /// Lists those results of `suggest` that start with what is typed; or, if none does, with a word that does.
     pub fn suggesting(mut self, suggest: impl Fn(&str) -> Vec<String> + 'static) -> Self {
         self.suggest = Box::new(suggest);
         self.renew_suggestions();
@@ -97,7 +97,11 @@ impl<Answer> Prompt<Answer> {
         let typed = self.field.typed();
         let start = typed.to_lowercase();
         self.suggestions = (self.suggest)(typed);
-        self.suggestions.retain(|suggestion| suggestion.to_lowercase().starts_with(&start));
+        let starts = |suggestion: &String| suggestion.to_lowercase().starts_with(&start);
+        let any_starts = self.suggestions.iter().any(starts);
+        let has_word = |suggestion: &String| suggestion.split('-').any(|word| word.starts_with(&start));
+        self.suggestions
+            .retain(|suggestion| if any_starts { starts(suggestion) } else { has_word(suggestion) });
         self.picked = None;
     }
 

@@ -173,7 +173,14 @@ fn assign_setting(workspace: &mut Workspace, setting: Setting, old: Option<&str>
         workspace.change_study(without_row(workspace.study(), setting, cleared));
         return Ok(());
     }
-    let value = typing::understood(setting, typed);
+    let mut value = typing::understood(setting, typed);
+    // A bare number on the row of an asset or a group is for that one.
+    if let Some((name, _)) = old.and_then(|old| old.rsplit_once('='))
+        && matches!(setting.definition().form, Form::Named { .. })
+        && !value.contains('=')
+    {
+        value = format!("{name}={value}");
+    }
     if repeats && old.is_some() {
         workspace.change_study(without_row(workspace.study(), setting, old).set(setting, &value)?);
     } else {

@@ -52,7 +52,9 @@ impl Failure {
     pub fn message(&self) -> Message {
         match self {
             Self::Conflict(conflict) => conflict.message(),
-            Self::Error(Error::Cancelled) => message!("cancelled; r in the Fit pane starts again"),
+            Self::Error(Error::Cancelled) => message!(
+                "cancelled; r in the Fit pane starts the fit again, and s in the Model pane a search"
+            ),
             Self::Error(error) => error.message(),
         }
     }

@@ -45,6 +45,11 @@ pub fn page_start(cursor: usize, page_length: u16) -> usize {
     cursor - cursor % usize::from(page_length.max(1))
 }
 
+/// The same, but the last page reaches back as far as fills it from these `count` rows.
+pub fn full_page_start(cursor: usize, page_length: u16, count: usize) -> usize {
+    page_start(cursor, page_length).min(count.saturating_sub(page_length.into()))
+}
+
 /// The place `steps` on from `place`, stopping at either end of `count` places.
 pub fn stepped(place: usize, steps: i32, count: usize) -> usize {
     place.saturating_add_signed(steps as isize).min(count.saturating_sub(1))

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
-use super::areas::{columns, from_column, page_start, right_end, split_top};
+use super::areas::{columns, from_column, full_page_start, right_end, split_top};
 use super::canvas::{Canvas, Click, Focus};
 use super::names::{shortened, widest};
 use super::theme::Theme;
@@ -89,7 +89,7 @@ impl TableWidget<'_> {
     pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
         let has_headings = self.table.columns.iter().any(|column| !column.name.is_empty());
         let [heading, body] = split_top(area, usize::from(has_headings));
-        let first = page_start(self.cursor, body.height);
+        let first = full_page_start(self.cursor, body.height, self.rows.len());
         let page = &self.rows[first..self.rows.len().min(first + usize::from(body.height))];
         let used = self.draw_columns(canvas, heading, body, first, page);
 
@@ -137,8 +137,10 @@ impl TableWidget<'_> {
             let room = total.saturating_sub(x);
             // A number is never cut: it is shown whole, or left for scrolling.
             if number > 0 && *width > room && (column.is_numeric() || room < NARROWEST_TEXT) {
-                canvas.put_right(heading, "›", canvas.theme.accent());
-                canvas.on_click(right_end(heading, 1), Click::Column(self.scrolled + 1));
+                // Where the last heading reaches the edge, the mark goes on the border.
+                let reach = Rect { width: heading.width + u16::from(x - gap >= total), ..heading };
+                canvas.put_right(reach, "›", canvas.theme.accent());
+                canvas.on_click(right_end(reach, 1), Click::Column(self.scrolled + 1));
                 return total;
             }
             let put = |canvas: &mut Canvas, line: Rect, text: &str, style: Style| {

@@ -281,3 +281,40 @@ fn cash_outside_the_positions_counts_once_whatever_else_the_file_holds() {
         assert_eq!(read(text).unwrap().book.weights, [0.5, 0.0], "{text}");
     }
 }
+
+#[test]
+fn a_short_side_counts_however_it_is_written() {
+    for (heading, long, short) in [
+        ("Long/Short", "L", "S"),
+        ("Side", "Buy", "Sell"),
+        ("Type", "Margin", "Short"),
+        ("Action", "Buy", "Sell"),
+    ] {
+        let text = format!("Symbol,{heading},Quantity\nA,{long},100\nA,{short},60\n");
+        assert_eq!(read(text).unwrap().book.shares, Some(vec![40.0, 0.0]), "{heading}");
+    }
+    assert_eq!(read("Symbol,Term,Quantity\nA,Short,60\n").unwrap().book.shares, Some(vec![60.0, 0.0]));
+    assert_holds(read("Symbol,Side,Quantity\nA,V,60\n").err().unwrap(), "write long or short");
+}
+
+#[test]
+fn the_whole_quantity_is_read_and_not_a_part_of_it() {
+    let holdings = read("Symbol,Available Quantity,Total Quantity\nA,40,100\n").unwrap();
+    assert_eq!(holdings.book.shares, Some(vec![100.0, 0.0]));
+    assert_holds(lines(&holdings.notes), "those under “Total Quantity”");
+}
+
+#[test]
+fn a_bond_under_its_issuer_s_ticker_is_not_the_share() {
+    let holdings =
+        read("Symbol,Name,Asset Class,Quantity,Value\nA,A 6% 2029,Bond,1000,1000\nB,B Inc,Equity,10,1000\n")
+            .unwrap();
+    assert_eq!(holdings.book.weights, [0.0, 0.5]);
+    assert_eq!(holdings.unmodelled[0].name, "A A 6% 2029");
+}
+
+#[test]
+fn a_price_far_from_the_market_s_draws_a_warning() {
+    assert_holds(warnings(&read("Symbol,Quantity,Price\nA,10,12\n").unwrap()), "A (12 against 10)");
+    assert_eq!(warnings(&read("Symbol,Quantity,Price\nA,10,10.2\n").unwrap()), "");
+}

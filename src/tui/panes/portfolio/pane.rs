@@ -130,7 +130,10 @@ fn rows_for(text: &str, usual_length: u16, area: Rect) -> usize {
 fn draw_story(painter: &mut Painter<Area>, area: Rect) -> Rect {
     let result = &painter.workspace.results().solution;
     let Some(solution) = result.last() else { return area };
-    let text = story::sentences(solution);
+    let mut text = story::sentences(solution);
+    if result.is_outdated() && painter.workspace.evaluator.failure.is_some() {
+        text.insert_str(0, "Outdated: ");
+    }
     let usual_length = if solution.books.held.is_some() { USUAL_STORY_OF_HOLDINGS } else { USUAL_STORY };
     let [own, rest] = split_top(area, rows_for(&text, usual_length, area));
     let style = if result.is_outdated() { painter.canvas.theme.faint() } else { Style::new() };

@@ -153,10 +153,13 @@ pub fn stress(solution: &Solution) -> Table {
     arranged(portfolio::stress(solution), &headings)
 }
 
-/// The trades, with the orders first.
+/// The trades, the largest first and with the orders in the first columns.
 pub fn trades(solution: &Solution) -> Table {
     let names = ["asset", "shares", "value", "trade", "held", "target", "after", "price"];
-    arranged(portfolio::trades(solution), &names.map(|name| (name, name)))
+    let mut assets = portfolio::assets_in_play(solution);
+    assets.sort_unstable();
+    let sizes: Vec<f64> = assets.iter().map(|&asset| -portfolio::trade(solution, asset).abs()).collect();
+    arranged(portfolio::trades(solution), &names.map(|name| (name, name))).rows(&stats::ascending(&sizes))
 }
 
 /// The tail losses of the holdings and the proposal, each above its amount of money if that is known.

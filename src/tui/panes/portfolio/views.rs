@@ -124,7 +124,8 @@ pub fn views(workspace: &Workspace) -> Vec<Panel<'_>> {
     if solution.books.after_orders.is_some() {
         views.push(table("After orders", portfolio::after_orders));
     }
-    let figures = Panel::new("Figures", || Contents::table(tables::scenarios(solution, workspace)));
+    let name = if results.pins.is_empty() { "Figures" } else { "Scenarios" };
+    let figures = Panel::new(name, || Contents::table(tables::scenarios(solution, workspace)));
     views.push(
         figures
             .titled(if results.pins.is_empty() { "All figures" } else { "Scenarios" })
