@@ -32,7 +32,7 @@ impl Panel {
 
     /// As [`Self::from_fn`], for values that are stored column by column: on all cores, a few rows at a time.
     pub fn from_columns(rows: usize, width: usize, value: impl Fn(usize, usize) -> f64 + Sync) -> Self {
-        const BLOCK_ROWS: usize = 16;
+        const BLOCK_ROWS: usize = 64;
         let mut values = vec![0.0; rows * width];
         let blocks = values.par_chunks_mut(BLOCK_ROWS * width.max(1));
         blocks.enumerate().for_each(|(number, block)| {
@@ -44,6 +44,12 @@ impl Panel {
             }
         });
         Self { width, values }
+    }
+
+    /// Whether no value of these periods is missing.
+    pub fn is_complete(&self, rows: Range<usize>) -> bool {
+        // Without an early exit, the loop runs in vector instructions.
+        !self.rows(rows).iter().fold(false, |has_gap, value| has_gap | value.is_nan())
     }
 
     /// A panel of nothing but gaps.

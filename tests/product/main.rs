@@ -12,5 +12,6 @@ mod sessions;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod warnings;
 #[cfg(unix)]
 mod workstation;

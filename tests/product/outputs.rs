@@ -72,3 +72,20 @@ fn a_report_warns_of_a_backtests_flag_that_takes_no_effect() {
     let report = Sandbox::new().json("report demo:fx --model ewma --window 100 -o page.html");
     assert!(report["warnings"].to_string().contains("--window has no effect"), "{report}");
 }
+
+#[test]
+fn no_output_lands_among_the_sessions() {
+    let sandbox = Sandbox::new();
+    sandbox.run("inspect demo:fx --save kept");
+    let error = sandbox.failure("inspect --session kept -o tensorfolio/sessions/kept.json").message;
+    assert!(error.contains("saved sessions"), "{error}");
+    sandbox.run("inspect --session kept");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_dash_is_standard_output() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.text("inspect demo:fx --to 1999-02 -o -").starts_with("date,"));
+    assert!(!sandbox.path("-").exists());
+}

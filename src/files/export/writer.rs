@@ -117,9 +117,6 @@ impl Writer {
 /// Writes a whole table.
 pub fn write(path: &Path, table: Table) -> Result<()> {
     let mut writer = Writer::create(path)?;
-    if let Encoder::Parquet(parquet) = &mut writer.encoder {
-        parquet.is_one_batch = true;
-    }
     writer.append(table)?;
     writer.finish()
 }

@@ -51,9 +51,9 @@ impl Dataset {
         }
         let Ragged { market: ragged, assets, mut reports, coverage, year } =
             Ragged::new(observed, selection, &mut notes)?;
-        let (rectangle, variances) =
-            rayon::join(|| Rectangle::of(&ragged, selection.missing), || own_variances(&ragged));
-        let rectangle = rectangle?;
+        let rectangle = Rectangle::of(&ragged, selection.missing)?;
+        let (suspicions, variances) =
+            rayon::join(|| suspicions::of_market(&ragged), || own_variances(&ragged));
         for (k, &asset) in assets.iter().enumerate() {
             let report = &mut reports[asset];
             report.place = Some(k);
@@ -74,7 +74,7 @@ impl Dataset {
         }
         let cut_notes = notes_before..notes.len();
 
-        notes.extend(suspicions::of_market(&ragged));
+        notes.extend(suspicions);
         if observed.samples_per_day.is_none() {
             notes.extend(suspicions::indefinite_matrices(&ragged));
         }

@@ -65,7 +65,7 @@ impl Observed {
         let mut presence = vec![vec![true; rows.len()]; self.assets.len()];
         for (panel, columns) in inputs {
             let Some(panel) = panel else { continue };
-            for (t, row) in rows.clone().enumerate() {
+            for (t, row) in rows.clone().enumerate().filter(|&(_, row)| !panel.is_complete(row..row + 1)) {
                 let values = panel.row(row);
                 for (is_present, &column) in presence.iter_mut().zip(columns) {
                     if values[column].is_nan() {

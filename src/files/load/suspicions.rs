@@ -170,10 +170,10 @@ fn shifted_week(periods: &[Period]) -> Option<Note> {
 /// Warnings of a shifted week, prices that are slow, late or stale, splits, slips and variances of zero.
 pub fn of_market(market: &Market) -> Vec<Note> {
     let mut notes = Vec::from_iter(shifted_week(&market.periods));
-    let all = findings(market);
-    let paces = timing::slow_movers(market);
+    let of_single_assets = || (findings(market), timing::slow_movers(market));
+    let (lag_note, (all, paces)) = rayon::join(|| timing::lag_note(market), of_single_assets);
     notes.extend(timing::slow_mover_notes(market, &paces));
-    notes.extend(timing::lag_note(market));
+    notes.extend(lag_note);
     notes.extend(stale_note(&market.assets, &all, &paces));
     notes.extend(leap_notes(&all));
     if let Some(variances) = &market.variances {

@@ -159,6 +159,10 @@ impl Requirement {
 
 /// Each asset's last unbroken run of observations.
 fn last_runs(market: &Market) -> Vec<Range<usize>> {
+    let all = 0..market.periods.len();
+    if market.returns.iter().chain(&market.variances).all(|panel| panel.is_complete(all.clone())) {
+        return vec![all; market.assets.len()];
+    }
     let mut runs = vec![0..0; market.assets.len()];
     for row in 0..market.periods.len() {
         for (asset, run) in runs.iter_mut().enumerate() {

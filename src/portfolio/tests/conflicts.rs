@@ -1,6 +1,7 @@
 use super::world::{World, aiming};
 use crate::message::Face;
 use crate::numeric::stats;
+use crate::portfolio::mandate::CountAndSize;
 use crate::portfolio::{Mandate, Objective, SuggestedChange};
 use crate::setting::{LimitKind, Setting};
 use crate::text::percent;
@@ -71,4 +72,12 @@ fn a_target_out_of_reach_says_what_can_be_reached() {
     let too_low =
         world.complaint(Mandate { target_volatility: Some(0.01), ..aiming(Objective::TargetVolatility) });
     assert!(too_low.contains("the limits allow from"), "{too_low}");
+}
+
+#[test]
+fn advice_on_a_limit_also_mends_the_count_that_it_would_run_into() {
+    let positions = CountAndSize { most: Some(4), smallest: None };
+    let mandate = Mandate { positions, ..Mandate::default().limited(LimitKind::MaxWeight, 0.1) };
+    let complaint = World::new(8, 4).complaint(mandate);
+    assert!(complaint.contains("--max-weight 12.5% --max-holdings 8"), "{complaint}");
 }

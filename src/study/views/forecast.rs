@@ -12,6 +12,8 @@ use crate::text::counted;
 
 /// The periods over which recent volatility is measured.
 const RECENT: usize = 21;
+/// Beyond this, the eigenvalues would hold up the matrix for seconds.
+const MOST_ASSETS_FOR_A_SPECTRUM: usize = 1500;
 
 /// "next day after 2026-03-06".
 pub fn headline(forecast: &AssetForecast) -> String {
@@ -81,8 +83,8 @@ pub struct GroupCorrelations {
 /// The matrix seen in other ways.
 pub struct Anatomy {
     pub correlation: Matrix,
-    /// Each eigenvalue's share of the total variance, the largest first.
-    pub spectrum: Vec<f64>,
+    /// Each eigenvalue's share of the total variance, the largest first. None for very many assets.
+    pub spectrum: Option<Vec<f64>>,
     /// The assets in an order that puts correlated ones together.
     pub by_cluster: Vec<usize>,
     /// The assets in an order that puts those of a group together.
@@ -92,14 +94,18 @@ pub struct Anatomy {
 }
 
 impl Anatomy {
-    /// Takes an eigendecomposition, so it is slow for thousands of assets.
+    /// Refuses a forecast of variances alone.
     pub fn of(forecast: &AssetForecast) -> Result<Self> {
         let matrix = forecast.risk.covariance()?;
         let correlation = symmetric::correlation(matrix);
         let total = symmetric::trace(matrix);
+        let mut spectrum = None;
+        if forecast.assets.len() <= MOST_ASSETS_FOR_A_SPECTRUM {
+            spectrum = Some(Eigen::new(matrix.as_ref())?.values.iter().map(|value| value / total).collect());
+        }
         let groups = forecast.styles.characteristics.iter().map(|style| group_correlations(matrix, style));
         Ok(Self {
-            spectrum: Eigen::new(matrix.as_ref())?.values.iter().map(|value| value / total).collect(),
+            spectrum,
             by_cluster: symmetric::cluster_order(&correlation),
             by_group: group_order(&forecast.styles, forecast.assets.len()),
             groups: groups.collect(),

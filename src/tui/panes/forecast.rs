@@ -117,9 +117,8 @@ fn history(forecast: &AssetForecast, asset: usize) -> Option<Exhibit> {
     Some(Exhibit::lines("", &format!("% a year, over {SMOOTHING} periods"), dates, series))
 }
 
-fn eigenvalues(anatomy: &Anatomy) -> Exhibit {
-    let shares: Vec<f64> =
-        anatomy.spectrum.iter().take(EIGENVALUES_SHOWN).map(|share| 100.0 * share).collect();
+fn eigenvalues(spectrum: &[f64]) -> Exhibit {
+    let shares: Vec<f64> = spectrum.iter().take(EIGENVALUES_SHOWN).map(|share| 100.0 * share).collect();
     Exhibit::lines("", "% of the total variance", numbered("", shares.len()), vec![("share".into(), shares)])
 }
 
@@ -256,7 +255,9 @@ impl Pane for ForecastPane {
         if let Some(anatomy) = &view.anatomy {
             let volatilities = Panel::new("Volatilities", || Contents::borrowed_table(&view.volatilities));
             views.insert(0, volatilities.captioned(volatility_basis(&view.forecast)));
-            views.push(Panel::new("Eigenvalues", || Contents::exhibit(eigenvalues(anatomy))));
+            if let Some(spectrum) = &anatomy.spectrum {
+                views.push(Panel::new("Eigenvalues", || Contents::exhibit(eigenvalues(spectrum))));
+            }
             for GroupCorrelations { name, levels, correlation } in &anatomy.groups {
                 let caption = "Correlation of the groups, each held in equal parts";
                 let heat = move || {

@@ -90,3 +90,19 @@ fn the_palette_reaches_the_keys_of_another_pane() {
     let screen = Rig::currencies().answer(":", "covariances or correlations");
     assert_shows(&screen, "Covariance, %² a year");
 }
+
+#[test]
+fn a_choice_is_found_by_any_of_its_words() {
+    let mut rig = Rig::currencies();
+    assert_shows(&rig.enter_text("g Enter", "cvar"), "min-cvar");
+    rig.press("Tab Enter");
+    assert_eq!(rig.setting(Setting::Objective), Some("min-cvar"));
+}
+
+#[test]
+fn a_bare_number_on_the_row_of_an_asset_is_for_that_asset() {
+    let mut rig = Rig::currencies();
+    rig.answer(":", "cap USD=5");
+    rig.answer("Enter", "7");
+    assert_eq!(rig.study().values(LimitKind::Cap), ["USD=7%"]);
+}

@@ -1,0 +1,63 @@
+//! What a command has to say where it cannot do quite what was asked.
+
+use crate::support::{Sandbox, assert_contains, number, weights};
+
+const STUDY: &str = "demo:styles --to 2022-09 --model ewma --calibrate off --holdings held.csv";
+
+fn with_holdings(rows: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("held.csv", &format!("asset,value\n{rows}"));
+    sandbox
+}
+
+#[test]
+fn a_frontier_names_the_settings_that_it_passes_over() {
+    let sandbox = with_holdings("TECH-LG,9000\n");
+    let curve = sandbox.notes(&format!("frontier {STUDY} --points 2 --along trades --turnover 10%"));
+    assert_contains(&curve, "--turnover has no effect");
+    let frontier = sandbox.notes(&format!("frontier {STUDY} --points 2 --amount 5000"));
+    assert_contains(&frontier, "--amount has no effect");
+}
+
+#[test]
+fn a_position_without_data_counts_towards_the_gross_exposure() {
+    let sandbox = with_holdings("TECH-LG,8000\nELSEWHERE,2000\n");
+    let portfolio = sandbox.json(&format!("portfolio {STUDY} --short --gross 110%"));
+    let modelled: f64 = weights(&portfolio).iter().map(|weight| weight.abs()).sum();
+    assert!((modelled - 0.9).abs() < 1e-6, "{modelled}");
+    assert!((number(&portfolio["gross_exposure"]) - 1.1).abs() < 1e-6);
+}
+
+#[test]
+fn costs_beyond_what_is_left_of_the_book_are_refused() {
+    let failure =
+        with_holdings("TECH-LG,90000\n").failure(&format!("portfolio {STUDY} --amount 100 --cost 1%"));
+    assert_contains(&failure.message, "raise --amount");
+}
+
+#[test]
+fn a_backtest_says_that_a_floor_lapsed_before_its_asset_was_listed() {
+    let sandbox = Sandbox::new();
+    sandbox.run("inspect demo:fx --assets USD,JPY,GBP --to 2000-06 -o returns.csv");
+    let whole = sandbox.read("returns.csv");
+    let blanked = |(row, line): (usize, &str)| match row {
+        1..150 => format!("{},\n", line.rsplit_once(',').unwrap().0),
+        _ => format!("{line}\n"),
+    };
+    sandbox.write("late.csv", &whole.lines().enumerate().map(blanked).collect::<String>());
+    let last = whole.lines().next().unwrap().rsplit(',').next().unwrap();
+    let notes = sandbox.notes(&format!("backtest late.csv --model ewma --window 100 --floor {last}=10%"));
+    assert_contains(&notes, &format!("the limits on {last} were not kept"));
+}
+
+#[test]
+fn months_that_are_dated_differently_are_joined_as_advised() {
+    let sandbox = Sandbox::new();
+    for (name, day) in [("A", 1), ("B", 28)] {
+        let rows = (0..36)
+            .map(|t| format!("{}-{:02}-{day:02},{}\n", 2018 + t / 12, 1 + t % 12, 100 + t + t * day % 5));
+        sandbox.write(&format!("{name}.csv"), &format!("date,{name}\n{}", rows.collect::<String>()));
+    }
+    assert_contains(&sandbox.failure("inspect A.csv B.csv").message, "--frequency monthly");
+    sandbox.run("inspect A.csv B.csv --frequency monthly");
+}
