@@ -217,13 +217,6 @@ impl Objective for MeanDeviance<'_> {
             gradient: gradient.iter().map(|slope| share * slope).collect(),
             curvature: entries.map(|entry| 0.5 * share * entry).collect(),
         };
-        if std::env::var_os("PIVOT").is_some() {
-            eprintln!(
-                "{point:.5?} {:.11} {:?}",
-                evaluation.value,
-                evaluation.gradient.iter().map(|g| format!("{g:.1e}")).collect::<Vec<_>>()
-            );
-        } //DEBUG
         self.visits.push(Visit { point: point.to_vec(), sums });
         evaluation
     }

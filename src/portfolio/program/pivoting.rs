@@ -151,16 +151,6 @@ impl<'a> Search<'a> {
             return Ok(Round::Failed);
         };
         let outcome = subspace.solve(self.request)?;
-        if std::env::var_os("PIVOT").is_some() {
-            eprintln!(
-                "{:?} loose {} fenced {} obj {} level {}",
-                outcome.ending,
-                self.guess.unpinned().len(),
-                self.guess.fences().count(),
-                outcome.objective,
-                self.guess.is_level(&outcome.slopes)
-            );
-        } //DEBUG
         Ok(match outcome.ending {
             Ending::Solved | Ending::Nearly => self.learn_from(outcome),
             Ending::Infeasible => self.learn_from_proof(&outcome),

@@ -158,9 +158,6 @@ fn pivoted(
         }
     };
     let point = pivoting::minimise(program, &start, request)?;
-    if std::env::var_os("PIVOT").is_some() {
-        eprintln!("PIVOTED {}", point.is_some());
-    } //DEBUG
     Ok(point.filter(|point| relative_risk(point, request) >= FAINT_RISK))
 }
 
