@@ -4,40 +4,11 @@
 //! Both are `size` by `size`, row after row. The diagonal of L is stored inverted, which saves the divisions.
 //! Work goes a few rows at a time: `first` is the first of those rows, and `j` the first column of a tile.
 
-use super::lanes::{Lanes, dot, one_at_a_time};
+use super::lane_products::{TILE_ROWS, tile};
+use super::lanes::{Lanes, dot};
 
-/// Products are taken for this many rows and two columns at a time, so that each number loaded is used often.
-const BLOCK: usize = 4;
 /// One logarithm serves this many pivots, which are too few for their product to underflow.
-const PIVOTS_PER_LOGARITHM: usize = 6 * BLOCK;
-
-/// The dot products of the first `length` entries of `COLUMNS` rows of `right` and `ROWS` rows of `left`.
-#[inline(always)]
-fn tile<const ROWS: usize, const COLUMNS: usize>(
-    left: &[Lanes],
-    right: &[Lanes],
-    size: usize,
-    length: usize,
-) -> [[Lanes; ROWS]; COLUMNS] {
-    one_at_a_time();
-    let mut rows = [left; ROWS];
-    for (k, row) in rows.iter_mut().enumerate() {
-        *row = &left[k * size..][..length];
-    }
-    let mut columns = [right; COLUMNS];
-    for (k, column) in columns.iter_mut().enumerate() {
-        *column = &right[k * size..][..length];
-    }
-    let mut sums = [[Lanes::ZERO; ROWS]; COLUMNS];
-    for k in 0..length {
-        for row in 0..ROWS {
-            for column in 0..COLUMNS {
-                sums[column][row] = rows[row][k].times_plus(columns[column][k], sums[column][row]);
-            }
-        }
-    }
-    sums
-}
+const PIVOTS_PER_LOGARITHM: usize = 6 * TILE_ROWS;
 
 /// Works out a tile of L in the rows `block`, given the rows `done` above them.
 #[inline(always)]
@@ -142,10 +113,8 @@ fn multiply<const ROWS: usize, const COLUMNS: usize>(
     let rows = &upper[first * size + first..];
     let columns = &upper[j * size + first..];
     let sums = tile::<ROWS, COLUMNS>(rows, columns, size, size - first);
-    // Keeps the compiler from splitting the lanes into narrower vectors to suit the stores below.
-    let sums = std::hint::black_box(&sums);
     for (j, sums) in (j..).zip(sums) {
-        for (i, &sum) in (first..).zip(sums) {
+        for (i, sum) in (first..).zip(sums) {
             square[i * size + j] = sum;
             square[j * size + i] = sum;
         }
@@ -157,12 +126,12 @@ fn multiply<const ROWS: usize, const COLUMNS: usize>(
 /// not positive definite. `scratch` is as long as `square`.
 #[inline(always)]
 pub fn invert(size: usize, square: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes {
-    let blocked = size - size % BLOCK;
+    let blocked = size - size % TILE_ROWS;
     let mut log_determinant = Lanes::ZERO;
     let mut pivots = Lanes::ONE;
-    for first in (0..blocked).step_by(BLOCK) {
-        pivots = pivots * factorise_rows::<BLOCK>(size, first, square, scratch);
-        if (first + BLOCK).is_multiple_of(PIVOTS_PER_LOGARITHM) {
+    for first in (0..blocked).step_by(TILE_ROWS) {
+        pivots = pivots * factorise_rows::<TILE_ROWS>(size, first, square, scratch);
+        if (first + TILE_ROWS).is_multiple_of(PIVOTS_PER_LOGARITHM) {
             log_determinant += pivots.ln();
             pivots = Lanes::ONE;
         }
@@ -171,9 +140,9 @@ pub fn invert(size: usize, square: &mut [Lanes], scratch: &mut [Lanes]) -> Lanes
         pivots = pivots * factorise_rows::<1>(size, first, square, scratch);
     }
 
-    for first in (0..blocked).step_by(BLOCK) {
-        for j in (0..first + BLOCK).step_by(2) {
-            multiply::<BLOCK, 2>(size, first, j, scratch, square);
+    for first in (0..blocked).step_by(TILE_ROWS) {
+        for j in (0..first + TILE_ROWS).step_by(2) {
+            multiply::<TILE_ROWS, 2>(size, first, j, scratch, square);
         }
     }
     for first in blocked..size {

@@ -2,6 +2,7 @@
 
 mod cluster;
 pub mod lane_inverse;
+pub mod lane_products;
 pub mod lanes;
 pub mod linalg;
 mod matrix;

@@ -3,6 +3,7 @@
 //! Symmetric matrices are held as their lower triangles, row after row.
 
 use super::mode::Recursion;
+use crate::numeric::lane_products::times_transpose;
 use crate::numeric::lanes::{Lanes, dot, one_at_a_time};
 use crate::numeric::{Matrix, tensor};
 
@@ -24,6 +25,8 @@ pub struct Axis {
     pub fibres: usize,
     /// The cell at each level and fibre, level after level.
     pub cells: Vec<usize>,
+    /// The same, fibre after fibre.
+    cells_by_fibre: Vec<usize>,
     /// C.
     pub intercept: Vec<f64>,
     /// N̄, if there is asymmetry.
@@ -37,8 +40,17 @@ impl Axis {
         let fibres = count / shape[mode];
         let cell_at = tensor::fibre_index(shape, mode);
         let cells = (0..count).map(|k| cell_at(k / fibres, k % fibres)).collect();
+        let size = shape[mode];
+        let cells_by_fibre = (0..count).map(|k| cell_at(k % size, k / size)).collect();
         let mean_falls = recursion.asymmetry.as_ref().map(|asymmetry| lower_triangle(&asymmetry.mean_falls));
-        Self { size: shape[mode], fibres, cells, intercept: lower_triangle(&recursion.intercept), mean_falls }
+        Self {
+            size,
+            fibres,
+            cells,
+            cells_by_fibre,
+            intercept: lower_triangle(&recursion.intercept),
+            mean_falls,
+        }
     }
 
     /// Copies a tensor into `unfolded`, with a row for each level.
@@ -63,19 +75,29 @@ impl Axis {
         }
     }
 
-    /// Multiplies each fibre of `tensor` by a full `matrix`, in place.
+    /// The reverse of [`Self::unfold`].
     #[inline(always)]
-    pub fn multiply(&self, matrix: &[Lanes], tensor: &mut [Lanes], scratch: &mut [Lanes]) {
-        let copy = &mut scratch[..self.size];
-        for fibre in 0..self.fibres {
-            let cell = |level: usize| self.cells[level * self.fibres + fibre];
-            for (level, entry) in copy.iter_mut().enumerate() {
-                one_at_a_time();
-                *entry = tensor[cell(level)];
-            }
-            for (level, row) in matrix.chunks_exact(self.size).enumerate() {
-                tensor[cell(level)] = dot(row, copy);
-            }
+    pub fn fold(&self, unfolded: &[Lanes], tensor: &mut [Lanes]) {
+        for (&entry, &cell) in unfolded.iter().zip(&self.cells) {
+            one_at_a_time();
+            tensor[cell] = entry;
         }
+    }
+
+    /// Multiplies each fibre of `tensor` by a full `matrix`, and writes the product `unfolded`.
+    #[inline(always)]
+    pub fn multiply(
+        &self,
+        matrix: &[Lanes],
+        tensor: &[Lanes],
+        unfolded: &mut [Lanes],
+        scratch: &mut [Lanes],
+    ) {
+        let fibres = &mut scratch[..tensor.len()];
+        for (entry, &cell) in fibres.iter_mut().zip(&self.cells_by_fibre) {
+            one_at_a_time();
+            *entry = tensor[cell];
+        }
+        times_transpose(matrix, fibres, self.size, unfolded);
     }
 }

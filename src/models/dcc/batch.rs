@@ -19,6 +19,8 @@ pub struct Track {
     diagonal: Vec<Lanes>,
     /// This step's Q⁻¹, in full.
     inverse: Vec<Lanes>,
+    /// This step's u = e ×ₖ Qₖ⁻¹ over this mode alone, unfolded.
+    solved_once: Vec<Lanes>,
 }
 
 /// One step's tensors over the cells.
@@ -27,12 +29,9 @@ struct Tensors {
     scaled: Vec<Lanes>,
     /// z = e ×ₖ Qₖ⁻¹ over all the modes. Under Student's t it is then scaled by the period's weight.
     solved: Vec<Lanes>,
-    /// u = e ×ₖ Qₖ⁻¹ over the mode in hand alone.
-    solved_once: Vec<Lanes>,
-    /// The same three, unfolded along the mode in hand.
+    /// The same two, unfolded along the mode in hand.
     scaled_rows: Vec<Lanes>,
     solved_rows: Vec<Lanes>,
-    solved_once_rows: Vec<Lanes>,
 }
 
 /// The derivatives of a step's deviance as a mode's Q moves along S, and along D.
@@ -54,6 +53,7 @@ impl Track {
             memory_of_falls,
             diagonal: zeros(axis.size),
             inverse: zeros(axis.size * axis.size),
+            solved_once: zeros(axis.cells.len()),
         }
     }
 
@@ -96,7 +96,7 @@ impl Track {
         let fibres = Lanes::splat(axis.fibres as f64);
         let mut along_news = Lanes::ZERO;
         let mut along_news_slope = Lanes::ZERO;
-        for (i, left) in tensors.solved_once_rows.chunks_exact(axis.fibres).enumerate() {
+        for (i, left) in self.solved_once.chunks_exact(axis.fibres).enumerate() {
             let inverse = &self.inverse[i * axis.size..][..=i];
             let news = &memory.news[row_start(i)..];
             let news_slope = &memory.news_slope[row_start(i)..];
@@ -129,7 +129,7 @@ pub struct Batch {
     /// One for each mode.
     pub tracks: Vec<Track>,
     tensors: Tensors,
-    /// Room for the largest mode's matrix.
+    /// Room for the largest mode's matrix, or for a tensor.
     scratch: Vec<Lanes>,
 }
 
@@ -165,13 +165,11 @@ impl Batch {
         let tensors = Tensors {
             scaled: zeros(cells),
             solved: zeros(cells),
-            solved_once: zeros(cells),
             scaled_rows: zeros(cells),
             solved_rows: zeros(cells),
-            solved_once_rows: zeros(cells),
         };
         let largest = axes.iter().map(|axis| axis.size).max().unwrap_or(0);
-        Self { shocks, falls, live, tracks, tensors, scratch: zeros(largest * largest) }
+        Self { shocks, falls, live, tracks, tensors, scratch: zeros(cells.max(largest * largest)) }
     }
 
     /// Runs the recursions alone through each stretch, from a start of zero.
@@ -250,15 +248,20 @@ impl Batch {
         log_determinant
     }
 
-    /// Forms z, and on the way the first mode's u. Returns the quadratic form e′z.
+    /// Forms each mode's u, and z. Returns the quadratic form e′z.
     #[inline(always)]
     fn solve(&mut self, axes: &[Axis]) -> Lanes {
-        let Tensors { scaled, solved, solved_once, .. } = &mut self.tensors;
-        solved.copy_from_slice(scaled);
+        let Tensors { scaled, solved, solved_rows, .. } = &mut self.tensors;
+        for (axis, track) in axes.iter().zip(&mut self.tracks) {
+            axis.multiply(&track.inverse, scaled, &mut track.solved_once, &mut self.scratch);
+        }
+        // z starts from the u of the largest mode, whose product costs most.
+        let largest = (0..axes.len()).max_by_key(|&mode| axes[mode].size).unwrap_or(0);
+        axes[largest].fold(&self.tracks[largest].solved_once, solved);
         for (mode, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
-            axis.multiply(&track.inverse, solved, &mut self.scratch);
-            if mode == 0 {
-                solved_once.copy_from_slice(solved);
+            if mode != largest {
+                axis.multiply(&track.inverse, solved, solved_rows, &mut self.scratch);
+                axis.fold(solved_rows, solved);
             }
         }
         dot(scaled, solved)
@@ -269,11 +272,6 @@ impl Batch {
     fn write_scores(&mut self, axes: &[Axis], parameters: &Parameters, scores: &mut [Lanes]) {
         let tensors = &mut self.tensors;
         for (mode, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
-            if mode > 0 {
-                tensors.solved_once.copy_from_slice(&tensors.scaled);
-                axis.multiply(&track.inverse, &mut tensors.solved_once, &mut self.scratch);
-            }
-            axis.unfold(&tensors.solved_once, &mut tensors.solved_once_rows);
             axis.unfold(&tensors.solved, &mut tensors.solved_rows);
             axis.unfold(&tensors.scaled, &mut tensors.scaled_rows);
             let slopes = track.slopes(axis, &track.memory, tensors);

@@ -97,7 +97,7 @@ struct Stretches {
     /// The lower triangle.
     information: [[Lanes; PARAMETERS]; PARAMETERS],
     /// How much of a stretch's starting slopes is left by now.
-    lasting: f64,
+    lasting: Lanes,
     /// The weight that a stretch's starting slopes have in its gradient.
     inherited: Lanes,
 }
@@ -117,7 +117,7 @@ impl Stretches {
             variance_product: Lanes::ONE,
             gradient: [Lanes::ZERO; PARAMETERS],
             information: [[Lanes::ZERO; PARAMETERS]; PARAMETERS],
-            lasting: 1.0,
+            lasting: Lanes::ONE,
             inherited: Lanes::ZERO,
         }
     }
@@ -134,7 +134,7 @@ impl Stretches {
         self.squared_shocks = square.times_plus(precision, self.squared_shocks);
 
         let by_variance = precision * (Lanes::ONE - square * precision);
-        self.inherited = by_variance.times_plus(Lanes::splat(self.lasting), self.inherited);
+        self.inherited = by_variance.times_plus(self.lasting, self.inherited);
         if !PLAIN {
             self.gradient[MU] = (minus_two * residual).times_plus(precision, self.gradient[MU]);
         }
@@ -151,13 +151,15 @@ impl Stretches {
             }
         }
         self.variance = garch.beta.times_plus(self.variance, added);
+        self.lasting = self.lasting * garch.beta;
     }
 
     #[inline(always)]
     fn add_information<const PLAIN: bool>(&mut self, precision: Lanes) {
         for i in 0..PARAMETERS {
-            for j in 0..=i {
-                if is_used::<PLAIN>(i) && is_used::<PLAIN>(j) {
+            // A loop of fixed length is unrolled, where one up to `i` is not.
+            for j in 0..PARAMETERS {
+                if j <= i && is_used::<PLAIN>(i) && is_used::<PLAIN>(j) {
                     let left = self.slopes[i] * precision;
                     let right = self.slopes[j] * precision;
                     self.information[i][j] = left.times_plus(right, self.information[i][j]);
@@ -235,11 +237,12 @@ impl Likelihood {
             stretches.variance_product = Lanes::ONE;
             for &step in steps {
                 stretches.advance::<INFORMATION, PLAIN>(&lanes, step);
-                stretches.lasting *= garch.beta;
             }
+            // As `Lanes::settled` does for one sum.
+            std::hint::black_box(&mut stretches);
             logarithms += stretches.variance_product.log_sum();
-            if stretches.lasting < NEGLIGIBLE {
-                stretches.lasting = 0.0;
+            if stretches.lasting.0[0] < NEGLIGIBLE {
+                stretches.lasting = Lanes::ZERO;
             }
         }
 

@@ -81,8 +81,9 @@ impl Garch {
     /// The next variance, after a period with this variance and return.
     pub fn next(&self, variance: f64, observed: f64) -> f64 {
         let residual = observed - self.mu;
-        let reaction = if residual < 0.0 { self.alpha + self.gamma } else { self.alpha };
-        self.omega + reaction * residual * residual + self.beta * variance
+        // A branch on the sign would be guessed wrongly half the time.
+        let fall = 0.5 * (residual - residual.abs());
+        self.omega + self.alpha * residual * residual + self.gamma * fall * fall + self.beta * variance
     }
 
     /// The variance expected one period further ahead.
