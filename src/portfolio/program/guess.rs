@@ -3,6 +3,7 @@
 //! A weight's breakpoints are its bounds, and the centres from which its distance is measured.
 
 use super::statement::{Distance, Program};
+use crate::numeric::stats;
 
 /// A starting weight that is this near to a breakpoint is on it. Weights are rounded to a millionth.
 const NEAR: f64 = 2e-6;
@@ -77,7 +78,27 @@ impl Guess {
             places.push(place_among(&points, weight));
             breakpoints.push(points);
         }
-        Self { places, breakpoints, distances }
+        let mut guess = Self { places, breakpoints, distances };
+        if guess.unpinned().is_empty() {
+            guess.loosen_largest(weights);
+        }
+        guess
+    }
+
+    /// With every weight pinned the budget's row is all rounding, on which clarabel can stall.
+    fn loosen_largest(&mut self, weights: &[f64]) {
+        for asset in stats::ascending(weights).into_iter().rev() {
+            let point = self.places[asset].lowest();
+            let Some(stretch) = self.stretches_at(asset, point).next() else { continue };
+            self.places[asset] = Place::Loose(stretch);
+            return;
+        }
+    }
+
+    /// The stretches on either side of a breakpoint.
+    fn stretches_at(&self, asset: usize, point: f64) -> impl Iterator<Item = Stretch> {
+        let stretches = self.breakpoints[asset].windows(2).map(|ends| Stretch { from: ends[0], to: ends[1] });
+        stretches.filter(move |stretch| stretch.from == point || stretch.to == point)
     }
 
     /// The assets that are not pinned.
@@ -162,12 +183,10 @@ impl Guess {
 
     /// The way from a breakpoint that would lower the objective, if either would.
     fn release(&self, asset: usize, point: f64, slopes: &[f64]) -> Option<Move> {
-        let stretches = self.breakpoints[asset].windows(2).map(|ends| Stretch { from: ends[0], to: ends[1] });
-        let mut moves =
-            stretches.filter(|stretch| stretch.from == point || stretch.to == point).map(|stretch| {
-                let slope = self.slope(asset, Place::Loose(stretch), slopes);
-                Move { asset, stretch, size: if stretch.from == point { -slope } else { slope } }
-            });
+        let mut moves = self.stretches_at(asset, point).map(|stretch| {
+            let slope = self.slope(asset, Place::Loose(stretch), slopes);
+            Move { asset, stretch, size: if stretch.from == point { -slope } else { slope } }
+        });
         moves.find(|release| release.size > LEVEL)
     }
 
