@@ -210,10 +210,15 @@ pub const CASES: &[Case] = &[
         job: "backtest data.csv --model sample:shrink=linear --window 630 --refit 21 --rebalance 21 --json",
     },
     Case {
-        name: "auto backtest, sp160",
+        name: "auto backtest, 160 simulated assets, 809 days tested",
         aim: "30 s",
         grows: "days",
-        prepare: sp160,
+        prepare: |inputs| {
+            inputs.simulated(&format!(
+                "tdcc --grid 8x20 --days {} --styles styles.csv",
+                630 + inputs.lengthened(809)
+            ))
+        },
         job: "backtest data.csv --styles styles.csv --model auto --window 630 --json",
     },
     Case {

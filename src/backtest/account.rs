@@ -78,6 +78,11 @@ impl Account {
         Some(assets.iter().map(|&asset| self.weights[asset]).collect())
     }
 
+    /// What one unit of money has grown to. It counts from the last ruin, after which the money is fresh.
+    pub fn wealth(&self) -> f64 {
+        self.returns.iter().rev().take_while(|&&earned| earned > -1.0).map(|earned| 1.0 + earned).product()
+    }
+
     /// Whether a weight has drifted further than `band` from where it was last set. True if none ever was.
     pub fn has_drifted_past(&self, band: f64) -> bool {
         let Some(last) = self.rebalances.last() else { return true };
@@ -145,13 +150,22 @@ impl Account {
         Some(day + night)
     }
 
-    /// Lives through one period. A position whose data has stopped is cash from its last price on.
-    pub fn hold(&mut self, market: &Market, row: usize) {
+    /// Sells each position whose data has stopped, at its last price. Returns how much that was.
+    fn sell_delisted(&mut self, market: &Market, row: usize) -> f64 {
+        let mut sold = 0.0;
         for (asset, weight) in self.weights.iter_mut().enumerate() {
             if !market.observed(row, asset) {
+                sold += weight.abs();
+                self.unpaid += weight.abs() * self.financing.cost_rates[asset];
                 *weight = 0.0;
             }
         }
+        sold
+    }
+
+    /// Lives through one period.
+    pub fn hold(&mut self, market: &Market, row: usize) {
+        let sold = self.sell_delisted(market, row);
         let earned = market.returns.as_ref().map_or(f64::NAN, |returns| self.earned(returns.row(row)));
         let cash = 1.0 - self.weights.iter().sum::<f64>();
         let borrowed: f64 = self.weights.iter().map(|weight| (-weight).max(0.0)).sum();
@@ -163,6 +177,7 @@ impl Account {
         self.returns.push(total - self.unpaid * (1.0 + total));
         self.unpaid = 0.0;
         self.turnover.resize(self.returns.len(), 0.0);
+        self.turnover[self.returns.len() - 1] += sold;
         if self.rebalances.is_empty() {
             self.idle += 1;
         }

@@ -1,10 +1,13 @@
 //! How far a forecast was from what happened. Lower is better for all.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use crate::market::{Market, Panel};
-use crate::models::Forecast;
+use crate::models::{Forecast, without_drift};
 use crate::numeric::linalg::{self, Cholesky};
 use crate::numeric::{Matrix, stats, symmetric};
 
@@ -40,6 +43,16 @@ struct Comparison {
     trace: f64,
     /// ‖S − G‖².
     squared_error: f64,
+}
+
+/// The market that forecasts are scored on. Its returns lack any evident mean, such as a bill's interest, or a
+/// model that took it for risk would win.
+pub fn outcomes(market: &Market) -> Cow<'_, Market> {
+    let (Some(returns), None) = (&market.returns, &market.covariances) else { return Cow::Borrowed(market) };
+    let surprises_of = |asset: usize| without_drift(&Vec::from_iter(returns.column(asset)));
+    let columns: Vec<Vec<f64>> = (0..returns.width()).into_par_iter().map(surprises_of).collect();
+    let surprises = Panel::from_columns(returns.height(), returns.width(), |row, asset| columns[asset][row]);
+    Cow::Owned(Market { returns: Some(surprises), ..market.clone() })
 }
 
 /// The return from the last close to the open; zero where it is not known.

@@ -3,13 +3,14 @@
 use rayon::prelude::*;
 
 use super::account::{Account, Decision, Financing};
+use super::loss;
 use super::policy::{Occasion, Policy};
 use super::record::{Failure, Record, Role, Track};
 use super::schedule::{Admission, Block, Rebalancing, membership_notes};
 use super::setup::{Backtest, Scoring, Yardstick};
 use super::walk::{BlockMarket, Intent, Step, Walker};
 use crate::error::{Error, Result};
-use crate::market::{Period, Shape};
+use crate::market::{Market, Period, Shape};
 use crate::message::message;
 use crate::models::{self, Forecast, registry};
 use crate::numeric::{Progress, memory};
@@ -25,7 +26,8 @@ fn periods_in(chain: &[Block]) -> usize {
 impl Backtest<'_> {
     /// Every track's record. If it is cancelled, that of the periods which every model had finished.
     pub fn run(&self, mut sink: Option<Sink>, progress: &Progress) -> Result<Record> {
-        let walkers = self.walkers(sink.is_some())?;
+        let outcomes = (self.scoring == Scoring::EveryPeriod).then(|| loss::outcomes(self.market));
+        let walkers = self.walkers(outcomes.as_deref(), sink.is_some())?;
         let admissions: Vec<Admission> = walkers.iter().map(|walker| walker.admission).collect();
         let chains = self.schedule.chains(self.market, &admissions)?;
         self.refuse_unfed(&walkers, &chains)?;
@@ -51,14 +53,14 @@ impl Backtest<'_> {
         Ok(record)
     }
 
-    fn walkers(&self, streamed: bool) -> Result<Vec<Walker<'_>>> {
+    fn walkers<'a>(&'a self, outcomes: Option<&'a Market>, streamed: bool) -> Result<Vec<Walker<'a>>> {
         let mut walkers = Vec::new();
         for spec in self.models {
             let model = registry::build(spec)?;
             let is_lenient = model.takes_late_listings(self.market.whole().shape());
             let admission = if is_lenient { Admission::ShortRecord } else { Admission::FullWindow };
             let keeps_forecasts = streamed && walkers.is_empty();
-            walkers.push(Walker { backtest: self, model, admission, keeps_forecasts });
+            walkers.push(Walker { backtest: self, model, admission, outcomes, keeps_forecasts });
         }
         Ok(walkers)
     }
@@ -140,8 +142,10 @@ impl Backtest<'_> {
         let mut day = 0;
         for block in chain {
             let blocks: Vec<&Block> = admissions.iter().map(|&admission| block.under(admission)).collect();
-            let markets: Vec<Option<BlockMarket>> =
-                blocks.iter().map(|block| in_turn.then(|| BlockMarket::new(self, block))).collect();
+            let markets: Vec<Option<BlockMarket>> = blocks
+                .iter()
+                .map(|block| in_turn.then(|| BlockMarket::new(self.market, block, self.schedule.horizon)))
+                .collect();
             for row in block.rows.clone() {
                 if day == finished || (in_turn && progress.check().is_err()) {
                     return Ok(false);
@@ -207,6 +211,29 @@ impl Backtest<'_> {
         }
     }
 
+    /// The weights of the `trading` assets, once the holdings that first trade at `row` are bought. A late
+    /// listing's money waits for it in cash. None if there is nothing to buy.
+    fn with_first_purchases(
+        &self,
+        account: &Account,
+        holdings: &[f64],
+        trading: &[usize],
+        row: usize,
+    ) -> Option<Vec<f64>> {
+        let Some(mut weights) = account.held(trading) else {
+            return Some(trading.iter().map(|&asset| holdings[asset]).collect());
+        };
+        let mut has_bought = false;
+        for (weight, &asset) in weights.iter_mut().zip(trading) {
+            let has_traded = (self.schedule.window..row).rev().any(|row| self.market.observed(row, asset));
+            if holdings[asset] != 0.0 && !has_traded {
+                *weight = holdings[asset] / account.wealth();
+                has_bought = true;
+            }
+        }
+        has_bought.then_some(weights)
+    }
+
     fn book_yardstick(&self, account: &mut Account, yardstick: &Yardstick, row: usize, block: &Block) {
         let trading: Vec<usize> =
             (0..self.market.assets.len()).filter(|&asset| self.market.observed(row, asset)).collect();
@@ -214,13 +241,13 @@ impl Backtest<'_> {
             Yardstick::EqualWeight { budget } if self.is_due(account, row) && !block.assets.is_empty() => {
                 Some((&block.assets, vec![budget / block.assets.len() as f64; block.assets.len()]))
             }
-            Yardstick::Holdings(weights) if account.rebalances.is_empty() => {
-                Some((&trading, spread_over(&trading, weights)))
+            Yardstick::Holdings(weights) => {
+                self.with_first_purchases(account, weights, &trading, row).map(|weights| (&trading, weights))
             }
             Yardstick::Benchmark(weights) if self.is_due(account, row) => {
                 Some((&trading, spread_over(&trading, weights)))
             }
-            Yardstick::EqualWeight { .. } | Yardstick::Holdings(_) | Yardstick::Benchmark(_) => None,
+            Yardstick::EqualWeight { .. } | Yardstick::Benchmark(_) => None,
         };
         if let Some((assets, weights)) = purchase {
             account.rebalance(

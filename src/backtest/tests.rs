@@ -323,6 +323,47 @@ fn holdings_are_bought_once_and_left_alone() {
 }
 
 #[test]
+fn a_holding_that_is_listed_late_is_bought_on_its_first_day_with_the_money_that_waited() {
+    let mut market = returns_market(80, 3, 6);
+    for row in 0..55 {
+        market.returns.as_mut().unwrap().row_mut(row)[2] = f64::NAN;
+    }
+    let holdings = Yardstick::Holdings(vec![0.3, 0.0, 0.7]);
+    let record = run_beside(holdings, &market, &["ewma"], rolling(40, 10, 1), Mandate::default()).record;
+    let growth = |asset: usize, first: usize| {
+        (first..80).map(|row| 1.0 + market.returns.as_ref().unwrap().row(row)[asset]).product::<f64>()
+    };
+    let expected = 0.3 * growth(0, 40) + 0.7 * growth(2, 55);
+    assert_relative_eq!(record.tracks[1].accounts[0].wealth(), expected, max_relative = 1e-12);
+}
+
+#[test]
+fn a_delisted_position_is_sold_at_the_usual_cost_between_rebalances() {
+    let mut market = returns_market(2, 2, 6);
+    market.returns = Some(Panel::new(2, vec![0.0, 0.0, 0.0, f64::NAN]));
+    let mut account = Account::new(Financing { cost_rates: vec![0.0, 0.01], ..Financing::default() });
+    let halves = Decision { weights: vec![0.5, 0.5], variance: f64::NAN, keeps_limits: true };
+    account.rebalance(market.periods[0], &[0, 1], &halves);
+    account.hold(&market, 0);
+    account.hold(&market, 1);
+    assert_eq!(account.turnover, [0.0, 0.5]);
+    assert_abs_diff_eq!(account.returns[1], -0.005, epsilon = 1e-15);
+}
+
+#[test]
+fn a_model_that_knows_a_bill_s_interest_from_its_risk_scores_better() {
+    let mut market = returns_market(400, 4, 21);
+    let mut random = Random::new(22);
+    for row in 0..400 {
+        market.returns.as_mut().unwrap().row_mut(row)[0] = 2e-4 + 2e-5 * random.normal();
+    }
+    let models = ["ewma", "sample:shrink=linear"];
+    let record = run(&market, &models, rolling(200, 50, 50), Mandate::default()).record;
+    let loss = |model: usize| stats::mean(record.tracks[model].losses.iter().map(|losses| losses.qlike));
+    assert!(loss(0) < loss(1) - 1.0, "{} against {}", loss(0), loss(1));
+}
+
+#[test]
 fn cancelling_keeps_the_periods_that_were_finished() {
     let progress = Progress::default();
     let mut sink = |_: Period, _: &[usize], _: Option<&Forecast>| {

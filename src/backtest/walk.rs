@@ -6,7 +6,7 @@ use super::account::Decision;
 use super::loss::{Losses, Scorer};
 use super::policy::{Occasion, Policy};
 use super::schedule::{Admission, Block};
-use super::setup::{Backtest, Scoring};
+use super::setup::Backtest;
 use crate::error::{Error, Result, contain, refused};
 use crate::market::{Market, Past};
 use crate::models::{Fitted, Forecast, Model};
@@ -39,6 +39,8 @@ pub struct Walker<'a> {
     pub backtest: &'a Backtest<'a>,
     pub model: Box<dyn Model>,
     pub admission: Admission,
+    /// The market that its forecasts are scored on, if they are.
+    pub outcomes: Option<&'a Market>,
     /// Whether every period's forecast is wanted afterwards.
     pub keeps_forecasts: bool,
 }
@@ -53,9 +55,8 @@ pub struct BlockMarket<'a> {
 
 impl<'a> BlockMarket<'a> {
     /// With the periods after the block that its last forecasts are scored on.
-    pub fn new(backtest: &'a Backtest, block: &'a Block) -> Self {
-        let whole = backtest.market;
-        let end = (block.rows.end + backtest.schedule.horizon - 1).min(whole.periods.len());
+    pub fn new(whole: &'a Market, block: &'a Block, horizon: usize) -> Self {
+        let end = (block.rows.end + horizon - 1).min(whole.periods.len());
         let is_partial = block.assets.len() < whole.assets.len();
         let part = is_partial.then(|| whole.select(&Vec::from_iter(block.first..end), &block.assets));
         Self { whole, part, block }
@@ -138,13 +139,15 @@ impl Walker<'_> {
             if place > 0 && chain[place - 1].under(self.admission).assets != block.assets {
                 earlier = None;
             }
-            let market = BlockMarket::new(self.backtest, block);
+            let horizon = self.backtest.schedule.horizon;
+            let market = BlockMarket::new(self.backtest.market, block, horizon);
             // Losses can only be compared over the same assets.
             let common = shared.seasoned.as_deref().filter(|seasoned| seasoned.assets != block.assets);
-            let common = common.map(|seasoned| BlockMarket::new(self.backtest, seasoned));
+            let scored =
+                self.outcomes.map(|outcomes| BlockMarket::new(outcomes, common.unwrap_or(block), horizon));
             let mut memory = self.refit(&market, earlier, &quiet);
             for row in block.rows.clone() {
-                let step = contain(|| self.step(&mut memory, &market, common.as_ref(), row, &quiet));
+                let step = contain(|| self.step(&mut memory, &market, scored.as_ref(), row, &quiet));
                 if progress.advance(1).is_err() {
                     return steps;
                 }
@@ -168,16 +171,16 @@ impl Walker<'_> {
         Memory { fit, scorer: None, warm_starts }
     }
 
-    /// `common` has the assets that every model forecasts, if those are fewer than this one's.
+    /// `scored` has the outcomes of the assets that every model forecasts, if forecasts are scored.
     fn step(
         &self,
         memory: &mut Memory,
         market: &BlockMarket,
-        common: Option<&BlockMarket>,
+        scored: Option<&BlockMarket>,
         row: usize,
         progress: &Progress,
     ) -> Result<Step> {
-        let Backtest { schedule, scoring, policies, .. } = self.backtest;
+        let Backtest { schedule, policies, .. } = self.backtest;
         let past = market.before(row);
         let fit = memory.fit.as_mut().map_err(|error| error.clone())?;
         if row > market.block.rows.start
@@ -188,7 +191,7 @@ impl Walker<'_> {
         }
         let mut step = Step::default();
         let trades = schedule.may_rebalance_at(row, self.backtest.market);
-        if !trades && *scoring == Scoring::Off {
+        if !trades && scored.is_none() {
             return Ok(step);
         }
 
@@ -197,10 +200,11 @@ impl Walker<'_> {
             _ => Scorer::new(Arc::new(fit.forecast(past, schedule.horizon)?)),
         };
         let forecast = scorer.forecast.clone();
-        if *scoring == Scoring::EveryPeriod {
-            step.losses = match common {
-                Some(common) => common.score_part(&forecast, market.block, row, schedule.horizon)?,
-                None => market.score(&scorer, row, schedule.horizon),
+        if let Some(scored) = scored {
+            step.losses = if scored.block.assets == market.block.assets {
+                scored.score(&scorer, row, schedule.horizon)
+            } else {
+                scored.score_part(&forecast, market.block, row, schedule.horizon)?
             };
         }
         step.repaired = !forecast.repairs.is_empty();

@@ -69,7 +69,8 @@ fn on_hindsight(plan: &Plan, notes: &mut Vec<Note>) {
     }
     if plan.holdings.is_some() {
         notes.push(assumption!(
-            "today's holdings are a yardstick, as if bought on the first date; the models start from cash"
+            "today's holdings are a yardstick, as if bought on the first date, or from cash on the day that one \
+             is listed; the models start from cash"
         ));
     }
     if plan.benchmark.as_ref().is_some_and(|benchmark| Setting::Benchmark.names_a_path(benchmark)) {
