@@ -83,11 +83,13 @@ impl Page {
         if let Some(file) = file {
             self.output.write(file)?;
         }
+        // What reads a file from a pipe could not read on past its end.
+        let is_piped = WRITING_FLAGS.iter().any(|flag| text(matches, flag) == Some("-"));
         if matches.get_flag("json") {
             print_json(self.output.json(), &notes)?;
-        } else if let Some(parts) = self.output.text() {
+        } else if let Some(parts) = self.output.text().filter(|_| !is_piped) {
             print(|out| write_parts(out, &parts))?;
-        } else if file.is_none() {
+        } else if file.is_none() && !is_piped {
             let table = self.output.table()?;
             print(|out| export::write_csv(out, &table, true))?;
         }

@@ -1,10 +1,12 @@
 //! What a mandate needs of its data, as its objective and its limits declare it.
 
 use super::estimates::ReturnEstimates;
-use super::limits::Subject;
+use super::limits::{BETA, Subject};
 use super::mandate::{LimitSetting, Mandate};
 use super::measures::RiskMeasure;
+use super::objective::Objective;
 use super::views::resolves;
+use crate::setting::LimitKind;
 
 impl Mandate {
     /// Whether expected returns move the weights.
@@ -21,6 +23,17 @@ impl Mandate {
     /// Whether its objective or a limit is measured on outcomes.
     pub fn needs_outcomes(&self) -> bool {
         self.measures().any(RiskMeasure::needs_outcomes)
+    }
+
+    /// Whether its benchmark can move the weights.
+    pub fn reads_benchmark(&self) -> bool {
+        let is_relative = |limit: &LimitSetting| {
+            matches!(limit.kind, LimitKind::MaxActive | LimitKind::MaxTrackingError)
+                || limit.subject.eq_ignore_ascii_case(BETA)
+        };
+        self.equilibrium_means
+            || self.objective == Objective::MinTrackingError
+            || self.limits.iter().any(is_relative)
     }
 
     /// Whether the answer depends on what is held now.

@@ -48,6 +48,10 @@ pub enum Need {
     CostWeighing,
     /// Expected returns, whether or not the objective weighs them.
     Means,
+    /// Anything but a backtest that does not weigh expected returns, and so neither uses nor shows them.
+    UseForMeans,
+    /// Anything but a frontier on which nothing refers to the benchmark.
+    UseForBenchmark,
     /// An objective that may choose to sell short.
     ShortSeeking,
     ShortSales,
@@ -102,6 +106,8 @@ impl Situation<'_> {
                 plan.given.contains(&Setting::Mean)
                     || self.market.is_some_and(|market| market.returns.is_some())
             }
+            Need::UseForMeans => self.task != Task::Backtest || mandate.needs_means(),
+            Need::UseForBenchmark => self.task != Task::Frontier || mandate.reads_benchmark(),
             Need::ShortSeeking => {
                 !mandate.short
                     || self.task == Task::Frontier
@@ -152,7 +158,7 @@ impl Situation<'_> {
             Need::Styles => message!("without {}", Setting::Styles),
             Need::Symbols => message!("without holdings, styles or a benchmark"),
             Need::ItsObjective => self.unread(setting),
-            Need::ReturnSeeking => {
+            Need::ReturnSeeking | Need::UseForMeans => {
                 message!("on the weights, since {objective} ignores expected returns; try max-sharpe")
             }
             Need::CostWeighing if self.plan.holdings.is_none() => {
@@ -178,7 +184,7 @@ impl Situation<'_> {
             ),
             Need::Money => message!("without {} or {}", Setting::Amount, Setting::Holdings),
             Need::Today => message!("in a backtest"),
-            Need::OnePortfolio | Need::Trading => message!("on a frontier"),
+            Need::OnePortfolio | Need::Trading | Need::UseForBenchmark => message!("on a frontier"),
         };
         warning!("{} has no effect {}", setting, reason)
     }

@@ -4,11 +4,20 @@ use super::forecast::AssetForecast;
 use super::plan::Stretch;
 use crate::error::{Result, refuse};
 use crate::market::{Period, find_asset};
+use crate::models::without_drift;
 use crate::note::{Note, warning};
 use crate::numeric::Matrix;
 use crate::setting::Setting;
 
 const SHORTEST: usize = 5;
+
+/// A row for each period of a stretch, and a column for each asset.
+#[derive(Clone, Debug)]
+pub struct Replay {
+    pub returns: Matrix,
+    /// The returns less any evident mean, such as a bill's interest, which is no risk.
+    pub surprises: Matrix,
+}
 
 fn in_words(rows: &[usize], periods: &[Period]) -> String {
     match (rows.first(), rows.last()) {
@@ -17,8 +26,8 @@ fn in_words(rows: &[usize], periods: &[Period]) -> String {
     }
 }
 
-/// The returns of the stretch's periods on which every asset has one. Notes it if those are not all.
-pub fn returns(forecast: &AssetForecast, stretch: Stretch, notes: &mut Vec<Note>) -> Result<Matrix> {
+/// The stretch's periods on which every asset has a return. Notes it if those are not all.
+pub fn of(forecast: &AssetForecast, stretch: Stretch, notes: &mut Vec<Note>) -> Result<Replay> {
     let Some(fit) = &forecast.fit else {
         refuse!("a replay needs the history of returns, which a ready matrix lacks")
     };
@@ -50,5 +59,11 @@ pub fn returns(forecast: &AssetForecast, stretch: Stretch, notes: &mut Vec<Note>
             in_words(&rows, periods)
         ));
     }
-    Ok(Matrix::from_fn(rows.len(), assets.len(), |t, k| returns[(rows[t], assets[k])]))
+    // Drifts are told from the whole history: within a crash alone, the fall itself would pass for one.
+    let surprises_of = |&asset: &usize| without_drift(&Vec::from_iter(returns.col(asset).iter().copied()));
+    let surprises: Vec<Vec<f64>> = assets.iter().map(surprises_of).collect();
+    Ok(Replay {
+        returns: Matrix::from_fn(rows.len(), assets.len(), |t, k| returns[(rows[t], assets[k])]),
+        surprises: Matrix::from_fn(rows.len(), assets.len(), |t, k| surprises[k][rows[t]]),
+    })
 }

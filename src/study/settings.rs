@@ -281,6 +281,7 @@ settings! { |plan, text|
     Mean {
         help: "Expected returns: shrunk, sample, tar (tensor autoregression), equilibrium (the benchmark's), or a file",
         stage: Forecast, form: Form::Choice(parse::mean_names), placeholder: "MODEL|FILE", default: "shrunk",
+        needs: [UseForMeans],
         read: {
             plan.means = parse::means(text);
             plan.mandate.equilibrium_means = matches!(plan.means, Means::Equilibrium);
@@ -334,6 +335,7 @@ settings! { |plan, text|
     Benchmark {
         help: "What the portfolio is measured against: a table of weights, an asset of the data, or equal",
         stage: Portfolio, form: Form::Text, placeholder: "FILE|ASSET|equal", default: "none",
+        needs: [UseForBenchmark],
         read: plan.benchmark = Some(text.into()),
     }
     Short {

@@ -6,7 +6,7 @@ use super::book;
 use super::forecast::AssetForecast;
 use super::needs::{Situation, Task};
 use super::plan::Plan;
-use super::replay;
+use super::replay::{self, Replay};
 use crate::error::{Result, refuse};
 use crate::files::assets::Holdings;
 use crate::models::Forecast;
@@ -28,8 +28,7 @@ pub struct WhatIf {
     pub holdings: Holdings,
     derived: Derived,
     stressed: Option<Matrix>,
-    /// The returns of the period replayed.
-    replayed: Option<Matrix>,
+    replayed: Option<Replay>,
     notes: Vec<Note>,
 }
 
@@ -44,9 +43,9 @@ pub struct StressRow {
     pub replayed_drawdown: f64,
 }
 
-fn stressed_covariance(forecast: &AssetForecast, plan: &Plan, replayed: Option<&Matrix>) -> Result<Matrix> {
+fn stressed_covariance(forecast: &AssetForecast, plan: &Plan, replayed: Option<&Replay>) -> Result<Matrix> {
     let past = replayed
-        .map(|returns| Forecast::new(stress::replayed(returns)?.into(), &forecast.assets))
+        .map(|replay| Forecast::new(stress::replayed(&replay.surprises)?.into(), &forecast.assets))
         .transpose()?;
     let base = past.as_ref().unwrap_or(&forecast.risk).covariance()?;
     Ok(stress::stressed(base, plan.volatility_stress, plan.correlation_stress))
@@ -72,8 +71,7 @@ impl WhatIf {
         let mandate = book::mandate(&plan, &forecast.assets, &mut notes)?;
         refuse_assets_left_out(&mandate, &forecast, &calm)?;
         let holdings = book::holdings(&plan, &forecast.assets, forecast.prices.clone())?;
-        let replayed =
-            plan.replay.map(|stretch| replay::returns(&forecast, stretch, &mut notes)).transpose()?;
+        let replayed = plan.replay.map(|stretch| replay::of(&forecast, stretch, &mut notes)).transpose()?;
         let stressed = if plan.is_stressed() {
             Some(stressed_covariance(&forecast, &plan, replayed.as_ref())?)
         } else {
@@ -81,7 +79,7 @@ impl WhatIf {
         };
         let mut history = forecast.history();
         if mandate.needs_outcomes() && mandate.outcomes == OutcomeSource::History {
-            history = replayed.as_ref().map(Matrix::as_ref).or(history);
+            history = replayed.as_ref().map(|replay| replay.returns.as_ref()).or(history);
             if plan.volatility_stress != 1.0 || plan.correlation_stress != 0.0 {
                 notes.push(warning!(
                     "the stress has no effect on past returns as they were; use {}",
@@ -144,7 +142,7 @@ impl WhatIf {
             replayed_return: f64::NAN,
             replayed_drawdown: f64::NAN,
         };
-        if let Some(returns) = &self.replayed {
+        if let Some(Replay { returns, .. }) = &self.replayed {
             let path = linalg::apply(returns.as_ref(), weights);
             row.replayed_return = path.iter().map(|earned| 1.0 + earned).product::<f64>() - 1.0;
             row.replayed_drawdown = stats::extent(drawdowns(path)).1;

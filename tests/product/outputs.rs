@@ -86,6 +86,7 @@ fn no_output_lands_among_the_sessions() {
 #[test]
 fn a_dash_is_standard_output() {
     let sandbox = Sandbox::new();
-    assert!(sandbox.text("inspect demo:fx --to 1999-02 -o -").starts_with("date,"));
+    sandbox.run("forecast demo:fx --model ewma -o matrix.csv");
+    assert_eq!(sandbox.text("forecast demo:fx --model ewma -o -"), sandbox.read("matrix.csv"));
     assert!(!sandbox.path("-").exists());
 }

@@ -17,6 +17,39 @@ fn a_frontier_names_the_settings_that_it_passes_over() {
     assert_contains(&curve, "--turnover has no effect");
     let frontier = sandbox.notes(&format!("frontier {STUDY} --points 2 --amount 5000"));
     assert_contains(&frontier, "--amount has no effect");
+    let frontier = sandbox.notes(&format!("frontier {STUDY} --points 2 --benchmark equal"));
+    assert_contains(&frontier, "--benchmark has no effect");
+    let curve = sandbox.notes(&format!("frontier {STUDY} --points 2 --along turnover --risk-free 2%"));
+    assert_contains(&curve, "--risk-free has no effect");
+}
+
+#[test]
+fn a_backtest_says_that_least_variance_reads_no_means() {
+    let notes = Sandbox::new().notes("backtest demo:fx --to 2016-12 --model ewma --mean sample");
+    assert_contains(&notes, "--mean has no effect");
+}
+
+#[test]
+fn orders_round_up_to_the_floor_of_a_budget() {
+    let notes = Sandbox::new().notes("portfolio demo:styles --model ewma --amount 10000 --budget 90%..100%");
+    assert!(!notes.contains("whole shares break"), "{notes}");
+}
+
+#[test]
+fn a_replay_does_not_take_a_bill_s_interest_for_risk() {
+    let sandbox = Sandbox::new();
+    sandbox.run("inspect demo:fx --assets USD,JPY --to 2017-06 -o returns.csv");
+    let with_bill = |(row, line): (usize, &str)| match row {
+        0 => format!("{line},BILL\n"),
+        _ => format!("{line},{}\n", if row % 2 == 0 { 1.8e-4 } else { 2.2e-4 }),
+    };
+    sandbox.write(
+        "bill.csv",
+        &sandbox.read("returns.csv").lines().enumerate().map(with_bill).collect::<String>(),
+    );
+    let stressed = sandbox.json("portfolio bill.csv --replay 2017-02..2017-04 --lock BILL=100%");
+    let volatility = number(&stressed["variance"]).sqrt();
+    assert!((2e-5..2.5e-5).contains(&volatility), "{volatility}");
 }
 
 #[test]
@@ -38,7 +71,7 @@ fn costs_beyond_what_is_left_of_the_book_are_refused() {
 #[test]
 fn a_backtest_says_that_a_floor_lapsed_before_its_asset_was_listed() {
     let sandbox = Sandbox::new();
-    sandbox.run("inspect demo:fx --assets USD,JPY,GBP --to 2000-06 -o returns.csv");
+    sandbox.run("inspect demo:fx --assets USD,JPY,GBP --to 2017-06 -o returns.csv");
     let whole = sandbox.read("returns.csv");
     let blanked = |(row, line): (usize, &str)| match row {
         1..150 => format!("{},\n", line.rsplit_once(',').unwrap().0),

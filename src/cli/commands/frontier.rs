@@ -52,6 +52,13 @@ fn along_trading(run: &Run, what_if: WhatIf, cap: TradingCap, count: usize) -> R
             ));
         }
     }
+    let mut unread = vec![Setting::Fractional];
+    if !what_if.plan.mandate.needs_means() {
+        unread.extend([Setting::Mean, Setting::RiskFree]);
+    }
+    for setting in unread.into_iter().filter(|setting| what_if.plan.given.contains(setting)) {
+        notes.push(warning!("{} has no effect on this curve, which shows risk alone", setting));
+    }
     let points = what_if.trade_curve(cap, count, run.progress)?;
     Ok(Page::of(TradeCurve { points, what_if }).noting(notes))
 }

@@ -180,20 +180,27 @@ fn unmodelled_notes(holdings: &Holdings, symbols: &Symbols) -> Vec<Note> {
     }
     let mut largest_first: Vec<&UnmodelledPosition> = holdings.unmodelled.iter().collect();
     largest_first.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
-    let with_weight =
-        |position: &UnmodelledPosition| format!("{} ({})", position.name, percent(position.weight));
+    let is_unvalued = |position: &UnmodelledPosition| holdings.total().is_some() && position.value.is_none();
+    let with_weight = |position: &UnmodelledPosition| {
+        let share = if is_unvalued(position) { "worth unknown".into() } else { percent(position.weight) };
+        format!("{} ({share})", position.name)
+    };
     notes.push(warning!(
         "{} of the book has no market data in use, and is held as it is and left out of the risk: {}; {}",
-        percent(holdings.unmodelled_share()),
+        if holdings.unmodelled.iter().any(is_unvalued) {
+            "part".into()
+        } else {
+            percent(holdings.unmodelled_share())
+        },
         listed(largest_first.iter().copied().map(with_weight)),
         suggestion(holdings, symbols)
     ));
     let unvalued: Vec<&str> = largest_first
         .iter()
-        .filter(|position| position.value.is_none())
+        .filter(|position| is_unvalued(position))
         .map(|position| position.name.as_str())
         .collect();
-    if holdings.total().is_some() && !unvalued.is_empty() {
+    if !unvalued.is_empty() {
         notes.push(warning!(
             "the total leaves out {} with neither a price nor a value: {}; add a price column",
             counted(unvalued.len(), "position"),

@@ -29,6 +29,9 @@ pub const EXPOSURE_CAP: LimitDefinition = LimitDefinition::new(
     |setting, request| expand(setting, Side::AtMost, request),
 );
 
+/// The one figure that needs no column.
+pub const BETA: &str = "beta";
+
 /// Each asset's figure of this name. Beta is to the benchmark, unless the styles have such a column.
 fn figures(name: &str, estimates: &ReturnEstimates) -> Result<Vec<f64>> {
     let columns = &estimates.styles.characteristics;
@@ -36,7 +39,7 @@ fn figures(name: &str, estimates: &ReturnEstimates) -> Result<Vec<f64>> {
     if let Some(numbers) = column.and_then(|column| column.numbers.clone()) {
         return Ok(numbers);
     }
-    if name.eq_ignore_ascii_case("beta") {
+    if name.eq_ignore_ascii_case(BETA) {
         return Ok(estimates.betas(estimates.require_benchmark()?));
     }
     let numeric = columns.iter().filter(|column| column.numbers.is_some()).map(|column| column.name.as_str());

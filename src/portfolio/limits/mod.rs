@@ -17,6 +17,7 @@ mod trading;
 mod weights;
 
 pub use definition::{LimitDefinition, Subject, Value};
+pub use exposure::BETA;
 pub use limit::{Limit, Side};
 pub(super) use rules::weighted_sum;
 

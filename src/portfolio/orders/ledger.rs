@@ -18,6 +18,8 @@ pub struct Ledger<'a> {
     request: &'a Request<'a>,
     /// The share of the book that the target leaves in cash.
     target_cash: f64,
+    /// How much of that may be spent. Only a target on the floor of a budget's range needs any, to round up.
+    spendable: f64,
     pub cash: f64,
     pub cost: f64,
     /// By how much the positions are outside their own bounds, in all.
@@ -46,12 +48,15 @@ impl<'a> Ledger<'a> {
     ) -> Self {
         let invested: f64 = positions.iter().map(|position| position.held).sum();
         let target_cash = 1.0 - request.unmodelled - target.iter().sum::<f64>();
+        let budget = request.mandate.budget();
+        let is_on_floor = 1.0 - target_cash < budget.start() + TOLERANCE;
         let mut ledger = Self {
             positions,
             lots: vec![0.0; positions.len()],
             joint,
             request,
             target_cash: if target_cash.abs() < TOLERANCE { 0.0 } else { target_cash },
+            spendable: if is_on_floor { (budget.end().min(1.0) - budget.start()).max(0.0) } else { 0.0 },
             cash: 1.0 - request.unmodelled - invested,
             cost: 0.0,
             own_misses: positions.iter().map(|position| position.miss(0.0)).sum(),
@@ -78,9 +83,14 @@ impl<'a> Ledger<'a> {
         self.apply(Move { lots: -change.lots, ..change });
     }
 
-    /// The cash above what the target leaves; negative if there is too little.
+    /// The cash above what the target leaves; negative if there is less.
     pub fn spare_cash(&self) -> f64 {
         self.cash - self.target_cash * (1.0 - self.cost)
+    }
+
+    /// The cash that must be raised, if any.
+    pub fn shortfall(&self) -> f64 {
+        (-self.spare_cash() - self.spendable * (1.0 - self.cost)).max(0.0)
     }
 
     /// How far a position is below its target.

@@ -20,7 +20,7 @@ struct Faults {
 
 impl Faults {
     fn of(ledger: &Ledger) -> Result<Self> {
-        Ok(Self { shortfall: (-ledger.spare_cash()).max(0.0), misses: ledger.misses()? })
+        Ok(Self { shortfall: ledger.shortfall(), misses: ledger.misses()? })
     }
 
     fn size(self) -> f64 {
@@ -60,7 +60,7 @@ fn moves_of(ledger: &Ledger, money: f64) -> Vec<Move> {
 /// Makes the move if it leaves the faults smaller than `before`.
 fn try_move(ledger: &mut Ledger, change: Move, before: Faults) -> Result<bool> {
     ledger.apply(change);
-    if -ledger.spare_cash() <= before.shortfall + NOTHING && Faults::of(ledger)?.better_than(before) {
+    if ledger.shortfall() <= before.shortfall + NOTHING && Faults::of(ledger)?.better_than(before) {
         return Ok(true);
     }
     ledger.undo(change);
@@ -131,8 +131,8 @@ fn repair(ledger: &mut Ledger) -> Result<()> {
             break;
         }
     }
-    while ledger.spare_cash() < -NOTHING {
-        let moves = moves_of(ledger, -ledger.spare_cash());
+    while ledger.shortfall() > NOTHING {
+        let moves = moves_of(ledger, ledger.shortfall());
         if !raise_cash(ledger, &moves)? {
             break;
         }

@@ -57,7 +57,7 @@ fn everything_on_the_list_of_exports_can_be_written() {
     let names: Vec<String> =
         desk.tabs.iter().flat_map(|tab| tab.exports(&desk.workspace)).map(|export| export.name).collect();
     for expected in
-        ["assets", "search-map", "volatilities", "stress", "groups", "figures", "limits", "wealth"]
+        ["assets", "search-map", "volatilities", "stress", "groups", "scenarios", "limits", "wealth"]
     {
         assert!(names.iter().any(|name| name == expected), "{expected} is not among {names:?}");
     }
