@@ -10,7 +10,7 @@
 use std::array::from_fn;
 
 use super::coordinates::Coordinates;
-use super::process::{ByParameter, Form, GAMMA, Garch, MU, PARAMETERS};
+use super::process::{ByParameter, Form, GAMMA, Garch, MU, OMEGA, PARAMETERS};
 use crate::numeric::lanes::{LANES, Lanes, vectorized};
 use crate::numeric::linalg::dot;
 use crate::numeric::minimize::{Evaluation, Objective};
@@ -18,8 +18,6 @@ use crate::numeric::stats;
 
 /// One logarithm serves this many variances in a row, whose product stays inside the range of a float.
 const STEPS_PER_LOGARITHM: usize = 40;
-/// A smaller weight is taken as zero, since subnormal numbers are slow.
-const NEGLIGIBLE: f64 = 1e-30;
 
 /// What one pass over the series gives, as means over the periods.
 pub struct Pass {
@@ -35,6 +33,7 @@ pub struct Pass {
 #[derive(Clone, Copy)]
 struct Step {
     observed: Lanes,
+    square: Lanes,
     /// One, or zero past the end of the series.
     live: Lanes,
 }
@@ -61,6 +60,7 @@ struct GarchLanes {
 /// What a period's return does to the next variance.
 struct News {
     residual: Lanes,
+    square: Lanes,
     /// The residual if it is negative, and otherwise zero.
     fall: Lanes,
     /// The next variance less β times this one.
@@ -75,12 +75,13 @@ impl GarchLanes {
     }
 
     #[inline(always)]
-    fn news<const PLAIN: bool>(&self, observed: Lanes) -> News {
-        let residual = if PLAIN { observed } else { observed - self.mu };
+    fn news<const PLAIN: bool>(&self, step: &Step) -> News {
+        let residual = if PLAIN { step.observed } else { step.observed - self.mu };
+        let square = if PLAIN { step.square } else { residual * residual };
         let fall = residual.negative_part();
-        let symmetric = self.alpha.times_plus(residual * residual, self.omega);
+        let symmetric = self.alpha.times_plus(square, self.omega);
         let added = if PLAIN { symmetric } else { self.gamma.times_plus(fall * fall, symmetric) };
-        News { residual, fall, added }
+        News { residual, square, fall, added }
     }
 }
 
@@ -91,15 +92,13 @@ struct Stretches {
     slopes: [Lanes; PARAMETERS],
     /// The sum of ε²/h.
     squared_shocks: Lanes,
-    /// The product of the variances since the last logarithm.
-    variance_product: Lanes,
+    /// The product of 1/h since the last logarithm.
+    precision_product: Lanes,
     gradient: [Lanes; PARAMETERS],
     /// The lower triangle.
     information: [[Lanes; PARAMETERS]; PARAMETERS],
-    /// How much of a stretch's starting slopes is left by now.
-    lasting: Lanes,
-    /// The weight that a stretch's starting slopes have in its gradient.
-    inherited: Lanes,
+    /// The sum of the deviance's derivatives by h.
+    by_variances: Lanes,
 }
 
 #[inline(always)]
@@ -114,27 +113,25 @@ impl Stretches {
             variance,
             slopes: [Lanes::ZERO; PARAMETERS],
             squared_shocks: Lanes::ZERO,
-            variance_product: Lanes::ONE,
+            precision_product: Lanes::ONE,
             gradient: [Lanes::ZERO; PARAMETERS],
             information: [[Lanes::ZERO; PARAMETERS]; PARAMETERS],
-            lasting: Lanes::ONE,
-            inherited: Lanes::ZERO,
+            by_variances: Lanes::ZERO,
         }
     }
 
     /// Adds one step's terms to the sums, and moves the variance and its slopes on.
     #[inline(always)]
-    fn advance<const INFORMATION: bool, const PLAIN: bool>(&mut self, garch: &GarchLanes, step: Step) {
+    fn advance<const INFORMATION: bool, const PLAIN: bool>(&mut self, garch: &GarchLanes, step: &Step) {
         let minus_two = Lanes::splat(-2.0);
-        let News { residual, fall, added } = garch.news::<PLAIN>(step.observed);
-        let square = residual * residual;
+        let News { residual, square, fall, added } = garch.news::<PLAIN>(step);
         let precision = step.live / self.variance;
-        self.variance_product =
-            self.variance_product * step.live.times_plus(self.variance, Lanes::ONE - step.live);
-        self.squared_shocks = square.times_plus(precision, self.squared_shocks);
+        self.precision_product = self.precision_product * (precision + (Lanes::ONE - step.live));
+        let squared_shock = square * precision;
+        self.squared_shocks += squared_shock;
 
-        let by_variance = precision * (Lanes::ONE - square * precision);
-        self.inherited = by_variance.times_plus(self.lasting, self.inherited);
+        let by_variance = precision * (Lanes::ONE - squared_shock);
+        self.by_variances += by_variance;
         if !PLAIN {
             self.gradient[MU] = (minus_two * residual).times_plus(precision, self.gradient[MU]);
         }
@@ -151,7 +148,6 @@ impl Stretches {
             }
         }
         self.variance = garch.beta.times_plus(self.variance, added);
-        self.lasting = self.lasting * garch.beta;
     }
 
     #[inline(always)]
@@ -190,8 +186,10 @@ impl Likelihood {
         let mut steps = Vec::with_capacity(length);
         for step in 0..length {
             let values: [Option<&f64>; LANES] = from_fn(|lane| series.get(lane * length + step));
+            let observed = Lanes(values.map(|value| value.copied().unwrap_or(0.0)));
             steps.push(Step {
-                observed: Lanes(values.map(|value| value.copied().unwrap_or(0.0))),
+                observed,
+                square: observed * observed,
                 live: Lanes(values.map(|value| f64::from(value.is_some()))),
             });
         }
@@ -228,27 +226,26 @@ impl Likelihood {
         // A cheap first pass finds the variance that each stretch starts with.
         let mut ends = Lanes::ZERO;
         for step in &self.steps {
-            ends = lanes.beta.times_plus(ends, lanes.news::<PLAIN>(step.observed).added);
+            ends = lanes.beta.times_plus(ends, lanes.news::<PLAIN>(step).added);
         }
         let mut stretches = Stretches::starting_at(chained_starts(garch.ahead(presample), ends, fade));
 
         let mut logarithms = 0.0;
         for steps in self.steps.chunks(STEPS_PER_LOGARITHM) {
-            stretches.variance_product = Lanes::ONE;
-            for &step in steps {
+            stretches.precision_product = Lanes::ONE;
+            for step in steps {
                 stretches.advance::<INFORMATION, PLAIN>(&lanes, step);
             }
             // As `Lanes::settled` does for one sum.
             std::hint::black_box(&mut stretches);
-            logarithms += stretches.variance_product.log_sum();
-            if stretches.lasting.0[0] < NEGLIGIBLE {
-                stretches.lasting = Lanes::ZERO;
-            }
+            logarithms -= stretches.precision_product.log_sum();
         }
 
         let by_mu = 2.0 * garch.persistence() * (garch.mu - self.mean);
         let first_slopes = [by_mu, 1.0, presample, 0.5 * presample, presample];
-        let Stretches { slopes, gradient, information, inherited, squared_shocks, .. } = stretches;
+        let Stretches { slopes, gradient, information, by_variances, squared_shocks, .. } = stretches;
+        // After t steps βᵗ of a stretch's starting slopes is left, which is 1 − (1 − β) times the slope by ω.
+        let inherited = by_variances - Lanes::splat(1.0 - garch.beta) * gradient[OMEGA];
         let mut pass = Pass {
             deviance: (squared_shocks.sum() + logarithms) / self.periods,
             gradient: [0.0; PARAMETERS],

@@ -94,12 +94,21 @@ impl ProfileEquations {
             }
         }
         let mut half = Matrix::zeros(unknowns, unknowns);
+        let mut by_entry = vec![0.0; lags * size];
         for (pair, (first, second)) in symmetric::pairs(profiles).enumerate() {
-            let block_columns = self.blocks.col_as_slice(pair).chunks_exact(lags);
-            for (entries, across) in block_columns.zip(&links[second]) {
-                let column = half.col_as_slice_mut(across.unknown);
-                for (entry, down) in entries.iter().zip(&links[first]) {
-                    column[down.unknown] += across.multiple * down.multiple * entry;
+            // A profile rests on one column of the factor, so the block is first summed onto that column's entries.
+            let first_unknown = links[second][0].unknown;
+            by_entry.fill(0.0);
+            for (entries, across) in self.blocks.col_as_slice(pair).chunks_exact(lags).zip(&links[second]) {
+                let sums = &mut by_entry[(across.unknown - first_unknown) * lags..];
+                for (sum, entry) in sums.iter_mut().zip(entries) {
+                    *sum += across.multiple * entry;
+                }
+            }
+            for (unknown, sums) in (first_unknown..).zip(by_entry.chunks_exact(lags)) {
+                let column = half.col_as_slice_mut(unknown);
+                for (sum, down) in sums.iter().zip(&links[first]) {
+                    column[down.unknown] += down.multiple * sum;
                 }
             }
         }
