@@ -37,12 +37,22 @@ pub struct Track {
     pub failures: Vec<Failure>,
     /// The number of forecasts that needed a repair.
     pub repaired: usize,
+    /// What the first of them needed.
+    pub first_repair: Option<String>,
 }
 
 impl Track {
     /// A track that has not started.
     pub fn new(name: String, role: Role, accounts: Vec<Account>) -> Self {
-        Self { name, role, losses: Vec::new(), accounts, failures: Vec::new(), repaired: 0 }
+        Self {
+            name,
+            role,
+            losses: Vec::new(),
+            accounts,
+            failures: Vec::new(),
+            repaired: 0,
+            first_repair: None,
+        }
     }
 
     /// Whether it has a loss on any period.

@@ -187,7 +187,10 @@ impl Backtest<'_> {
         if self.scoring == Scoring::EveryPeriod {
             track.losses.push(step.losses);
         }
-        track.repaired += usize::from(step.repaired);
+        if let Some(repair) = &step.repair {
+            track.repaired += 1;
+            track.first_repair.get_or_insert_with(|| repair.clone());
+        }
         if let Some(error) = &step.failure {
             track.failures.push(Failure { period, reason: error.message() });
         }

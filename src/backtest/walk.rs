@@ -26,7 +26,8 @@ pub enum Intent {
 pub struct Step {
     pub losses: Losses,
     pub failure: Option<Error>,
-    pub repaired: bool,
+    /// The first that its forecast needed.
+    pub repair: Option<String>,
     /// Kept only if it is wanted afterwards.
     pub forecast: Option<Arc<Forecast>>,
     pub means: Option<Vec<f64>>,
@@ -207,7 +208,7 @@ impl Walker<'_> {
                 scored.score_part(&forecast, market.block, row, schedule.horizon)?
             };
         }
-        step.repaired = !forecast.repairs.is_empty();
+        step.repair = forecast.repairs.first().cloned();
         memory.scorer = Some(scorer);
 
         if trades && !policies.is_empty() {

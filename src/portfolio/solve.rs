@@ -59,6 +59,11 @@ impl Answer {
 }
 
 impl Allocation {
+    /// Whether its weights keep the limits of another request for the same assets.
+    pub fn holds_under(&self, request: &Request) -> Result<bool> {
+        FeasibleSet::of(request)?.contains(&self.weights, 10.0 * TOLERANCE, request)
+    }
+
     /// The bound that an asset sits on, in a word or two; nothing if there is none but a floor of zero.
     pub fn pressed(&self, asset: usize) -> &'static str {
         let weight = self.weights[asset];

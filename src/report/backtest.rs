@@ -17,7 +17,8 @@ pub fn section(result: &BacktestResult) -> Result<Section> {
     if result.record.periods.is_empty() {
         return Ok(Section::new(TITLE, vec![Block::text("Performance", "No period was tested.")]));
     }
-    let caption = format!("Out of sample, yearly and after costs: {}.", view::headline(result));
+    let verdict = view::verdict(result).map(|verdict| verdict + " ").unwrap_or_default();
+    let caption = format!("{verdict}Out of sample, yearly and after costs: {}.", view::headline(result));
     let mut blocks = vec![Block::table("Performance", &view::performance(result)).captioned(caption).wide()];
     let holdings = result.record.tracks.iter().find(|track| track.role == Role::Holdings);
     let held = holdings.map(|track| track.name.as_str());

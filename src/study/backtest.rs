@@ -21,12 +21,22 @@ use crate::files::load::Dataset;
 use crate::market::calendar::Span;
 use crate::market::{Market, Period, Shape};
 use crate::models::{self, Forecast, Spec, registry};
-use crate::note::{Note, gravest_first, warning};
+use crate::note::{Note, assumption, gravest_first, information, warning};
 use crate::numeric::{Matrix, Progress, symmetric};
 use crate::portfolio::{Derived, Mandate, Request, ReturnEstimates};
 use crate::setting::Setting;
 
 const LONGEST_USUAL_WINDOW: usize = 630;
+/// The terms of trade. A scenario that states none of its own has the study's, or it would lead by trading for free.
+const SHARED_WITH_PINS: &[Setting] = &[
+    Setting::Cost,
+    Setting::AssetCost,
+    Setting::BorrowFee,
+    Setting::RiskFree,
+    Setting::Rebalance,
+    Setting::Refit,
+    Setting::Expanding,
+];
 
 /// A finished backtest.
 pub struct BacktestResult {
@@ -182,11 +192,32 @@ fn run_into_file(backtest: &Backtest, path: &Path, progress: &Progress) -> Resul
 }
 
 /// A pinned scenario's own model, mandate and timing, over the study's periods.
-fn run_pin(pin: &Pin, study: &Study, market: &Market, window: usize, progress: &Progress) -> Result<Track> {
+fn run_pin(
+    pin: &Pin,
+    study: &Study,
+    market: &Market,
+    notes: &mut Vec<Note>,
+    progress: &Progress,
+) -> Result<Track> {
     if pin.study.through(Stage::Select) != study.through(Stage::Select) {
         refuse!("it is on other data");
     }
-    let plan = pin.study.plan()?;
+    let shared = study.plan()?;
+    let completed = pin.study.clone().completed_by(study, SHARED_WITH_PINS);
+    let plan = completed.plan()?;
+    let window = schedule(&shared, market).window;
+    let own_terms =
+        SHARED_WITH_PINS.iter().filter(|&&setting| completed.values(setting) != study.values(setting));
+    for &setting in own_terms {
+        let value = completed.values(setting).join(", ");
+        notes.push(assumption!("the scenario {} keeps its own {}", pin.name, setting.set_to(value)));
+    }
+    if schedule(&plan, market).rebalance != schedule(&shared, market).rebalance && plan.rebalance.is_none() {
+        notes.push(assumption!("the scenario {} is rebalanced once in its own horizon", pin.name));
+    }
+    let idle = |plan: &Plan| Situation { plan, task: Task::Backtest, market: Some(market) }.idle_settings();
+    let said = idle(&shared);
+    notes.extend(idle(&plan).into_iter().filter(|note| !said.contains(note)).map(|note| note.at(&pin.name)));
     let backtest = Backtest {
         market,
         schedule: Schedule { window, ..schedule(&plan, market) },
@@ -231,8 +262,12 @@ impl Pipeline {
             None => backtest.run(None, progress)?,
         };
         let mut place = models.len();
-        for pin in pins.iter().filter(|pin| pin.study != *study && !policies.is_empty()) {
-            match run_pin(pin, study, market, schedule.window, progress) {
+        for pin in pins.iter().filter(|_| !policies.is_empty()) {
+            if pin.study == *study {
+                notes.push(information!("the scenario {} is the study itself, in the first row", pin.name));
+                continue;
+            }
+            match run_pin(pin, study, market, &mut notes, progress) {
                 Ok(track) => {
                     record.tracks.insert(place, track);
                     place += 1;

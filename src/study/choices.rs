@@ -78,6 +78,14 @@ impl Study {
         self
     }
 
+    /// With `other`'s values for those of the `settings` that this study leaves at their defaults.
+    pub fn completed_by(mut self, other: &Self, settings: &[Setting]) -> Self {
+        for (&setting, values) in other.settings.iter().filter(|(setting, _)| settings.contains(setting)) {
+            self.settings.entry(setting).or_insert_with(|| values.clone());
+        }
+        self
+    }
+
     /// Without the one value of a repeating setting that is about this asset or group.
     pub fn without_value(mut self, setting: impl Into<Setting>, about: &str) -> Self {
         if let Some(values) = self.settings.get_mut(&setting.into()) {

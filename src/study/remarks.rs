@@ -23,8 +23,11 @@ fn on_track(track: &Track, record: &Record, notes: &mut Vec<Note>) {
             first.reason
         ));
     }
-    if track.repaired > 0 {
-        notes.push(warning!("{name}: {} needed a repair", counted(track.repaired, "forecast")));
+    if let Some(repair) = &track.first_repair {
+        let forecasts = counted(track.repaired, "forecast");
+        notes.push(warning!(
+            "{name}: {forecasts} needed a repair, and were used with it; the first time: {repair}"
+        ));
     }
     let Some(account) = track.accounts.first() else { return };
     if let Some(ruin) = account.returns.iter().position(|&earned| earned <= -1.0) {

@@ -9,7 +9,7 @@ use super::needs::Task;
 use super::stated_risk::{Basis, Books, Statement};
 use super::what_if::{StressRow, WhatIf};
 use crate::error::Result;
-use crate::note::{Note, gravest_first, information};
+use crate::note::{Note, assumption, gravest_first, information};
 use crate::numeric::Progress;
 pub use crate::portfolio::LimitCost;
 use crate::portfolio::limits::Limit;
@@ -128,6 +128,14 @@ impl Solution {
                 .concat();
         if self.is_stressed() {
             notes.push(information!("these weights are re-optimised under the stress"));
+        }
+        if let [.., unstressed, own] = &self.stress[..]
+            && unstressed.breaks_limits
+            && own.stressed_variance > unstressed.stressed_variance
+        {
+            notes.push(assumption!(
+                "the unstressed weights are calmer under the stress, but would break a limit on risk there"
+            ));
         }
         if let Basis::Uncorrected(reason) = &self.statement().basis {
             notes.push(information!(

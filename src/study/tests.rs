@@ -239,6 +239,27 @@ fn a_pinned_scenario_is_backtested_as_it_would_be_alone_and_beside_the_yardstick
     assert_eq!(roles, [Role::Model, Role::Scenario, Role::EqualWeight, Role::Benchmark]);
     assert_eq!(beside.record.tracks[1].accounts[0].returns, alone.record.tracks[0].accounts[0].returns);
     assert!(says(&beside.record.notes, "trading is free here"));
+
+    let earned = |row: usize| format!("made {:.1}%", 100.0 * beside.standings[row].performance.average);
+    let verdict = super::views::backtest::verdict(&beside).unwrap();
+    assert!(verdict.starts_with(&format!("Your policy {}", earned(0))), "{verdict}");
+    assert!(verdict.contains(&format!("the benchmark {}", earned(3))), "{verdict}");
+}
+
+#[test]
+fn a_pinned_scenario_trades_on_the_studys_terms_unless_it_has_its_own() {
+    let base = small_study().set(Setting::Compare, "none").unwrap();
+    let own = base.clone().set(Setting::Cost, "1%").unwrap().set(Setting::Rebalance, "month").unwrap();
+    let pins = [
+        Pin { name: "storm".into(), study: base.clone().set(Setting::StressVol, "2").unwrap() },
+        Pin { name: "cheap".into(), study: base.set(Setting::Cost, "0.1%").unwrap() },
+    ];
+    let record = Pipeline::default().backtest(&own, &pins, None, &Progress::default()).unwrap().record;
+    let wealth = |track: usize| record.tracks[track].accounts[0].wealth();
+    approx::assert_relative_eq!(wealth(1), wealth(0), max_relative = 1e-6);
+    assert!(wealth(2) > wealth(0));
+    assert!(says(&record.notes, "storm: --stress-vol has no effect"));
+    assert!(says(&record.notes, "cheap keeps its own --cost 0.1%"));
 }
 
 #[test]

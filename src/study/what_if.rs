@@ -41,6 +41,8 @@ pub struct StressRow {
     /// NaN without a replay.
     pub replayed_return: f64,
     pub replayed_drawdown: f64,
+    /// Whether weights that were chosen without the stress miss a limit under it.
+    pub breaks_limits: bool,
 }
 
 fn stressed_covariance(forecast: &AssetForecast, plan: &Plan, replayed: Option<&Replay>) -> Result<Matrix> {
@@ -141,6 +143,7 @@ impl WhatIf {
             stressed_variance: self.estimates()?.variance(weights),
             replayed_return: f64::NAN,
             replayed_drawdown: f64::NAN,
+            breaks_limits: false,
         };
         if let Some(Replay { returns, .. }) = &self.replayed {
             let path = linalg::apply(returns.as_ref(), weights);
@@ -164,7 +167,8 @@ impl WhatIf {
         let derived = Derived::new(&self.mandate, &calm)?.with_outcomes(&self.mandate, history, &calm)?;
         let unstressed = Request { estimates: derived.over(calm), warm_start: Some(weights), ..*request };
         if let Answer::Found(allocation) = unstressed.solve()? {
-            rows.push(self.under_stress("unstressed", &allocation.weights)?);
+            let breaks_limits = !allocation.holds_under(request)?;
+            rows.push(StressRow { breaks_limits, ..self.under_stress("unstressed", &allocation.weights)? });
         }
         rows.push(self.under_stress("re-optimised", weights)?);
         Ok(rows)

@@ -1,4 +1,4 @@
-//! Other words that users look for a setting by.
+//! Other words that users look for a setting by, the most telling first.
 
 use crate::setting::{LimitKind, Setting};
 
@@ -15,7 +15,7 @@ const SYNONYMS: &[(Setting, &str)] = &[
     (Setting::Short, "long-only selling"),
     (Setting::Limit(LimitKind::MaxWeight), "concentration position limit"),
     (Setting::Limit(LimitKind::GroupCap), "sectors industry country limit"),
-    (Setting::Limit(LimitKind::GroupFloor), "sectors industry country minimum"),
+    (Setting::Limit(LimitKind::GroupFloor), "minimum sectors industry country"),
     (Setting::Limit(LimitKind::Lock), "keep freeze"),
     (Setting::Limit(LimitKind::Gross), "leverage"),
     (Setting::Limit(LimitKind::Budget), "net invested cash neutral"),

@@ -120,6 +120,7 @@ impl Output for BacktestResult {
         }
         tables.push(view::gross_curve(self));
         let mut parts = vec![Part::Line(view::headline(self))];
+        parts.extend(view::verdict(self).map(Part::Line));
         parts.extend(tables.into_iter().map(Part::Table));
         Some(parts)
     }

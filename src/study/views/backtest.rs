@@ -6,7 +6,7 @@ pub use super::backtest_charts::exhibits;
 use super::backtest_charts::risks_by_gross_exposure;
 use crate::backtest::GROSS_EXPOSURES;
 use crate::backtest::Role;
-use crate::backtest::league::{Breaches, Standing};
+use crate::backtest::league::{Breaches, Performance, Standing};
 use crate::backtest::shocks::LEVELS;
 use crate::error::{Result, refuse};
 use crate::market::Period;
@@ -32,6 +32,29 @@ pub fn headline(result: &BacktestResult) -> String {
         schedule.refit,
         schedule.rebalance
     )
+}
+
+/// How the study's own policy fared beside holding on, or else beside the benchmark or equal weight.
+pub fn verdict(result: &BacktestResult) -> Option<String> {
+    let own = result.standings.first().filter(|own| own.performance.average.is_finite())?;
+    let with_role = |role: Role| result.standings.iter().find(|row| row.role == role);
+    let (name, yardstick) = [
+        ("today's holdings, picked with hindsight,", Role::Holdings),
+        ("the benchmark", Role::Benchmark),
+        ("equal weight", Role::EqualWeight),
+    ]
+    .into_iter()
+    .find_map(|(name, role)| Some((name, with_role(role)?)))?;
+    let record = |row: &Standing| {
+        let Performance { average, deviation, drawdown, .. } = row.performance;
+        [average, deviation, drawdown].map(|share| Format::Percent(1).show(share))
+    };
+    let [earned, volatility, fall] = record(own);
+    let [its_earned, its_volatility, its_fall] = record(yardstick);
+    Some(format!(
+        "Your policy made {earned} a year at a volatility of {volatility}, and fell {fall} at worst; \
+         {name} made {its_earned} at {its_volatility}, and fell {its_fall}."
+    ))
 }
 
 /// Which table of the screen a figure stands in.

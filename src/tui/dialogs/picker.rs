@@ -77,15 +77,16 @@ impl<Answer> Picker<Answer> {
     }
 
     /// The places of the items that hold every word typed. An exact name comes first, then the names that
-    /// start with the text, then the synonyms that hold it.
+    /// start with the text, then those with it as a word, then the synonyms that hold it. The earlier a synonym, the better.
     fn matches(&self) -> Vec<usize> {
         let typed = self.field.text().trim().to_lowercase();
         let mut found: Vec<usize> =
             (0..self.items.len()).filter(|&place| self.items[place].holds(&typed)).collect();
         found.sort_by_key(|&place| {
             let Item { name, synonyms, .. } = &self.items[place];
-            let is_synonym = typed.is_empty() || synonyms.contains(&typed);
-            Reverse((*name == typed, name.starts_with(&typed), is_synonym))
+            let as_word = name.split('-').any(|word| word == typed);
+            let synonym_place = synonyms.find(&typed).unwrap_or(usize::MAX);
+            (Reverse((*name == typed, name.starts_with(&typed), as_word)), synonym_place)
         });
         found
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use ratatui::layout::{Rect, Size};
+use ratatui::style::Style;
 use strum::VariantArray;
 
 use crate::backtest::Role;
@@ -35,6 +36,8 @@ use crate::tui::widgets::canvas::wrapped_height;
 /// The border and the headings.
 const TABLE_FRAME: usize = 3;
 const FORM_WIDTH: u16 = 25;
+/// A lower pane needs all its rows for the league and a chart.
+const LEAST_HEIGHT_FOR_A_VERDICT: u16 = 26;
 const TILE: Size = Size::new(56, 14);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, VariantArray)]
@@ -64,7 +67,8 @@ fn role_in_words(role: Role) -> &'static str {
 
 fn league(result: &BacktestResult) -> Contents<'_> {
     let subjects = result.standings.iter().map(|standing| Subject::Model(standing.name.clone()));
-    let roles = result.standings.iter().map(|standing| role_in_words(standing.role));
+    let others = result.standings.iter().skip(1).map(|standing| role_in_words(standing.role));
+    let roles = std::iter::once("yours").chain(others);
     Contents::Table(Listing::new(backtest::performance(result).text("", roles), subjects))
 }
 
@@ -154,6 +158,16 @@ fn toggle_rival(workspace: &mut Workspace, model: &str) -> Result<()> {
     Ok(())
 }
 
+/// Says how the current backtest went, where there is room. Returns the area that is left.
+fn draw_verdict(painter: &mut Painter<Area>, area: Rect) -> Rect {
+    let result = painter.workspace.evaluator.current_backtest();
+    let verdict = result.and_then(|result| backtest::verdict(result));
+    let Some(verdict) = verdict.filter(|_| area.height >= LEAST_HEIGHT_FOR_A_VERDICT) else { return area };
+    let [top, rest] = split_top(area, wrapped_height(&verdict, padded(area).width));
+    painter.canvas.paragraph(padded(top), &verdict, Style::new());
+    rest
+}
+
 impl BacktestPane {
     /// The track of the row under the cursor.
     fn track(&self, workspace: &Workspace) -> usize {
@@ -241,6 +255,7 @@ impl Pane for BacktestPane {
 
     fn draw(&self, painter: &mut Painter<Area>, area: Rect) {
         let workspace = painter.workspace;
+        let area = draw_verdict(painter, area);
         let rows = last_result(workspace).map_or(progress::HEIGHT, |result| {
             let caption_rows = wrapped_height(&backtest::headline(result), padded(area).width);
             result.standings.len() + caption_rows + TABLE_FRAME
@@ -284,7 +299,7 @@ impl Pane for BacktestPane {
     }
 
     fn notes(&self, workspace: &Workspace) -> Vec<Note> {
-        last_result(workspace).map(|result| result.record.notes.clone()).unwrap_or_default()
+        workspace.evaluator.current_backtest().map(|result| result.record.notes.clone()).unwrap_or_default()
     }
 
     fn enter(&mut self, area: Area, workspace: &mut Workspace) -> Result<Request> {

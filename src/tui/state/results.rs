@@ -264,7 +264,7 @@ impl Results {
         if let Some(report) = self.report.current() {
             notes.extend_from_slice(&report.estimates.notes);
         }
-        if let Some(backtest) = self.backtest.last() {
+        if let Some(backtest) = self.backtest.current() {
             notes.extend_from_slice(&backtest.result.record.notes);
             notes.extend(backtest.result.dataset.history_notes());
         }

@@ -75,8 +75,8 @@ fn the_cost_of_a_limit_shows_beside_a_long_name() {
     rig.driver.resize(120, 36);
     rig.answer(":", "max-weight 8");
     let screen = rig.answer(":", "group-cap Health=5");
-    assert_shows(&screen, "Limits that bind");
-    assert_shows(&screen, "cost in volatility");
+    assert_shows(&screen, "binding limit");
+    assert_shows(&screen, "Limits: cost in volatility");
 }
 
 #[test]

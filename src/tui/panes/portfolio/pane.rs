@@ -214,7 +214,7 @@ impl PortfolioPane {
         let [form, limits, figures] = Layout::vertical(heights).areas(area);
         self.draw_own(Area::WhatIf, painter, form);
         if has_limits {
-            painter.fixed(&views::limits(workspace).titled("Limits that bind"), limits);
+            painter.fixed(&views::limits(workspace), limits);
         }
         painter.fixed(&summary, figures);
         if let Some(solution) = solution.current() {

@@ -82,13 +82,19 @@ pub fn summary_panel(workspace: &Workspace, most_rows: usize) -> Panel<'_> {
 
 /// The limits that bind, and what each costs.
 pub fn limits(workspace: &Workspace) -> Panel<'_> {
-    Panel::showing("Limits", workspace, &workspace.results().costs, |costs| {
+    let first = workspace.results().costs.last().and_then(|costs| costs.first());
+    let terms = first.map(|cost| format!(": cost in {}", cost.terms.name)).unwrap_or_default();
+    let panel = Panel::showing("Limits", workspace, &workspace.results().costs, |costs| {
         if costs.is_empty() {
             Contents::Notice("No limit binds.".into())
         } else {
-            Contents::table(portfolio::limits(costs))
+            // The title has the terms, which leaves room for a limit's whole name.
+            let mut table = portfolio::limits(costs);
+            table.columns[1].name = "cost".into();
+            Contents::table(table)
         }
-    })
+    });
+    panel.titled(format!("Limits{terms}"))
 }
 
 /// All that `v` turns through.
