@@ -139,9 +139,16 @@ pub fn centred(rows: MatRef<f64>, centres: &[f64]) -> Matrix {
 /// The Kronecker product; the index of `right` runs fastest.
 pub fn kronecker(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
     let (rows, columns) = right.shape();
-    Matrix::from_fn(left.nrows() * rows, left.ncols() * columns, |i, j| {
-        left[(i / rows, j / columns)] * right[(i % rows, j % columns)]
-    })
+    let mut result = Matrix::zeros(left.nrows() * rows, left.ncols() * columns);
+    for j in 0..result.ncols() {
+        let inner = right.col(j % columns);
+        for (i, scale) in left.col(j / columns).iter().enumerate() {
+            for (entry, value) in result.col_as_slice_mut(j)[i * rows..].iter_mut().zip(inner.iter()) {
+                *entry = scale * value;
+            }
+        }
+    }
+    result
 }
 
 /// The largest difference between two matrices' entries, which must all be finite.

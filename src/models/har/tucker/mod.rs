@@ -18,6 +18,7 @@ mod estimator;
 mod factors;
 mod fitted;
 mod inference;
+mod lag_filter;
 mod lag_step;
 mod layout;
 mod options;

@@ -4,6 +4,7 @@
 //! series' covariance and a small matrix, and that product is cheap to invert.
 
 use super::factors::Tucker;
+use super::lag_filter::LagFilter;
 use super::layout::PREDICTOR;
 use super::problem::{FeatureLoss, Problem};
 use crate::error::Result;
@@ -16,18 +17,8 @@ const STEPS: usize = 2;
 const PADDING: f64 = 1e-9;
 
 /// The transpose of the map from a predictor factor to its features, over the number of periods.
-fn pull_back(problem: &Problem, features: &Matrix, lag_weights: &Matrix) -> Matrix {
-    let (lags, profiles) = lag_weights.shape();
-    let mut indices = Matrix::zeros(problem.series.nrows(), features.ncols() / profiles);
-    for index in 0..indices.ncols() {
-        let by_lag = linalg::product(features.subcols(index * profiles, profiles), lag_weights.transpose());
-        for lag in 0..lags {
-            let sums = &mut indices.col_as_slice_mut(index)[lags - 1 - lag..];
-            for (sum, term) in sums.iter_mut().zip(by_lag.col_as_slice(lag)) {
-                *sum += term;
-            }
-        }
-    }
+fn pull_back(problem: &Problem, features: &Matrix, filter: &LagFilter) -> Matrix {
+    let indices = filter.onto_indices(features, problem.series.nrows());
     let sums = linalg::cross(problem.series, indices.as_ref());
     linalg::scaled(sums.as_ref(), (problem.periods() as f64).recip())
 }
@@ -85,22 +76,23 @@ impl<'a> Preconditioner<'a> {
 
 /// Moves the predictor factor of `tucker` towards its least squares.
 pub fn improve(problem: &Problem, tucker: &mut Tucker, loss: &FeatureLoss) -> Result<()> {
+    let filter = LagFilter::new(tucker);
     let lag_weights = tucker.lag_weights();
     // ‖A‖² = tr(U M U′) for the predictor factor U and this M.
     let norm_form = contract(&loss.coupling, &linalg::cross(lag_weights.as_ref(), lag_weights.as_ref()));
     let predictor = &mut tucker.factors[PREDICTOR];
     let indices = problem.indices(predictor);
-    let features = problem.features(&indices, &lag_weights);
+    let features = filter.features(&indices, problem.periods());
     let preconditioner = Preconditioner::new(problem, loss, &profile_gains(&indices, &features), &norm_form);
 
     let mut unexplained = loss.pull.clone();
     linalg::add_product(unexplained.as_mut(), -1.0, features.as_ref(), loss.coupling.as_ref());
-    let mut residual = pull_back(problem, &unexplained, &lag_weights);
+    let mut residual = pull_back(problem, &unexplained, &filter);
     linalg::add_product(residual.as_mut(), -loss.penalty, predictor.as_ref(), norm_form.as_ref());
     let mut direction = preconditioner.apply(&residual)?;
     let mut residual_size = linalg::inner(&residual, &direction);
     for step in 1..=STEPS {
-        let moved = problem.features(&problem.indices(&direction), &lag_weights);
+        let moved = filter.features(&problem.indices(&direction), problem.periods());
         let coupled = linalg::product(moved.as_ref(), loss.coupling.as_ref());
         let penalised = linalg::product(direction.as_ref(), norm_form.as_ref());
         let curvature = linalg::inner(&moved, &coupled) / problem.periods() as f64
@@ -115,7 +107,7 @@ pub fn improve(problem: &Problem, tucker: &mut Tucker, loss: &FeatureLoss) -> Re
             break;
         }
         // The next direction is the new residual's, made conjugate to this one.
-        let mut change = pull_back(problem, &coupled, &lag_weights);
+        let mut change = pull_back(problem, &coupled, &filter);
         linalg::blend(&mut change, 1.0, loss.penalty, &penalised);
         linalg::blend(&mut residual, 1.0, -length, &change);
         let steepest = preconditioner.apply(&residual)?;

@@ -1,6 +1,7 @@
 //! The least-squares problem of a low-rank HAR: minimise the mean of ‖yₜ − A xₜ‖², plus a penalty times ‖A‖².
 
 use super::factors::Tucker;
+use super::lag_filter::LagFilter;
 use super::layout::{Layout, PREDICTOR, RESPONSE};
 use crate::error::Result;
 use crate::numeric::linalg::{self, Eigen};
@@ -82,22 +83,9 @@ impl<'a> Problem<'a> {
         linalg::product(self.series, predictor.as_ref())
     }
 
-    /// Each index under each lag profile, in the order of the core's columns: one row a predicted period.
-    pub fn features(&self, indices: &Matrix, lag_weights: &Matrix) -> Matrix {
-        let (lags, profiles) = lag_weights.shape();
-        let oldest_first = lag_weights.reverse_rows().to_owned();
-        let mut features = Matrix::zeros(self.periods(), indices.ncols() * profiles);
-        for index in 0..indices.ncols() {
-            let past = windows(indices.col_as_slice(index), self.periods(), lags);
-            let of_index = features.subcols_mut(index * profiles, profiles);
-            linalg::add_product(of_index, 1.0, past, oldest_first.as_ref());
-        }
-        features
-    }
-
-    /// The features that a tensor's factors make.
+    /// The features that a tensor's factors make: one row a predicted period.
     pub fn features_of(&self, tucker: &Tucker) -> Matrix {
-        self.features(&self.indices(&tucker.factors[PREDICTOR]), &tucker.lag_weights())
+        LagFilter::new(tucker).features(&self.indices(&tucker.factors[PREDICTOR]), self.periods())
     }
 
     /// The targets less what `tucker` predicts.

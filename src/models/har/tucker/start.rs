@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use rayon::prelude::*;
+
 use super::alternate::{self, Effort};
 use super::factors::Tucker;
 use super::layout::{FIRST_LAG_MODE, PREDICTOR, RESPONSE};
@@ -20,11 +22,15 @@ const NEW_BELOW: f64 = 0.5;
 pub fn cross_moments(problem: &Problem, responses: MatRef<f64>) -> Tensor {
     let lags = problem.layout.lags();
     let series = problem.series.to_owned();
-    let mut moments = Matrix::zeros(responses.ncols(), problem.assets() * lags);
-    for asset in 0..problem.assets() {
+    let by_period = responses.transpose().to_owned();
+    let means_of = |asset: usize| {
         let past = windows(series.col_as_slice(asset), problem.periods(), lags);
-        let oldest_first = linalg::cross(responses, past);
-        let means = linalg::scaled(oldest_first.reverse_cols(), (problem.periods() as f64).recip());
+        let oldest_first = linalg::product(by_period.as_ref(), past);
+        linalg::scaled(oldest_first.reverse_cols(), (problem.periods() as f64).recip())
+    };
+    let by_asset: Vec<Matrix> = (0..problem.assets()).into_par_iter().map(means_of).collect();
+    let mut moments = Matrix::zeros(responses.ncols(), problem.assets() * lags);
+    for (asset, means) in by_asset.iter().enumerate() {
         moments.subcols_mut(asset * lags, lags).copy_from(means);
     }
     let mut shape = problem.layout.sizes(problem.assets());
