@@ -17,6 +17,7 @@ mod midnights;
 mod names;
 mod observed;
 mod panels;
+mod period_gaps;
 mod ragged;
 mod reports;
 mod resample;

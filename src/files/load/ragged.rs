@@ -32,6 +32,21 @@ impl Coverage {
         rows.map(|row| self.periods[row]).collect()
     }
 
+    /// The weeks or months in which an asset has no gaps: it is slower than the market, whose dates are usually
+    /// `step` days apart, or it has the same periods under other dates.
+    fn frequency_that_keeps(&self, asset: usize, step: f64) -> Option<Frequency> {
+        let own = self.dates_of(&[asset]);
+        if let Some(frequency) = Frequency::of_slow_series(&own, step) {
+            return Some(frequency);
+        }
+        let frequency = Frequency::of_slow_series(&own, 0.0)?;
+        let life = own[0]..=own[own.len() - 1];
+        let mut all = self.dates_of(&self.chosen);
+        all.retain(|date| life.contains(date));
+        let has_every_period = frequency.groups(&all).len() == frequency.groups(&own).len();
+        (has_every_period && all.len() > own.len()).then_some(frequency)
+    }
+
     /// The error for data that leaves no return, with a way out only if there is one.
     fn too_little(&self, missing: Missing) -> Error {
         const CAUSE: &str = "too little data is left for a single return";
@@ -65,7 +80,7 @@ impl Coverage {
             report.is_kept_by_shortening = is_kept && missing != Missing::Shorten;
             if report.life.is_none() {
                 report.omitted = Some(Absence::NoData.name());
-            } else if let Some(frequency) = Frequency::of_slow_series(&self.dates_of(&[asset]), step) {
+            } else if let Some(frequency) = self.frequency_that_keeps(asset, step) {
                 report.omitted = Some(Absence::Infrequent(frequency).name());
                 report.variance = f64::NAN;
             }

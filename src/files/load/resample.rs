@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::observed::Observed;
 use super::selection::Selection;
-use super::{audit, suspicions};
+use super::{audit, period_gaps, suspicions};
 use crate::error::{Result, refuse};
 use crate::market::{Frequency, Panel, Period, calendar};
 use crate::note::{Note, information, warning};
@@ -147,35 +147,6 @@ fn early_prices_note(
     ))
 }
 
-/// A warning of periods for which an asset lacks many of its usual dates, unless its last price still covers them.
-fn gaps_note(observed: &Observed, groups: &Groups, chosen: &[usize]) -> Option<Note> {
-    /// Fewer missing dates than this may be the asset's own holidays.
-    const FEWEST_MISSING: f64 = 3.0;
-    let presence = observed.presence(0..observed.periods.len());
-    let mut cases = Vec::new();
-    for &asset in chosen {
-        let present = |group: &Group| group.rows.iter().filter(|&&row| presence[asset][row]).count() as f64;
-        let with_data = || groups.groups.iter().filter(|group| present(group) > 0.0);
-        let usual_share = stats::median(with_data().map(|group| present(group) / group.rows.len() as f64));
-        for group in with_data() {
-            let expected = usual_share * group.rows.len() as f64;
-            let count = present(group);
-            let is_covered = observed.spans_gaps() && presence[asset][group.last_row()];
-            if !is_covered && count < COMPLETE * expected && expected - count >= FEWEST_MISSING {
-                cases.push(format!(
-                    "{} up to {}",
-                    observed.assets[asset],
-                    observed.periods[group.last_row()]
-                ));
-            }
-        }
-    }
-    if cases.is_empty() {
-        return None;
-    }
-    Some(warning!("periods with many dates missing, which count as if nothing had moved: {}", listed(cases)))
-}
-
 /// The chosen rows on which any of the `chosen` assets has data.
 fn rows_in_use(observed: &Observed, span: Range<usize>, chosen: &[usize]) -> Vec<usize> {
     let presence = observed.presence(span.clone());
@@ -227,7 +198,8 @@ pub fn resampled(observed: &Observed, selection: &Selection, frequency: Frequenc
     notes.extend(suspicions::leaps(&observed.market(&rows, &chosen, selection)?));
     notes.extend(incomplete_notes(observed, &groups, variances.is_some() || observed.covariances.is_some()));
     notes.extend(early_prices_note(observed, &groups, &chosen, frequency));
-    notes.extend(gaps_note(observed, &groups, &chosen));
+    let rows_by_period: Vec<&[usize]> = groups.groups.iter().map(|group| group.rows).collect();
+    notes.extend(period_gaps::notes(observed, &rows_by_period, &periods, &chosen));
     if let Some(stated) = selection.periods_per_year
         && !AGREEING.contains(&(stated / frequency.per_year()))
     {

@@ -245,3 +245,61 @@ fn a_month_whose_last_prices_are_missing_draws_a_warning() {
     let monthly = select(&two_assets(trades, is_weekday), at(Frequency::Monthly)).unwrap();
     assert_holds(lines(&monthly.notes), "as if nothing had moved: A up to 2022-10-31");
 }
+
+/// Two years of daily returns of A and B. B's cell is empty where it `lacks` the row's number.
+fn returns_with_gaps(lacks: impl Fn(usize) -> bool, has_row: impl Fn(usize) -> bool) -> String {
+    let mut random = Random::new(5);
+    let mut text = "date,A,B\n".to_string();
+    for (t, date) in weekdays(520).into_iter().enumerate().filter(|(t, _)| has_row(*t)) {
+        let [a, b] = [0.01 * random.normal(), 0.01 * random.normal()];
+        text += &format!("{date},{a},{}\n", if lacks(t) { String::new() } else { b.to_string() });
+    }
+    text
+}
+
+#[test]
+fn gathering_tells_of_every_return_that_is_missing() {
+    type Rows = fn(usize) -> bool;
+    let cases: [(Rows, Rows, &str); 4] = [
+        (|t| t == 100, |_| true, "taken for holidays, on which nothing moved: B (1 date)"),
+        (|t| (100..114).contains(&t), |_| true, "periods with many dates missing"),
+        (|t| t % 2 == 1, |_| true, "make them look safer: B (49."),
+        (|_| false, |t| !(100..300).contains(&t), "long steps between dates"),
+    ];
+    for (lacks, has_row, expected) in cases {
+        for frequency in Frequency::ALL {
+            let dataset = select(&returns_with_gaps(lacks, has_row), at(frequency)).unwrap();
+            assert_holds(lines(&dataset.notes), expected);
+        }
+    }
+}
+
+#[test]
+fn a_day_of_the_week_on_which_an_asset_never_trades_is_no_gap() {
+    for lacks in [|t| t % 5 == 4, |t| t % 5 != 4] as [fn(usize) -> bool; 2] {
+        let dataset = select(&returns_with_gaps(lacks, |_| true), at(Frequency::Monthly)).unwrap();
+        assert!(!lines(&dataset.notes).contains("moved"), "{}", lines(&dataset.notes));
+    }
+}
+
+#[test]
+fn months_that_end_on_other_dates_are_kept_by_gathering() {
+    let is_last_weekday = |date: NaiveDate| {
+        let mut rest = date.iter_days().skip(1).take_while(|later| later.month() == date.month());
+        is_weekday(date) && !rest.any(is_weekday)
+    };
+    let text = two_assets(is_month_end, is_last_weekday).replace("date,A,B", "date,A,B,C");
+    let with_third: Vec<String> = text
+        .lines()
+        .map(|line| {
+            if line.starts_with("date") {
+                line.into()
+            } else {
+                format!("{line},{}", line.split(',').nth(1).unwrap())
+            }
+        })
+        .collect();
+    let text = with_third.join("\n");
+    assert_holds(lines(&load(&text).unwrap().notes), "B; --frequency monthly keeps them");
+    assert_eq!(select(&text, at(Frequency::Monthly)).unwrap().market.assets.len(), 3);
+}
