@@ -46,6 +46,11 @@ macro_rules! found {
 
 pub(super) use found;
 
+/// What a solve amounts to that gave no usable weights.
+fn failure(ending: Ending) -> Attempt {
+    if ending == Ending::Infeasible { Attempt::Infeasible } else { Attempt::Stalled }
+}
+
 /// The yearly return above the risk-free rate, net of costs and fees.
 pub struct ExcessReturn {
     /// In multiples of `unit`.
@@ -75,14 +80,26 @@ impl Problem<'_> {
         )
     }
 
+    /// The floors if they use up the whole budget and keep the other limits. An interior-point solver finds no
+    /// interior there.
+    fn only_weights(&self) -> Result<Option<Vec<f64>>> {
+        let floors = &self.set.lower;
+        let room = self.request.mandate.budget().end() - self.request.unmodelled - floors.iter().sum::<f64>();
+        let are_all = room < TOLERANCE && self.set.contains(floors, TOLERANCE, self.request)?;
+        Ok(are_all.then(|| floors.clone()))
+    }
+
     /// What a point amounts to. Its weights are checked against the limits, whatever the solver says.
     pub fn judge(&self, mut point: Point, score: impl Fn(&[f64]) -> Result<f64>) -> Result<Attempt> {
-        if point.ending == Ending::Infeasible {
-            return Ok(Attempt::Infeasible);
-        }
         point.values.truncate(self.request.size());
         if !point.is_solved() || !self.set.contains(&point.values, TOLERANCE, self.request)? {
-            return Ok(Attempt::Stalled);
+            let Some(weights) = self.only_weights()? else { return Ok(failure(point.ending)) };
+            return Ok(Attempt::Found(Optimum {
+                score: score(&weights)?,
+                weights,
+                exact: true,
+                notes: Vec::new(),
+            }));
         }
         let exact = point.ending == Ending::Solved;
         let mut notes = Vec::new();
@@ -146,7 +163,7 @@ impl Problem<'_> {
             let score = if is_fenced { f64::NEG_INFINITY } else { -self.yearly_return(&weights)? };
             return Ok(Attempt::Found(Optimum { weights, score, exact: true, notes: Vec::new() }));
         }
-        Ok(if point.ending == Ending::Infeasible { Attempt::Infeasible } else { Attempt::Stalled })
+        Ok(failure(point.ending))
     }
 
     /// The least risk, at a yearly return of at least `floor` if one is given.
@@ -156,17 +173,24 @@ impl Problem<'_> {
         floor: Option<f64>,
         warm_start: Option<&[f64]>,
     ) -> Result<Attempt> {
-        // The top of the frontier is a single point, so the floor needs a hair of room.
-        const ROOM: f64 = 1e-9;
+        // The top of the frontier is a single point, so the floor needs a hair of room; more if a limit curves there.
+        const ROOMS: [f64; 3] = [1e-9, 1e-7, 1e-5];
         let request = Request { warm_start: warm_start.or(self.request.warm_start), ..*self.request };
-        let mut program = self.set.program(&request)?;
-        (measure.minimise)(&mut program, &request)?;
-        if let Some(floor) = floor {
-            let excess = self.excess_return(&mut program)?;
-            let needed = (floor - request.mandate.risk_free) / excess.unit - ROOM;
-            program.require_at_most_zero(excess.expression.less(needed).times(-1.0));
+        for room in ROOMS {
+            let mut program = self.set.program(&request)?;
+            (measure.minimise)(&mut program, &request)?;
+            if let Some(floor) = floor {
+                let excess = self.excess_return(&mut program)?;
+                let needed = (floor - request.mandate.risk_free) / excess.unit - room;
+                program.require_at_most_zero(excess.expression.less(needed).times(-1.0));
+            }
+            let point = self.minimise(&program, warm_start)?;
+            let attempt = self.judge(point, |weights| (measure.of)(weights, &request))?;
+            if floor.is_none() || !matches!(attempt, Attempt::Stalled) {
+                return Ok(attempt);
+            }
         }
-        self.judge(self.minimise(&program, warm_start)?, |weights| (measure.of)(weights, &request))
+        Ok(Attempt::Stalled)
     }
 
     /// The total weight nearest to `wanted` that the limits allow; none if they allow nothing.

@@ -14,6 +14,8 @@ const SNAPS: [f64; 3] = [300.0, 10.0, 0.0];
 
 /// Snapping may raise the volatility by this share. Among very safe assets even a tiny weight matters more.
 const HARMLESS: f64 = 1e-5;
+/// What snapping moves may have this share of the volatility, so that it takes no asset's part of the risk away.
+const SLIGHT: f64 = 1e-3;
 
 /// One weight on its way to a whole number of units.
 struct Rounded {
@@ -64,16 +66,24 @@ fn total(weights: &[f64], snap: f64, request: &Request) -> f64 {
     ends.into_iter().find(|end| (total - end).abs() <= TOLERANCE + snap / UNITS).unwrap_or(total)
 }
 
+/// Whether snapping `weights` to `rounded` leaves their risk as it was, or rids a riskless book of the last of it.
+fn is_harmless(weights: &[f64], rounded: &[f64], request: &Request) -> bool {
+    let moves: Vec<f64> = rounded.iter().zip(weights).map(|(new, old)| new - old).collect();
+    let [before, after, moved] =
+        [weights, rounded, &moves].map(|book| request.estimates.yearly_volatility(book));
+    after == 0.0 || (after <= (1.0 + HARMLESS) * before && moved <= SLIGHT * before)
+}
+
 /// The weights as they are shown and exported. Every limit is checked again.
 pub fn round(weights: &[f64], set: &FeasibleSet, request: &Request) -> Result<Vec<f64>> {
-    let highest_volatility = (1.0 + HARMLESS) * request.estimates.yearly_volatility(weights);
     // Each weight's rounding can add to a sum of sizes, such as the turnover.
     let tolerance = TOLERANCE.max(weights.len() as f64 / UNITS);
     let mut rounded = Vec::new();
     for snap in SNAPS {
         rounded = round_with(snap, weights, set, request);
-        let is_harmless = snap == 0.0 || request.estimates.yearly_volatility(&rounded) <= highest_volatility;
-        if is_harmless && set.contains(&rounded, tolerance, request)? {
+        if (snap == 0.0 || is_harmless(weights, &rounded, request))
+            && set.contains(&rounded, tolerance, request)?
+        {
             return Ok(rounded);
         }
     }

@@ -114,6 +114,17 @@ fn without_sales_only_the_new_money_is_placed() {
 }
 
 #[test]
+fn without_sales_or_new_money_the_book_stays_as_it_is() {
+    for seed in 0..40 {
+        let mut world = World::new(6, seed);
+        // Drifted weights add up to one only nearly.
+        world.held[0] += 1e-9 * (seed as f64 - 20.0);
+        let weights = world.weights(Mandate::default().limited(LimitKind::NoSales, 0.0));
+        assert!(world.turnover(&weights) < 1e-6, "{seed}");
+    }
+}
+
+#[test]
 fn positions_with_no_data_use_up_the_budget() {
     let world = World::new(8, 4);
     let mandate = Mandate::default();

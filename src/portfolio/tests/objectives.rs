@@ -75,6 +75,31 @@ fn risk_parity_shares_the_risk_equally() {
 }
 
 #[test]
+fn a_tiny_weight_that_carries_risk_is_not_rounded_away() {
+    let mut world = World::new(4, 3);
+    let volatilities: [f64; 4] = [1e-7, 0.01, 0.02, 0.05];
+    world.covariance = Matrix::from_fn(4, 4, |i, j| if i == j { volatilities[i].powi(2) } else { 0.0 });
+    assert_abs_diff_eq!(
+        risk_shares(&world, aiming(Objective::RiskParity))[..],
+        [0.25; 4][..],
+        epsilon = 0.003
+    );
+}
+
+#[test]
+fn a_target_volatility_is_solved_where_a_curved_limit_shapes_the_top_of_the_frontier() {
+    for seed in 0..60 {
+        let world = World::new(6, seed);
+        let spread = |mandate: Mandate| {
+            mandate.limited(LimitKind::MinEffectiveAssets, 5.0).limited_on(LimitKind::Lock, "A3", 0.25)
+        };
+        let target = 1.01 * world.volatility(&world.weights(spread(Mandate::default())));
+        let mandate = Mandate { target_volatility: Some(target), ..aiming(Objective::TargetVolatility) };
+        assert!(world.volatility(&world.weights(spread(mandate))) < target * 1.0001, "{seed}");
+    }
+}
+
+#[test]
 fn risk_parity_equalises_the_assets_that_are_not_locked() {
     let world = World::new(12, 3);
     for weight in [0.0, 0.3] {
