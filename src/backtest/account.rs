@@ -83,10 +83,17 @@ impl Account {
         self.returns.iter().rev().take_while(|&&earned| earned > -1.0).map(|earned| 1.0 + earned).product()
     }
 
-    /// Whether a weight has drifted further than `band` from where it was last set. True if none ever was.
+    /// Whether a weight has drifted further than `band` from where it was last set. True if none ever was, and for a
+    /// book that is all cash or all one asset, which cannot drift and would never trade again.
     pub fn has_drifted_past(&self, band: f64) -> bool {
         let Some(last) = self.rebalances.last() else { return true };
+        let is_all_one = match self.positions()[..] {
+            [] => true,
+            [only] => last.weights[only] == 1.0,
+            _ => false,
+        };
         self.breaks_limits
+            || is_all_one
             || self.weights.iter().zip(&last.weights).any(|(now, set)| (now - set).abs() > band)
     }
 

@@ -20,8 +20,8 @@ const FITS: usize = 2;
 const WORK: usize = 6_000_000;
 const FEWEST_SOLVES: usize = 25;
 const MOST_SOLVES: usize = 200;
-/// A solve that takes outcomes or a search is about this many times the work.
-const HARD_SOLVE: usize = 200;
+/// A solve on outcomes is about this many times the work with short sales, or with a search over the holdings.
+const HARDER: usize = 20;
 
 /// Today's model and request, with the history that led up to them.
 pub struct Question<'a> {
@@ -42,32 +42,41 @@ pub struct PastShocks {
 }
 
 impl Question<'_> {
-    fn affordable_solves(&self) -> usize {
+    /// The work of a solve, over that of one for least variance.
+    fn difficulty(&self) -> usize {
         let mandate = self.request.mandate;
-        let difficulty = if mandate.needs_outcomes() || mandate.is_discrete() { HARD_SOLVE } else { 1 };
+        let work = mandate.measures().map(|measure| measure.work).max().unwrap_or(1);
+        let is_harder = mandate.needs_outcomes() && (mandate.short || mandate.is_discrete());
+        if is_harder { HARDER * work } else { work }
+    }
+
+    fn affordable_solves(&self, difficulty: usize) -> usize {
         (WORK / (difficulty * self.market.assets.len().pow(2))).clamp(FEWEST_SOLVES, MOST_SOLVES)
     }
 
-    /// None if the history leaves too few periods to judge by.
+    /// None if the history leaves too few periods to judge by. Those periods do not depend on the mandate, so
+    /// that the corrected risks of two mandates can be compared: a hard one is only solved less often.
     fn schedule(&self) -> Result<Option<Schedule>> {
         let periods = self.market.periods.len();
         let span = |span: Span| span.periods(self.market.periods_per_year);
-        let solves = self.affordable_solves();
+        let statements = self.affordable_solves(1);
         // A stated risk is held against the periods that it was stated for, within reason.
         let longest = self.horizon.clamp(2 * span(Span::Week), span(Span::Quarter).max(2));
         let shortest = self.horizon.clamp(span(Span::Week), longest);
         let needed = registry::build(self.model)?.needs(self.market.whole().shape())?;
         let available = periods.saturating_sub(needed.max(WARM_UP.min(periods / 2)));
-        let judged = available.min(TAIL_SHOCKS).min(solves * longest);
+        let judged = available.min(TAIL_SHOCKS).min(statements * longest);
         if judged < FEWEST_SHOCKS {
             return Ok(None);
         }
-        let spacing = judged.div_ceil(solves).max(shortest);
+        let spacing = judged.div_ceil(statements).max(shortest);
+        let solves = self.affordable_solves(self.difficulty());
         Ok(Some(Schedule {
             window: periods - judged,
             expanding: true,
             refit: if self.is_constant { spacing } else { judged.div_ceil(FITS).next_multiple_of(spacing) },
             rebalance: Rebalancing::Each(Span::Periods(spacing)),
+            rechoose: judged.div_ceil(solves).next_multiple_of(spacing),
             horizon: self.horizon,
         }))
     }

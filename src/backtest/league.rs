@@ -7,6 +7,8 @@ use super::shocks::{LEVELS, Shocks};
 use crate::numeric::{significance, stats};
 use crate::portfolio::risk::drawdowns;
 
+/// A lower yearly volatility is the rounding of a constant return, such as that of cash.
+const RISKLESS: f64 = 1e-12;
 /// The model confidence set holds the best model with this probability.
 pub const CONFIDENCE: f64 = 0.9;
 /// With fewer separate horizons than this the tests say nothing.
@@ -39,15 +41,17 @@ impl Performance {
         let yearly = |series: &[f64]| periods_per_year * stats::mean(series.iter().copied());
         let average = yearly(returns);
         let if_known = |figure: f64| if average.is_nan() { f64::NAN } else { figure };
-        let deviation = if_known(periods_per_year.sqrt() * stats::deviation(returns));
+        let measured = if_known(periods_per_year.sqrt() * stats::deviation(returns));
+        let deviation = if measured < RISKLESS { 0.0 } else { measured };
+        let over_risk = |figure: f64| if deviation > 0.0 { figure / deviation } else { f64::NAN };
         let pairs = account.predicted_variances[first..].iter().zip(realized);
         let (predicted, compared): (Vec<f64>, Vec<f64>) =
             pairs.filter(|(predicted, _)| !predicted.is_nan()).unzip();
         Self {
             average,
             deviation,
-            information_ratio: average / deviation,
-            sharpe_ratio: (average - periods_per_year * account.financing.interest) / deviation,
+            information_ratio: over_risk(average),
+            sharpe_ratio: over_risk(average - periods_per_year * account.financing.interest),
             drawdown: if_known(stats::extent(drawdowns(returns.iter().copied())).1),
             turnover: yearly(&account.turnover[first..]),
             realized_risk: yearly(realized).sqrt(),

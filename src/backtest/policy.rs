@@ -50,7 +50,8 @@ impl Occasion<'_> {
         self.assets.iter().map(|&asset| weights[asset]).collect()
     }
 
-    fn decision(&self, weights: Vec<f64>) -> Decision {
+    /// These weights, with their forecast variance.
+    pub fn decision(&self, weights: Vec<f64>) -> Decision {
         Decision { variance: self.estimates.variance(&weights), weights, keeps_limits: true }
     }
 

@@ -39,6 +39,9 @@ pub struct Schedule {
     pub expanding: bool,
     pub refit: usize,
     pub rebalance: Rebalancing,
+    /// Weights are chosen anew every so many periods. A rebalance in between goes back to the last ones, and
+    /// states their risk afresh. Policies that trade from their drifted holdings choose every time.
+    pub rechoose: usize,
     /// The periods that each forecast averages over, and is scored on.
     pub horizon: usize,
 }

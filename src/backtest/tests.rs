@@ -14,6 +14,7 @@ use crate::models::{Forecast, Spec};
 use crate::numeric::linalg::{self, Cholesky};
 use crate::numeric::random::Random;
 use crate::numeric::{Matrix, Progress, stats, symmetric};
+use crate::portfolio::mandate::CountAndSize;
 use crate::portfolio::{Mandate, Objective, Request, ReturnEstimates};
 use crate::setting::LimitKind;
 use crate::simulate::blank_market;
@@ -25,6 +26,7 @@ fn rolling(window: usize, refit: usize, rebalance: usize) -> Schedule {
         expanding: false,
         refit,
         rebalance: Rebalancing::Each(Span::Periods(rebalance)),
+        rechoose: 1,
         horizon: 1,
     }
 }
@@ -438,6 +440,52 @@ fn replaying_shows_that_an_optimiser_picks_the_forecasts_errors_and_fixed_weight
     assert_eq!(shocks.proposed.count(), 550);
     assert!(shocks.proposed.factor() > 1.25, "{}", shocks.proposed.factor());
     assert_abs_diff_eq!(shocks.held.factor(), 1.0, epsilon = 0.12);
+}
+
+#[test]
+fn every_mandate_is_judged_on_the_same_past_periods() {
+    let market = returns_market(800, 40, 9);
+    let covariance = Matrix::identity(40, 40);
+    let progress = Progress::default();
+    let estimates = ReturnEstimates::new(&market.assets, &market.styles, &covariance, 252.0);
+    let shocks_under = |mandate: Mandate| {
+        let question = Question {
+            market: &market,
+            model: &"ewma".parse().unwrap(),
+            is_constant: false,
+            horizon: 1,
+            means: MeanModel::Shrunk,
+            request: &Request::new(estimates, &mandate, &progress),
+        };
+        question.replay(&progress).unwrap().proposed
+    };
+    let plain = shocks_under(Mandate::default());
+    let idly_capped = shocks_under(Mandate {
+        positions: CountAndSize { most: Some(40), smallest: None },
+        ..Mandate::default()
+    });
+    assert_abs_diff_eq!(idly_capped.factor(), plain.factor(), epsilon = 1e-4);
+    let solved_less_often = shocks_under(Mandate::default().shorting().limited(LimitKind::MaxCvar, 0.5));
+    let shorting = shocks_under(Mandate::default().shorting());
+    assert_eq!(solved_less_often.count(), shorting.count());
+    assert_relative_eq!(solved_less_often.factor(), shorting.factor(), max_relative = 0.1);
+}
+
+#[test]
+fn a_book_that_cannot_drift_is_chosen_anew_under_a_band() {
+    let schedule = Schedule { rebalance: Rebalancing::Drift(0.05), ..rolling(40, 10, 1) };
+    let in_cash = Mandate::default().with_budget_range(0.0, 1.0);
+    let tested = run(&returns_market(50, 2, 3), &["ewma"], schedule, in_cash);
+    assert_eq!(tested.account().rebalances.len(), 10);
+}
+
+#[test]
+fn a_book_in_cash_has_no_sharpe_ratio() {
+    let in_cash = Mandate { risk_free: 0.03, ..Mandate::default() }.with_budget_range(0.0, 1.0);
+    let tested = run(&returns_market(400, 2, 3), &["ewma"], rolling(40, 100, 10), in_cash);
+    let performance = Performance::of(tested.account(), 0, 252.0);
+    assert_eq!(performance.deviation, 0.0);
+    assert!(performance.sharpe_ratio.is_nan() && performance.information_ratio.is_nan());
 }
 
 #[test]

@@ -216,7 +216,8 @@ impl Walker<'_> {
                 step.means = Some(fit.means(self.backtest.means, past, schedule.horizon)?);
             }
             let occasion = market.occasion(row, &forecast, step.means.as_deref(), progress)?;
-            step.intents = self.intents(&occasion, &mut memory.warm_starts)?;
+            let chooses = (row - schedule.window).is_multiple_of(schedule.rechoose);
+            step.intents = self.intents(&occasion, &mut memory.warm_starts, chooses)?;
         }
         if self.keeps_forecasts || step.intents.iter().any(|intent| matches!(intent, Intent::Waiting)) {
             step.forecast = Some(forecast);
@@ -224,14 +225,22 @@ impl Walker<'_> {
         Ok(step)
     }
 
-    fn intents(&self, occasion: &Occasion, warm_starts: &mut [Option<Vec<f64>>]) -> Result<Vec<Intent>> {
+    fn intents(
+        &self,
+        occasion: &Occasion,
+        warm_starts: &mut [Option<Vec<f64>>],
+        chooses: bool,
+    ) -> Result<Vec<Intent>> {
         let mut intents = Vec::new();
         for (policy, warm_start) in self.backtest.policies.iter().zip(warm_starts) {
             if policy.decides_in_turn() {
                 intents.push(Intent::Waiting);
                 continue;
             }
-            let decision = policy.decide(&Occasion { warm_start: warm_start.as_deref(), ..*occasion });
+            let decision = match warm_start.as_deref() {
+                Some(last) if !chooses => Ok(occasion.decision(last.to_vec())),
+                last => policy.decide(&Occasion { warm_start: last, ..*occasion }),
+            };
             match &decision {
                 Ok(decision) => *warm_start = Some(decision.weights.clone()),
                 Err(Error::Cancelled) => return Err(Error::Cancelled),

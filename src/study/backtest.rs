@@ -57,6 +57,7 @@ pub fn schedule(plan: &Plan, market: &Market) -> Schedule {
         expanding: plan.expanding,
         refit: plan.refit.unwrap_or(Span::Month.periods(market.periods_per_year)),
         rebalance: plan.rebalance.unwrap_or(Rebalancing::Each(Span::Periods(horizon))),
+        rechoose: 1,
         horizon,
     }
 }

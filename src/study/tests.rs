@@ -284,3 +284,21 @@ fn losses_over_different_horizons_never_share_a_row() {
     let shortfalls = (0..table.height()).filter(|&row| table.columns[0].shown(row) == "shortfall 95%");
     assert_eq!(shortfalls.count(), 2);
 }
+
+#[test]
+fn scenarios_that_are_corrected_by_different_pasts_say_so() {
+    let pipeline = Pipeline::default();
+    let corrected = study(&[(Setting::Data, "demo:fx")]);
+    let [first, second] =
+        [corrected.clone(), corrected.set(Setting::Calibrate, "off").unwrap()].map(|study| {
+            let solution = solve(&pipeline, &study);
+            solution.calibrate(&Progress::default()).unwrap();
+            solution
+        });
+    let second_row = |other: &Solution| {
+        let table = portfolio::comparison(&[("first", &first), ("other", other)]);
+        Vec::from_iter(table.columns.iter().map(|column| column.shown(1).trim().to_string()))
+    };
+    assert_eq!(second_row(&second), ["corrected by", "1000 days", "nothing"]);
+    assert_eq!(second_row(&first)[0], "by the model");
+}

@@ -7,8 +7,13 @@ use crate::portfolio::program::{Expression, Program};
 use crate::portfolio::request::Request;
 
 /// Also called expected shortfall.
-pub const CVAR: RiskMeasure =
-    RiskMeasure { terms: Terms::least("CVaR", Unit::PerPeriod), taken_on: TakenOn::Tail, of, minimise };
+pub const CVAR: RiskMeasure = RiskMeasure {
+    terms: Terms::least("CVaR", Unit::PerPeriod),
+    taken_on: TakenOn::Tail,
+    work: 3,
+    of,
+    minimise,
+};
 
 fn of(weights: &[f64], request: &Request) -> Result<f64> {
     Ok(tail_mean(&losses(request.estimates.require_outcomes()?, weights), request.mandate.confidence))

@@ -12,6 +12,7 @@ use crate::portfolio::request::Request;
 pub const DRAWDOWN_AT_RISK: RiskMeasure = RiskMeasure {
     terms: Terms::least("drawdown at risk", Unit::Share),
     taken_on: TakenOn::Tail,
+    work: 200,
     of,
     minimise,
 };

@@ -66,6 +66,8 @@ pub enum TakenOn {
 pub struct RiskMeasure {
     pub terms: Terms,
     pub taken_on: TakenOn,
+    /// About how many times as long as for variance a long-only solve takes.
+    pub work: usize,
     /// The risk of some weights.
     pub of: fn(&[f64], &Request) -> Result<f64>,
     /// Makes the risk, or something that rises with it, the program's objective.

@@ -11,6 +11,7 @@ use crate::portfolio::request::Request;
 pub const SEMIDEVIATION: RiskMeasure = RiskMeasure {
     terms: Terms::least("semideviation", Unit::Yearly),
     taken_on: TakenOn::Outcomes,
+    work: 20,
     of,
     minimise,
 };

@@ -9,6 +9,7 @@ use crate::portfolio::request::Request;
 pub const TRACKING_ERROR: RiskMeasure = RiskMeasure {
     terms: Terms::least("tracking error", Unit::Yearly),
     taken_on: TakenOn::Covariance,
+    work: 1,
     of,
     minimise,
 };

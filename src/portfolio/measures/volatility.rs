@@ -7,6 +7,7 @@ use crate::portfolio::program::Metric;
 pub const VOLATILITY: RiskMeasure = RiskMeasure {
     terms: Terms::least("volatility", Unit::Yearly),
     taken_on: TakenOn::Covariance,
+    work: 1,
     of: |weights, request| Ok(request.estimates.yearly_volatility(weights)),
     minimise: |program, _| {
         program.quadratic = Some(Metric::Risk);

@@ -201,6 +201,17 @@ fn stress_row(solution: &Solution) -> Row {
     Row { name: "under a stress".into(), periods: None, cell: cell.into(), rank: Rank::Headline }
 }
 
+/// The past by which a solution's risk is corrected, once that is known.
+fn corrected_over(solution: &Solution) -> Option<String> {
+    match solution.statement().basis {
+        Basis::Pending => None,
+        Basis::Uncorrected(_) => Some("nothing".into()),
+        Basis::Corrected { periods } => {
+            Some(span_in_words(periods, solution.what_if.forecast.periods_per_year))
+        }
+    }
+}
+
 /// The figures that any column has, in their order; of more than `most`, those that rank first.
 fn distinct_rows<'a>(columns: &'a [(&str, Figures)], most: usize) -> Vec<&'a Row> {
     let mut rows: Vec<&Row> = Vec::new();
@@ -249,8 +260,16 @@ pub fn brief_comparison(solutions: &[(&str, &Solution)], most_rows: usize) -> Ta
     let Some(&(_, own)) = solutions.first() else { return side_by_side(&[], most_rows) };
     // Figures under a stress do not compare with those without.
     let is_mixed = solutions.iter().any(|(_, other)| other.is_stressed() != own.is_stressed());
+    // Nor do those that are corrected by different pasts.
+    let pasts: Vec<String> = solutions.iter().filter_map(|(_, solution)| corrected_over(solution)).collect();
+    let pasts_differ = pasts.iter().any(|past| *past != pasts[0]);
     let column_of = |assessed: Assessed| {
         let mut figures = figures_of(assessed);
+        if let Some(cell) = corrected_over(assessed.solution).filter(|_| pasts_differ) {
+            figures
+                .rows
+                .insert(1, Row { name: "  corrected by".into(), periods: None, cell, rank: Rank::Headline });
+        }
         if is_mixed {
             figures.rows.insert(0, stress_row(assessed.solution));
         }
