@@ -35,9 +35,10 @@ pub fn cards(solution: &Solution) -> Vec<Card> {
             cards.push(Card { name: name.into(), held, proposed: format.show(figure(proposed)) });
         }
     };
-    add("Volatility a year", SHARE, |assessed| assessed.volatility());
+    let stressed = if solution.is_stressed() { ", stressed" } else { "" };
+    add(&format!("Volatility a year{stressed}"), SHARE, |assessed| assessed.volatility());
     add("Expected return a year", SHARE, |assessed| assessed.yearly_return());
-    let value_at_risk = format!("VaR {}, {span}", percent(tail.level));
+    let value_at_risk = format!("VaR {}, {span}{stressed}", percent(tail.level));
     add(&value_at_risk, SHARE, |assessed| assessed.risk.usual_tail().value_at_risk);
     add("Effective assets", Format::Fixed(1), |assessed| assessed.book.effective_assets);
     cards

@@ -54,7 +54,7 @@ pub const COMMANDS: &[Binding<Command>] = {
     use Command::InBox;
     &[
         bind(&["W"], Command::Report, "report", "Write the report, a web page to keep, send or print"),
-        bind(&["e"], Command::Export, "export", "Export the table or chart that you last turned to"),
+        bind(&["e"], Command::Export, "export", "Export what you last turned to, as CSV, an xlsx workbook or JSON"),
         bind(&["v", "]"], InBox(CycleView(1)), "view", "Next chart or table"),
         bind(&["w"], InBox(NextBox), "next box", "Move to the next box of the pane"),
         bind(&["V", "["], InBox(CycleView(-1)), "", "Previous chart or table"),

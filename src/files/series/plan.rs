@@ -135,7 +135,10 @@ impl Plan {
             return Ok(Planned::Nothing(if outline.between.is_empty() {
                 refused!("it is empty; check the export that made it")
             } else {
-                refused!("it holds no rows of numbers; a table of prices or returns is expected")
+                refused!(
+                    "it holds no rows of numbers; a table of prices or returns is expected, and one of sectors goes with {}",
+                    Setting::Styles
+                )
             }));
         }
         if rows.is_empty() {

@@ -102,7 +102,8 @@ impl<Answer> Prompt<Answer> {
         let has_word = |suggestion: &String| suggestion.split('-').any(|word| word.starts_with(&start));
         self.suggestions
             .retain(|suggestion| if any_starts { starts(suggestion) } else { has_word(suggestion) });
-        self.picked = None;
+        // A word from the middle of the only suggestion is no answer by itself.
+        self.picked = (!any_starts && self.suggestions.len() == 1).then_some(0);
     }
 
     fn current_answer(&self) -> Answer {

@@ -52,6 +52,14 @@ fn suggestions_are_picked_with_the_arrows() {
 }
 
 #[test]
+fn a_word_of_the_only_suggestion_takes_it() {
+    let mut rig = Rig::styles();
+    assert_shows(&rig.press("g Enter c v a r"), "▸ min-cvar");
+    rig.press("Enter");
+    assert_eq!(rig.setting(Setting::Objective), Some("min-cvar"));
+}
+
+#[test]
 fn a_held_arrow_stops_at_the_end_of_the_range() {
     let mut rig = Rig::currencies();
     let screen = rig.press("↑ → ← ← ←");
