@@ -59,7 +59,8 @@ fn dispatch(matches: &ArgMatches) -> Result<()> {
         Subcommand::Models => catalogue::models(),
         Subcommand::Completions => return completions(matches),
     };
-    page.noting(unused_models(subcommand, matches)).deliver(matches)
+    // The pool's threads have the memory that the work freed, which is quicker to use than fresh memory.
+    rayon::scope(|_| page.noting(unused_models(subcommand, matches)).deliver(matches))
 }
 
 /// Every `--model` after the first is a rival, which only a backtest runs.

@@ -1,29 +1,25 @@
 //! Tables as Parquet, one row group a batch.
 //!
-//! Each column of a batch is one page of plain values, since doubles neither repeat nor compress. That suits tables
-//! of thousands of columns, and needs none of the library's encoders.
+//! Each column of a batch is one page of plain values, since doubles neither repeat nor compress. The headers are
+//! polars' structures of the format. Its file writer is not used, as it keeps kilobytes for each column, and these
+//! tables have thousands.
 
 use std::collections::HashSet;
-use std::error::Error;
-use std::fs::File;
-use std::io::{self, BufWriter, Result, Write};
+use std::io::{self, Result, Write};
 
 use chrono::NaiveDate;
-use polars_parquet::parquet::CowBuffer;
-use polars_parquet::parquet::compression::CompressionOptions;
-use polars_parquet::parquet::encoding::Encoding;
-use polars_parquet::parquet::error::ParquetError;
-use polars_parquet::parquet::metadata::{Descriptor, SchemaDescriptor};
-use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1, Page};
-use polars_parquet::parquet::schema::types::{
-    ParquetType, PhysicalType, PrimitiveConvertedType, PrimitiveLogicalType, PrimitiveType,
-};
-use polars_parquet::parquet::write::{
-    Compressor, DynIter, DynStreamingIterator, FileWriter, Version, WriteOptions,
+use polars_parquet_format::thrift::protocol::TCompactOutputProtocol;
+use polars_parquet_format::{
+    ColumnChunk, ColumnMetaData, CompressionCodec, ConvertedType, DataPageHeader, DateType, Encoding,
+    FieldRepetitionType, FileMetaData, LogicalType, PageHeader, PageType, RowGroup, SchemaElement,
+    StringType, Type,
 };
 
 use crate::market::Period;
 use crate::table::{Column, Table, Values};
+
+/// What a file starts and ends with.
+pub const MAGIC: &str = "PAR1";
 
 /// Days since 1970, or the number of the row.
 fn period_number(period: &Period) -> i32 {
@@ -33,24 +29,57 @@ fn period_number(period: &Period) -> i32 {
     }
 }
 
-/// The type of a column, any of whose cells may be empty.
-fn type_of(column: &Column) -> PrimitiveType {
-    let stored_as =
-        |physical: PhysicalType| PrimitiveType::from_physical(column.name.as_str().into(), physical);
-    match &column.values {
-        Values::Text(_) | Values::Aligned(_) => PrimitiveType {
-            logical_type: Some(PrimitiveLogicalType::String),
-            converted_type: Some(PrimitiveConvertedType::Utf8),
-            ..stored_as(PhysicalType::ByteArray)
-        },
-        Values::Numbers(..) => stored_as(PhysicalType::Double),
-        Values::Periods(periods) if periods.iter().all(|period| period.date().is_some()) => PrimitiveType {
-            logical_type: Some(PrimitiveLogicalType::Date),
-            converted_type: Some(PrimitiveConvertedType::Date),
-            ..stored_as(PhysicalType::Int32)
-        },
-        Values::Periods(_) => stored_as(PhysicalType::Int32),
+fn stored_type(values: &Values) -> Type {
+    match values {
+        Values::Text(_) | Values::Aligned(_) => Type::BYTE_ARRAY,
+        Values::Numbers(..) => Type::DOUBLE,
+        Values::Periods(_) => Type::INT32,
     }
+}
+
+fn bare_element(name: &str) -> SchemaElement {
+    SchemaElement {
+        name: name.into(),
+        type_: None,
+        type_length: None,
+        repetition_type: None,
+        num_children: None,
+        converted_type: None,
+        scale: None,
+        precision: None,
+        field_id: None,
+        logical_type: None,
+    }
+}
+
+/// A column's entry in the schema. Any of its cells may be empty.
+fn element(column: &Column) -> SchemaElement {
+    let meaning = match &column.values {
+        Values::Text(_) | Values::Aligned(_) => {
+            Some((LogicalType::STRING(StringType {}), ConvertedType::UTF8))
+        }
+        Values::Periods(periods) if periods.iter().all(|period| period.date().is_some()) => {
+            Some((LogicalType::DATE(DateType {}), ConvertedType::DATE))
+        }
+        Values::Periods(_) | Values::Numbers(..) => None,
+    };
+    let (logical_type, converted_type) = meaning.unzip();
+    SchemaElement {
+        type_: Some(stored_type(&column.values)),
+        repetition_type: Some(FieldRepetitionType::OPTIONAL),
+        logical_type,
+        converted_type,
+        ..bare_element(&column.name)
+    }
+}
+
+fn schema(table: &Table) -> Result<Vec<SchemaElement>> {
+    let mut names = HashSet::new();
+    if let Some(column) = table.columns.iter().find(|column| !names.insert(&column.name)) {
+        return Err(io::Error::other(format!("two columns are called {}, so use CSV", column.name)));
+    }
+    let root = SchemaElement { num_children: Some(table.columns.len() as i32), ..bare_element("root") };
+    Ok(std::iter::once(root).chain(table.columns.iter().map(element)).collect())
 }
 
 /// The start of a page, which says of each cell whether it has a value: the length of what follows, and one run
@@ -82,8 +111,8 @@ fn encoded(values: &Values) -> Vec<u8> {
         Values::Numbers(numbers, _) => {
             let mut bytes = definition_levels(numbers, |number| number.is_finite());
             bytes.reserve(size_of_val(&numbers[..]));
-            for number in numbers.iter().filter(|number| number.is_finite()) {
-                bytes.extend_from_slice(&number.to_le_bytes());
+            for run in numbers.split(|number| !number.is_finite()) {
+                bytes.extend(run.iter().flat_map(|number| number.to_le_bytes()));
             }
             bytes
         }
@@ -95,72 +124,125 @@ fn encoded(values: &Values) -> Vec<u8> {
     }
 }
 
-fn page(column: &Column) -> Page {
-    let header = DataPageHeader::V1(DataPageHeaderV1 {
-        num_values: column.len() as i32,
-        encoding: Encoding::Plain.into(),
-        definition_level_encoding: Encoding::Rle.into(),
-        repetition_level_encoding: Encoding::Rle.into(),
+/// The bytes that go before a page of this many `cells` and this `length`.
+fn page_header(cells: usize, length: usize) -> Result<Vec<u8>> {
+    let length = i32::try_from(length).map_err(io::Error::other)?;
+    let header = PageHeader {
+        type_: PageType::DATA_PAGE,
+        uncompressed_page_size: length,
+        compressed_page_size: length,
+        data_page_header: Some(DataPageHeader {
+            num_values: cells as i32,
+            encoding: Encoding::PLAIN,
+            definition_level_encoding: Encoding::RLE,
+            repetition_level_encoding: Encoding::RLE,
+            statistics: None,
+        }),
+        crc: None,
+        index_page_header: None,
+        dictionary_page_header: None,
+        data_page_header_v2: None,
+    };
+    let mut bytes = Vec::new();
+    header.write_to_out_protocol(&mut TCompactOutputProtocol::new(&mut bytes)).map_err(io::Error::other)?;
+    Ok(bytes)
+}
+
+/// The footer's entry for a column whose page, with its header, takes `length` bytes from `offset` on.
+fn chunk(column: Column, offset: i64, length: i64) -> ColumnChunk {
+    let about = ColumnMetaData {
+        type_: stored_type(&column.values),
+        encodings: vec![Encoding::PLAIN, Encoding::RLE],
+        codec: CompressionCodec::UNCOMPRESSED,
+        num_values: column.len() as i64,
+        total_uncompressed_size: length,
+        total_compressed_size: length,
+        data_page_offset: offset,
+        path_in_schema: vec![column.name],
+        key_value_metadata: None,
+        index_page_offset: None,
+        dictionary_page_offset: None,
         statistics: None,
-    });
-    let descriptor = Descriptor { primitive_type: type_of(column), max_def_level: 1, max_rep_level: 0 };
-    Page::Data(DataPage::new(header, CowBuffer::Owned(encoded(&column.values)), descriptor, column.len()))
-}
-
-/// The library's error, as the failure of the file underneath if it was one.
-fn as_io(error: impl Error) -> io::Error {
-    match error.source().and_then(|source| source.downcast_ref::<io::Error>()) {
-        Some(failure) => failure.kind().into(),
-        None => io::Error::other(error.to_string()),
+        encoding_stats: None,
+        bloom_filter_offset: None,
+        bloom_filter_length: None,
+        size_statistics: None,
+    };
+    ColumnChunk {
+        meta_data: Some(about),
+        file_offset: 0,
+        file_path: None,
+        offset_index_offset: None,
+        offset_index_length: None,
+        column_index_offset: None,
+        column_index_length: None,
+        crypto_metadata: None,
+        encrypted_column_metadata: None,
     }
 }
 
-fn start(file: &File, table: &Table) -> Result<FileWriter<BufWriter<File>>> {
-    let mut names = HashSet::new();
-    if let Some(column) = table.columns.iter().find(|column| !names.insert(&column.name)) {
-        return Err(io::Error::other(format!("two columns are called {}, so use CSV", column.name)));
-    }
-    let fields = table.columns.iter().map(|column| ParquetType::PrimitiveType(type_of(column))).collect();
-    let options = WriteOptions { write_statistics: false, version: Version::V1 };
-    let file = BufWriter::with_capacity(1 << 18, file.try_clone()?);
-    Ok(FileWriter::new(
-        file,
-        SchemaDescriptor::new("root".into(), fields),
-        options,
-        Some("tensorfolio".into()),
-    ))
-}
-
-/// A Parquet file that is being written.
+/// What has been written of a Parquet file, after its [`MAGIC`].
 #[derive(Default)]
 pub struct Parquet {
-    /// Made with the first batch, which settles the columns.
-    writer: Option<FileWriter<BufWriter<File>>>,
+    /// Settled by the first batch.
+    schema: Vec<SchemaElement>,
+    row_groups: Vec<RowGroup>,
+    length: i64,
 }
 
 impl Parquet {
     /// Adds a table as a row group.
-    pub fn append(&mut self, file: &File, table: Table) -> Result<()> {
-        let writer = match &mut self.writer {
-            Some(writer) => writer,
-            None => self.writer.insert(start(file, &table)?),
-        };
+    pub fn append(&mut self, out: &mut dyn Write, table: Table) -> Result<()> {
+        if self.schema.is_empty() {
+            self.schema = schema(&table)?;
+        }
         let height = table.height();
         if height == 0 {
             return Ok(());
         }
-        let chunks = table.columns.into_iter().map(|column| {
-            let pages = std::iter::once(Ok(page(&column)));
-            let chunk = Compressor::new(pages, CompressionOptions::Uncompressed, Vec::new());
-            Ok::<_, ParquetError>(DynStreamingIterator::new(chunk))
+        let length_before = self.length;
+        let mut columns = Vec::with_capacity(table.columns.len());
+        for column in table.columns {
+            let page = encoded(&column.values);
+            let header = page_header(height, page.len())?;
+            out.write_all(&header)?;
+            out.write_all(&page)?;
+            let length = (header.len() + page.len()) as i64;
+            columns.push(chunk(column, MAGIC.len() as i64 + self.length, length));
+            self.length += length;
+        }
+        self.row_groups.push(RowGroup {
+            columns,
+            num_rows: height as i64,
+            total_byte_size: self.length - length_before,
+            sorting_columns: None,
+            file_offset: None,
+            total_compressed_size: None,
+            ordinal: None,
         });
-        writer.write(height as u64, DynIter::new(chunks)).map_err(as_io)
+        Ok(())
     }
 
-    /// Writes the footer.
-    pub fn finish(self) -> Result<()> {
-        let Some(mut writer) = self.writer else { return Ok(()) };
-        writer.end(None).map_err(as_io)?;
-        writer.into_inner().flush()
+    /// The bytes that end the file.
+    pub fn footer(self) -> Result<Vec<u8>> {
+        let about = FileMetaData {
+            version: 1,
+            schema: self.schema,
+            num_rows: self.row_groups.iter().map(|group| group.num_rows).sum(),
+            row_groups: self.row_groups,
+            created_by: Some("tensorfolio".into()),
+            key_value_metadata: None,
+            column_orders: None,
+            encryption_algorithm: None,
+            footer_signing_key_metadata: None,
+        };
+        let mut bytes = Vec::new();
+        about
+            .write_to_out_protocol(&mut TCompactOutputProtocol::new(&mut bytes))
+            .map_err(io::Error::other)?;
+        let length = u32::try_from(bytes.len()).map_err(io::Error::other)?;
+        bytes.extend(length.to_le_bytes());
+        bytes.extend(MAGIC.as_bytes());
+        Ok(bytes)
     }
 }

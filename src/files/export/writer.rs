@@ -9,12 +9,14 @@ use flate2::write::GzEncoder;
 
 use super::csv::write_separated;
 use super::format::{FileFormat, Promise};
-use super::parquet::Parquet;
+use super::parquet::{self, Parquet};
 use super::xlsx::Sheet;
 use super::{html, json};
 use crate::error::Result;
 use crate::files::atomic::Pending;
 use crate::table::Table;
+
+const BUFFER_BYTES: usize = 1 << 18;
 
 /// Where the bytes go.
 enum Sink {
@@ -44,7 +46,7 @@ enum Encoder {
     Json,
     Html,
     Xlsx(Box<Sheet>),
-    Parquet(Box<Parquet>),
+    Parquet(Parquet),
 }
 
 /// A file that gets its rows a batch at a time, and appears once it is finished.
@@ -66,14 +68,14 @@ impl Writer {
             FileFormat::Json => (Encoder::Json, "["),
             FileFormat::Html => (Encoder::Html, html::START),
             FileFormat::Xlsx => (Encoder::Xlsx(Box::default()), ""),
-            FileFormat::Parquet => (Encoder::Parquet(Box::default()), ""),
+            FileFormat::Parquet => (Encoder::Parquet(Parquet::default()), parquet::MAGIC),
         };
         let pending = Pending::create(path)?;
         let file = pending.file.try_clone().map_err(|error| pending.failure(&error))?;
         let mut sink = if promise.is_gzipped {
             Sink::Gzipped(BufWriter::new(Box::new(GzEncoder::new(file, Compression::default()))))
         } else {
-            Sink::Plain(BufWriter::new(file))
+            Sink::Plain(BufWriter::with_capacity(BUFFER_BYTES, file))
         };
         sink.out().write_all(first_bytes.as_bytes()).map_err(|error| pending.failure(&error))?;
         Ok(Self { sink, pending, encoder, rows_written: None })
@@ -95,7 +97,7 @@ impl Writer {
             }
             Encoder::Html => html::write_rows(out, &table),
             Encoder::Xlsx(sheet) => return sheet.append(&table, rows_before),
-            Encoder::Parquet(parquet) => parquet.append(&self.pending.file, table),
+            Encoder::Parquet(parquet) => parquet.append(out, table),
         };
         written.map_err(|error| self.pending.failure(&error))
     }
@@ -107,7 +109,7 @@ impl Writer {
             Encoder::Json => self.sink.finish(b"\n]\n"),
             Encoder::Html => self.sink.finish(html::END.as_bytes()),
             Encoder::Xlsx(sheet) => self.sink.finish(&sheet.finish()?),
-            Encoder::Parquet(parquet) => parquet.finish(),
+            Encoder::Parquet(parquet) => parquet.footer().and_then(|footer| self.sink.finish(&footer)),
         };
         written.map_err(|error| self.pending.failure(&error))?;
         self.pending.commit()

@@ -168,9 +168,6 @@ impl Intraday {
         let clock = self.clock(timezone, notes);
         let mut days = measure_days(&self.ticks, &clock, &self.assets.names, self.sampling, progress)?;
         notes.append(&mut days.notes);
-        // Freeing the many small rows takes a while, which nothing need wait for.
-        let ticks = self.ticks;
-        rayon::spawn(move || drop(ticks));
         if self.has_opens {
             notes.push(information!(
                 "bars are read by their closes, so the move within each day's first bar counts with the night"

@@ -88,7 +88,7 @@ fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series:
     if let Some(factor) = &filter.variances.factor {
         estimates.absorb("market", factor.fit.estimates(&series.market));
     }
-    let cells = (0..filter.cells.count()).into_par_iter();
+    let cells = (0..filter.cells.count()).into_par_iter().with_max_len(1);
     let of_cells: Vec<Estimates> = cells.map(|cell| cell_estimates(filter, series, cell)).collect();
     for (name, own) in series_names(filter, past).iter().zip(of_cells) {
         estimates.absorb(name, own);

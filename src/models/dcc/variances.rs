@@ -56,6 +56,8 @@ impl Variances {
         progress.stage("GARCH variances", returns.ncols());
         let results: Vec<Result<CellVariance>> = (0..returns.ncols())
             .into_par_iter()
+            // Some fits take far longer than others, and a long run of them would leave the other threads idle.
+            .with_max_len(1)
             .map(|cell| {
                 let series = returns.col_as_slice(cell);
                 let earlier_fit = earlier.map(|variances| &variances.cells[cell].fit);

@@ -11,7 +11,7 @@ use std::array::from_fn;
 
 use super::coordinates::Coordinates;
 use super::process::{ByParameter, Form, GAMMA, Garch, MU, OMEGA, PARAMETERS};
-use crate::numeric::lanes::{LANES, Lanes, vectorized};
+use crate::numeric::lanes::{LANES, Lanes, one_at_a_time, vectorized};
 use crate::numeric::linalg::dot;
 use crate::numeric::minimize::{Evaluation, Objective};
 use crate::numeric::stats;
@@ -217,25 +217,38 @@ impl Likelihood {
         )
     }
 
+    /// The variance that each stretch would end with if it began with none. Two steps go at once, so that half
+    /// as many wait for one another.
+    #[inline(always)]
+    fn ends_from_zero<const PLAIN: bool>(&self, garch: &GarchLanes) -> Lanes {
+        let (odd_first, pairs) = self.steps.as_rchunks::<2>();
+        let mut ends = odd_first.first().map_or(Lanes::ZERO, |step| garch.news::<PLAIN>(step).added);
+        for [first, second] in pairs {
+            one_at_a_time();
+            let added =
+                garch.beta.times_plus(garch.news::<PLAIN>(first).added, garch.news::<PLAIN>(second).added);
+            ends = (garch.beta * garch.beta).times_plus(ends, added);
+        }
+        ends
+    }
+
     #[inline(always)]
     fn run<const INFORMATION: bool, const PLAIN: bool>(&self, garch: Garch) -> Pass {
         let lanes = GarchLanes::new(garch);
         let presample = self.mean_square - 2.0 * garch.mu * self.mean + garch.mu * garch.mu;
         let fade = garch.beta.powi(self.steps.len() as i32);
 
-        // A cheap first pass finds the variance that each stretch starts with.
-        let mut ends = Lanes::ZERO;
-        for step in &self.steps {
-            ends = lanes.beta.times_plus(ends, lanes.news::<PLAIN>(step).added);
-        }
+        let ends = self.ends_from_zero::<PLAIN>(&lanes);
         let mut stretches = Stretches::starting_at(chained_starts(garch.ahead(presample), ends, fade));
 
         let mut logarithms = 0.0;
         for steps in self.steps.chunks(STEPS_PER_LOGARITHM) {
-            stretches.precision_product = Lanes::ONE;
+            // This copy can stay in the registers, where the original would be stored at every step.
+            let mut running = Stretches { precision_product: Lanes::ONE, ..stretches };
             for step in steps {
-                stretches.advance::<INFORMATION, PLAIN>(&lanes, step);
+                running.advance::<INFORMATION, PLAIN>(&lanes, step);
             }
+            stretches = running;
             // As `Lanes::settled` does for one sum.
             std::hint::black_box(&mut stretches);
             logarithms -= stretches.precision_product.log_sum();
