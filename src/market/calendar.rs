@@ -119,12 +119,12 @@ pub fn longest_step(usual_step: f64) -> f64 {
     (2.5 * usual_step).max(LONGEST_HOLIDAY)
 }
 
-/// The number of these dates in a year, not counting holes in the data. `None` if it is close to `usual`.
+/// The number of these dates in a year, not counting steps of over `longest` days. `None` if it is close to `usual`.
 ///
 /// Close is within the share `tolerance`, plus what one cluster of holidays can do to a history of this length.
-pub fn unusual_count(periods: &[Period], usual: f64, tolerance: f64) -> Option<f64> {
+pub fn unusual_count(periods: &[Period], longest: f64, usual: f64, tolerance: f64) -> Option<f64> {
     let usual_step = usual_step(periods)?;
-    let steps: Vec<f64> = steps(periods).filter(|&days| days <= longest_step(usual_step)).collect();
+    let steps: Vec<f64> = steps(periods).filter(|&days| days <= longest).collect();
     let days: f64 = steps.iter().sum();
     let count = YEAR * steps.len() as f64 / days;
     let by_chance = HOLIDAY_CLUSTER.max(usual_step) / days;

@@ -12,13 +12,15 @@ const AMONG_EXCHANGES: f64 = 0.06;
 const FULL_CALENDAR: f64 = 0.97;
 /// The usual count then stands only within this share.
 const NEARLY_USUAL: f64 = 0.02;
+/// A step of over so many usual ones has a row missing in it.
+const LOST_ROW: f64 = 1.6;
 
 /// The rule for the number of periods in a year, which holds for any stretch of one market's dates.
 pub struct Year {
     stated: Option<f64>,
     frequency: Option<Frequency>,
     /// Whether each return reaches back to the date before it, so that a year's returns cover all of it. Otherwise
-    /// each stands for one day, week or month, however many are left out.
+    /// each stands for one usual step, however many are left out.
     are_returns_unbroken: bool,
     /// The dates on which any asset of the market has data.
     offered: Vec<Period>,
@@ -41,14 +43,19 @@ impl Year {
 
     /// The count that these dates show, where it takes the place of the usual one.
     fn unusual(&self, periods: &[Period]) -> Option<f64> {
-        if self.stated.is_some() || !self.are_returns_unbroken {
-            return None;
+        let step = calendar::usual_step(periods).filter(|_| self.stated.is_none())?;
+        let usual = self.usual(periods);
+        if !self.are_returns_unbroken {
+            // Each stands for one step, and a longer step has lost a row. A day or a chosen frequency is what it is.
+            let is_named = self.frequency.is_some() || usual >= calendar::TRADING_DAYS;
+            return calendar::unusual_count(periods, LOST_ROW * step, usual, NEARLY_USUAL)
+                .filter(|_| !is_named);
         }
         let stretch = periods.first()?..=periods.last()?;
         let offered = self.offered.iter().filter(|period| stretch.contains(period)).count();
         let is_thinned = (periods.len() as f64) < FULL_CALENDAR * offered as f64;
         let tolerance = if is_thinned { NEARLY_USUAL } else { AMONG_EXCHANGES };
-        calendar::unusual_count(periods, self.usual(periods), tolerance)
+        calendar::unusual_count(periods, calendar::longest_step(step), usual, tolerance)
     }
 
     /// The periods in a year of a market on these dates.

@@ -303,3 +303,31 @@ fn months_that_end_on_other_dates_are_kept_by_gathering() {
     assert_holds(lines(&load(&text).unwrap().notes), "B; --frequency monthly keeps them");
     assert_eq!(select(&text, at(Frequency::Monthly)).unwrap().market.assets.len(), 3);
 }
+
+#[test]
+fn given_returns_have_the_year_of_their_own_spacing_whatever_rows_are_lost() {
+    let start = weekdays(1)[0];
+    let cases: [(Vec<NaiveDate>, f64); 7] = [
+        (weekdays(3000).into_iter().step_by(3).collect(), 87.0),
+        (
+            start
+                .iter_days()
+                .filter(|date| [10, 20].contains(&date.day()) || is_month_end(*date))
+                .take(360)
+                .collect(),
+            36.0,
+        ),
+        (start.iter_days().filter(|date| [1, 15].contains(&date.day())).take(240).collect(), 24.0),
+        (start.iter_weeks().step_by(3).take(200).collect(), 17.0),
+        (start.iter_weeks().step_by(4).take(200).collect(), 13.0),
+        (start.iter_weeks().take(300).filter(|date| date.day() > 5).collect(), 52.0),
+        (start.iter_days().filter(|date| is_month_end(*date) && date.month() != 8).take(90).collect(), 12.0),
+    ];
+    let mut random = Random::new(3);
+    for (dates, expected) in cases {
+        let mut row =
+            |date: &NaiveDate| format!("{date},{},{}\n", 0.03 * random.normal(), 0.03 * random.normal());
+        let text = "date,A,B\n".to_string() + &dates.iter().map(&mut row).collect::<String>();
+        assert_eq!(load(&text).unwrap().market.periods_per_year, expected);
+    }
+}
