@@ -97,12 +97,21 @@ impl Store {
         Some(Listing { name, saved, stored })
     }
 
-    /// Every session, the most recently saved first.
+    /// Every session, the most recently saved or closed first.
     pub fn list(&self) -> Vec<Listing> {
         let Ok(entries) = self.folder.read_dir() else { return Vec::new() };
         let mut listings: Vec<Listing> = entries.filter_map(|entry| self.listing(&entry.ok()?)).collect();
         listings.sort_by(|a, b| b.saved.cmp(&a.saved).then(a.name.cmp(&b.name)));
         listings
+    }
+
+    /// Makes a session the most recent one, and leaves its contents alone.
+    pub fn touch(&self, name: &str) {
+        // A session that cannot be written merely keeps its place in the list.
+        if let Ok(path) = self.path(name) {
+            let _ =
+                File::options().write(true).open(path).and_then(|file| file.set_modified(SystemTime::now()));
+        }
     }
 
     /// Waits until no other copy of the program is saving. The lock lasts as long as the file is open.

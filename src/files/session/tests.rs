@@ -27,6 +27,22 @@ fn two_copies_never_overwrite_each_other() {
 }
 
 #[test]
+fn a_session_that_is_closed_unchanged_becomes_the_latest() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    for (name, second) in [("older", 1), ("newer", 2)] {
+        store.save(&mut Claim::fresh(name), &stored("5%")).unwrap();
+        let file =
+            std::fs::File::options().write(true).open(folder.path().join(format!("{name}.json"))).unwrap();
+        file.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(second)).unwrap();
+    }
+    assert_eq!(store.list()[0].name, "newer");
+    store.touch("older");
+    assert_eq!(store.list()[0].name, "older");
+    assert_eq!(store.open("older").unwrap().unwrap().1, stored("5%"));
+}
+
+#[test]
 fn damaged_and_newer_files_are_reported_and_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::at(folder.path());

@@ -269,6 +269,9 @@ impl Workspace {
         if self.sessions.has_changes() || self.sessions.is_in_trouble() {
             self.sessions.save(&self.session)?;
         }
+        if let (Ok(store), Some(name)) = (&self.sessions.store, self.sessions.saved_name()) {
+            store.touch(name);
+        }
         Ok(self
             .sessions
             .saved_name()
