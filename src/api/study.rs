@@ -80,7 +80,7 @@ impl Study {
         let setting = setting_named(name)?;
         let mut choices = self.choices.set(setting, value)?;
         if setting == Setting::Data {
-            choices = choices.with_positions_as_holdings()?;
+            choices = choices.with_files_sorted()?;
         }
         Ok(Self { choices, ..self })
     }

@@ -96,6 +96,14 @@ impl Breaches {
     }
 }
 
+/// The standard deviation of an account's return less the benchmark's, from the period `first` on.
+fn active_deviation(account: &Account, record: &Record, first: usize) -> f64 {
+    let benchmark = record.tracks.iter().find(|track| track.role == Role::Benchmark);
+    let Some(benchmark) = benchmark.and_then(|track| track.accounts.first()) else { return f64::NAN };
+    let pairs = account.returns.iter().zip(&benchmark.returns).skip(first.max(account.idle));
+    stats::deviation(&Vec::from_iter(pairs.map(|(own, benchmark)| own - benchmark)))
+}
+
 /// One row of the league.
 #[derive(Clone, Debug)]
 pub struct Standing {
@@ -104,6 +112,8 @@ pub struct Standing {
     /// Means over the periods on which every model has a forecast.
     pub losses: Losses,
     pub performance: Performance,
+    /// Yearly, against the benchmark; NaN without one.
+    pub tracking_error: f64,
     pub breaches: Vec<Breaches>,
     /// Diebold and Mariano's p-value for QLIKE against the best model.
     pub against_best: f64,
@@ -122,7 +132,13 @@ impl Standing {
     }
 
     /// Without the tests between models.
-    fn alone(track: &Track, scored: &[usize], first_invested: usize, periods_per_year: f64) -> Self {
+    fn alone(
+        track: &Track,
+        record: &Record,
+        scored: &[usize],
+        first_invested: usize,
+        periods_per_year: f64,
+    ) -> Self {
         let mean = |pick: fn(&Losses) -> f64| {
             stats::mean(
                 scored.iter().filter_map(|&t| track.losses.get(t)).map(pick).filter(|loss| !loss.is_nan()),
@@ -139,6 +155,7 @@ impl Standing {
                 mspe: mean(|losses| losses.mspe),
             },
             performance: Performance::of(account, first_invested, periods_per_year),
+            tracking_error: periods_per_year.sqrt() * active_deviation(account, record, first_invested),
             breaches: Breaches::of(account),
             against_best: f64::NAN,
             against_best_mspe: f64::NAN,
@@ -169,7 +186,7 @@ pub fn table(record: &Record, horizon: usize, periods_per_year: f64) -> Vec<Stan
     let mut standings: Vec<Standing> = record
         .tracks
         .iter()
-        .map(|track| Standing::alone(track, &scored, first_invested, periods_per_year))
+        .map(|track| Standing::alone(track, record, &scored, first_invested, periods_per_year))
         .collect();
     let rivals: Vec<usize> =
         (0..record.tracks.len()).filter(|&track| record.tracks[track].is_scored()).collect();

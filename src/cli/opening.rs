@@ -64,7 +64,7 @@ fn overlay(mut study: Study, matches: &ArgMatches) -> Result<Study> {
     {
         study = study.set(Setting::Objective, target.name())?;
     }
-    with_models(study, matches)?.with_positions_as_holdings()
+    with_models(study, matches)?.with_files_sorted()
 }
 
 /// What a command works on.
@@ -96,7 +96,7 @@ pub fn command(matches: &ArgMatches) -> Result<Opened> {
     Ok(Opened { session: Session { study, ..saved }, claim: Some(claim), notes })
 }
 
-/// The name of the session that was saved last and can be opened.
+/// The name of the session that was saved or closed last, and can be opened.
 fn latest_session(store: &Result<Store>) -> Result<String> {
     let listings = store.as_ref().map(Store::list).unwrap_or_default();
     let latest = listings.into_iter().find(|listing| listing.stored.is_ok());

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::choices::Study;
 use super::plan::Plan;
 use crate::error::Result;
-use crate::files::assets::{Holdings, is_positions_file, read_holdings};
+use crate::files::Hints;
+use crate::files::assets::{Holdings, is_positions_file, is_styles_file, read_holdings};
 use crate::market::find_asset;
 use crate::message::message;
 use crate::note::{Note, warning};
@@ -16,19 +17,21 @@ use crate::setting::Setting;
 use crate::text::{listed, percent};
 
 impl Study {
-    /// With a positions file that was given as plain data, beside market data, taken for the holdings.
-    pub fn with_positions_as_holdings(self) -> Result<Self> {
-        if self.value(Setting::Holdings).is_some() || self.inputs().count() < 2 {
+    /// With a file of positions or of sectors that was given as plain data, beside market data, taken for what it is.
+    pub fn with_files_sorted(self) -> Result<Self> {
+        self.with_file_as(Setting::Holdings, is_positions_file)?.with_file_as(Setting::Styles, is_styles_file)
+    }
+
+    /// With the first data file that `is_such` given as this setting instead, unless it has a value.
+    fn with_file_as(self, setting: Setting, is_such: fn(&Path, &Hints) -> bool) -> Result<Self> {
+        if self.value(setting).is_some() || self.inputs().count() < 2 {
             return Ok(self);
         }
         let hints = self.plan()?.sources.hints;
         // A pipe can be read only once.
-        let is_positions =
-            |path: &&String| Path::new(path).is_file() && is_positions_file(Path::new(path), &hints);
-        let Some(positions) = self.values(Setting::Data).iter().find(is_positions).cloned() else {
-            return Ok(self);
-        };
-        self.without_value(Setting::Data, &positions).set(Setting::Holdings, &positions)
+        let fits = |path: &&String| Path::new(path).is_file() && is_such(Path::new(path), &hints);
+        let Some(path) = self.values(Setting::Data).iter().find(fits).cloned() else { return Ok(self) };
+        self.without_value(Setting::Data, &path).set(setting, &path)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::plan::Plan;
 use crate::backtest::league::Standing;
-use crate::backtest::{Record, Schedule, Track};
+use crate::backtest::{Rebalancing, Record, Schedule, Track};
 use crate::market::{Market, find_asset};
+use crate::message::message;
 use crate::note::{Note, assumption, information, warning};
 use crate::portfolio::Mandate;
 use crate::setting::Setting;
@@ -13,6 +14,8 @@ use crate::text::{counted, listed, percent};
 const HIGH_TURNOVER: f64 = 2.0;
 /// What a cheap trade costs, to show what is being left out.
 const MODEST_COST: f64 = 0.001;
+/// A smaller turnover is the rounding of weights.
+const NO_TRADE: f64 = 1e-5;
 
 fn on_track(track: &Track, record: &Record, notes: &mut Vec<Note>) {
     let name = &track.name;
@@ -83,6 +86,36 @@ fn on_hindsight(plan: &Plan, notes: &mut Vec<Note>) {
     }
 }
 
+/// A warning where a band or a limit on trading let the study's policy stand still for most of the test.
+fn on_standstill(record: &Record, plan: &Plan, schedule: Schedule) -> Option<Note> {
+    /// A rest of fewer periods is nothing out of the way.
+    const SHORTEST: usize = 20;
+    let account = record.tracks[0].accounts.first()?;
+    let cause = match schedule.rebalance {
+        Rebalancing::Drift(_) => {
+            message!("no weight drifted past the band; try a narrower {}", Setting::Rebalance)
+        }
+        Rebalancing::Each(_) if plan.mandate.looks_at_holdings() && account.rebalances.len() > 3 => {
+            message!("its limits or costs of trading left it as it was")
+        }
+        Rebalancing::Each(_) => return None,
+    };
+    let mut first = 0;
+    for run in account.turnover.chunk_by(|a, b| *a < NO_TRADE && *b < NO_TRADE) {
+        if run.len() >= SHORTEST && 2 * run.len() > account.turnover.len() {
+            let (name, last) = (&record.tracks[0].name, first + run.len() - 1);
+            return Some(warning!(
+                "{name} made no trade from {} to {}, as {}",
+                record.periods[first],
+                record.periods[last],
+                cause
+            ));
+        }
+        first += run.len();
+    }
+    None
+}
+
 /// The notes on a finished backtest.
 pub fn on_backtest(record: &Record, standings: &[Standing], plan: &Plan, schedule: Schedule) -> Vec<Note> {
     let mut notes = Vec::new();
@@ -108,6 +141,10 @@ pub fn on_backtest(record: &Record, standings: &[Standing], plan: &Plan, schedul
                 Setting::Rebalance.set_to("quarter")
             }
         ));
+    }
+    notes.extend(on_standstill(record, plan, schedule));
+    if plan.gross_curve {
+        notes.push(information!("the gross curve is of least variance, with none of the study's limits"));
     }
     on_hindsight(plan, &mut notes);
     let first = record.first_invested();

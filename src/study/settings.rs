@@ -420,7 +420,7 @@ settings! { |plan, text|
     }
     Calibrate {
         help: "Correct the stated risk by how the same objective and limits fared on past dates",
-        stage: Portfolio, form: ON_OFF, placeholder: "on|off", default: "on",
+        stage: Portfolio, form: ON_OFF, placeholder: "on|off", default: "on", needs: [Today, OnePortfolio],
         read: plan.calibrate = switch(text)?,
     }
 

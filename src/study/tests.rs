@@ -302,3 +302,45 @@ fn scenarios_that_are_corrected_by_different_pasts_say_so() {
     assert_eq!(second_row(&second), ["corrected by", "1000 days", "nothing"]);
     assert_eq!(second_row(&first)[0], "by the model");
 }
+
+#[test]
+fn a_backtest_says_when_the_policy_stood_still() {
+    let stood_still = |setting: Setting, value: &str| {
+        let study = small_study().set(Setting::Compare, "none").unwrap().set(setting, value).unwrap();
+        let result = Pipeline::default().backtest(&study, &[], None, &Progress::default()).unwrap();
+        says(&result.record.notes, "made no trade from")
+    };
+    assert!(stood_still(Setting::Rebalance, "40%"));
+    assert!(stood_still(Setting::Limit(LimitKind::NoSales), "on"));
+    assert!(!stood_still(Setting::Rebalance, "year"));
+    assert!(!stood_still(Setting::Limit(LimitKind::Turnover), "5%"));
+}
+
+#[test]
+fn a_backtest_gives_the_tracking_error_that_came_about() {
+    let study =
+        small_study().set(Setting::Compare, "none").unwrap().set(Setting::Benchmark, "equal").unwrap();
+    let result = Pipeline::default().backtest(&study, &[], None, &Progress::default()).unwrap();
+    let returns = |track: usize| &result.record.tracks[track].accounts[0].returns;
+    let active: Vec<f64> =
+        returns(0).iter().zip(returns(2)).map(|(own, benchmark)| own - benchmark).collect();
+    let mean = active.iter().sum::<f64>() / active.len() as f64;
+    let variance = active.iter().map(|gap| (gap - mean).powi(2)).sum::<f64>() / (active.len() - 1) as f64;
+    assert_relative_eq!(result.standings[0].tracking_error, (252.0 * variance).sqrt(), max_relative = 1e-9);
+}
+
+#[test]
+fn a_file_of_sectors_beside_the_data_is_the_styles() {
+    let folder = tempfile::tempdir().unwrap();
+    let sectors = write(folder.path(), "groups.csv", "ticker,sector,esg\nA,Tech,61\nB,Energy,40\n");
+    let long = write(
+        folder.path(),
+        "long.csv",
+        "date,ticker,sector,close\n2024-01-02,A,Tech,9\n2024-01-03,A,Tech,8\n",
+    );
+    let across = write(folder.path(), "across.csv", "ticker,sector,2022,2023\nA,Tech,9,10\nB,Energy,8,7\n");
+    let given = study(&[(Setting::Data, &long), (Setting::Data, &sectors), (Setting::Data, &across)]);
+    let sorted = given.with_files_sorted().unwrap();
+    assert_eq!(sorted.value(Setting::Styles), Some(sectors.as_str()));
+    assert_eq!(sorted.values(Setting::Data), [long, across]);
+}

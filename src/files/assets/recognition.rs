@@ -1,5 +1,6 @@
-//! Recognises a list of positions that was given where market data belongs.
+//! Recognises a list of positions or of sectors that was given where market data belongs.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::sections::has_role;
@@ -48,15 +49,40 @@ pub fn lists_positions(sheet: &mut Sheet) -> Result<bool> {
     Ok(tables_of(sheet.sample()?, sheet.storage)?.iter().any(AssetTable::is_plainly_positions))
 }
 
-/// Whether a file that was given as market data is a list of positions. A folder is not, nor is a file that
-/// cannot be read.
-pub fn is_positions_file(path: &Path, hints: &Hints) -> bool {
-    let mut is_positions = false;
+/// Whether the first rows of a sheet put assets in groups: two columns are of words, one of which
+/// never repeats, and nothing is dated.
+fn lists_styles(sheet: &mut Sheet) -> Result<bool> {
+    let sample = sheet.sample()?;
+    let [headings, rows @ ..] = &sample[..] else { return Ok(false) };
+    let is_of_words =
+        |&place: &usize| 2 * rows.iter().filter(|row| row.cell(place).is_words()).count() > rows.len();
+    let is_date = |cell: &Cell| cell.is_written_date() || cell.numeric_date().is_some();
+    let is_dated = headings.has_numbers() || sample.iter().take(3).any(|row| row.cells.iter().any(is_date));
+    let is_distinct = |&place: &usize| {
+        rows.iter().map(|row| row.cell(place).text()).collect::<HashSet<_>>().len() == rows.len()
+    };
+    let of_words: Vec<usize> = (0..headings.width()).filter(is_of_words).collect();
+    Ok(!is_dated && of_words.len() >= 2 && of_words.iter().any(is_distinct) && !lists_positions(sheet)?)
+}
+
+/// Whether the first sheet of a file `is_such`. That of a folder is not, nor that of a file that cannot be read.
+fn first_sheet_is(path: &Path, hints: &Hints, is_such: fn(&mut Sheet) -> Result<bool>) -> bool {
+    let mut answer = false;
     let visited = containers::visit(path, hints, &mut |mut document| {
         if let Some(sheet) = document.sheets.first_mut() {
-            is_positions = !document.is_member && lists_positions(sheet)?;
+            answer = !document.is_member && is_such(sheet)?;
         }
         Ok(Next::Stop)
     });
-    visited.is_ok() && is_positions
+    visited.is_ok() && answer
+}
+
+/// Whether a file that was given as market data is a list of positions.
+pub fn is_positions_file(path: &Path, hints: &Hints) -> bool {
+    first_sheet_is(path, hints, lists_positions)
+}
+
+/// Whether a file that was given as market data is a table of sectors or other styles.
+pub fn is_styles_file(path: &Path, hints: &Hints) -> bool {
+    first_sheet_is(path, hints, lists_styles)
 }

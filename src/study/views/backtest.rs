@@ -86,7 +86,7 @@ const fn measure(
 }
 
 /// In the order of a file's columns, which programs rely on.
-pub const MEASURES: [Measure; 14] = [
+pub const MEASURES: [Measure; 15] = [
     measure("qlike", "QLIKE", Page::Forecasts, Format::Fixed(4), |row| row.losses.qlike),
     measure("dm_p_value", "DM p", Page::Forecasts, Format::Fixed(2), |row| row.against_best),
     measure("av", "return", Page::Performance, Format::Percent(1), |row| row.performance.average),
@@ -105,6 +105,7 @@ pub const MEASURES: [Measure; 14] = [
     measure("mcs_p_value", "MCS p", Page::Forecasts, Format::Fixed(2), |row| row.confidence_p_value),
     measure("sharpe", "Sharpe", Page::Performance, Format::Fixed(2), |row| row.performance.sharpe_ratio),
     measure("mspe_dm_p_value", "MSPE DM p", Page::Forecasts, Format::Fixed(2), |row| row.against_best_mspe),
+    measure("tracking_error", "tracking", Page::Performance, Format::Percent(2), |row| row.tracking_error),
 ];
 
 /// In a file, the count of failures stands after this many measures.

@@ -26,7 +26,7 @@ pub fn set(workspace: &mut Workspace, setting: impl Into<Setting>, value: &str) 
         study = study.set(target, &first)?;
     }
     if setting == Setting::Data {
-        study = study.with_positions_as_holdings()?;
+        study = study.with_files_sorted()?;
     }
     workspace.change_study(study);
     Ok(())
