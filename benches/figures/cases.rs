@@ -91,6 +91,8 @@ pub const CASES: &[Case] = &[
         "1 s",
         "tighten data.csv max-weight 0.1 -0.01 objective=min-cvar",
     ),
+    tightening("Redraw: cap on CVaR", "1 s", "tighten data.csv max-cvar 0.03 -0.001 objective=max-sharpe"),
+    tightening("Redraw: cap on CVaR, out of reach", "1 s", "tighten data.csv max-cvar 0.01 -0.001"),
     tightening(
         "Redraw: cap under min-semivariance",
         "1 s",

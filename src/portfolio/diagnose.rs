@@ -8,9 +8,10 @@ use super::conflict::{Conflict, SuggestedChange};
 use super::discrete::{self, Searched};
 use super::feasible_set::FeasibleSet;
 use super::limits::Limit;
+use super::measures::RiskMeasure;
 use super::optimise::optimise;
 use super::problem::Attempt;
-use super::program::{self, Expression, Program};
+use super::program::{self, Expression};
 use super::request::{Effort, Request};
 use crate::error::{Error, Result, refuse};
 use crate::message::message;
@@ -18,6 +19,8 @@ use crate::setting::LimitKind;
 
 /// Below this, what a limit must give is the solver's rounding.
 const NOTHING: f64 = 1e-8;
+/// With more assets than this, a program on outcomes is quick only if most weights rest at zero.
+const MANY_ASSETS: usize = 100;
 
 /// A new value for the limit at this place.
 #[derive(Clone, Copy)]
@@ -66,14 +69,13 @@ impl Diagnosis<'_> {
     /// The least loosening of the `elastic` limits that lets those `in_force` hold; none if no loosening does.
     fn least_loosening(&self, in_force: &[usize], elastic: &[usize]) -> Result<Option<Vec<Loosening>>> {
         let size = self.request.size();
-        let mut program = Program::unbounded(size);
+        let (elastic, firm): (Vec<usize>, Vec<usize>) =
+            in_force.iter().partition(|place| elastic.contains(place));
+        let firm = firm.into_iter().map(|place| self.limits[place].clone()).collect();
+        let mut program = FeasibleSet::new(firm, size).program(self.request)?;
         let mut gives = Vec::new();
-        for &place in in_force {
+        for place in elastic {
             let limit = &self.limits[place];
-            if !elastic.contains(&place) {
-                limit.impose(&mut program, None, self.request)?;
-                continue;
-            }
             let give = program.positive_helper();
             limit.impose(&mut program, Some(give), self.request)?;
             // A bound on many assets gives on each of them, and the budget is the last thing to give.
@@ -100,15 +102,27 @@ impl Diagnosis<'_> {
         if in_force.is_empty() {
             return Ok(false);
         }
-        Ok(self.least_loosening(in_force, in_force)?.is_none_or(|loosenings| !loosenings.is_empty()))
+        // With the floors of zero firm the answer is the same, and working sets find it.
+        let mut elastic = in_force.to_vec();
+        elastic.retain(|&place| !self.limits[place].is_long_only);
+        Ok(self.least_loosening(in_force, &elastic)?.is_none_or(|loosenings| !loosenings.is_empty()))
     }
 
-    /// A set of limits that conflict, and would not with any one of them gone.
+    /// Whether this is the ban on short sales, and a program without it would take many seconds.
+    fn is_slow_without(&self, place: usize) -> bool {
+        let caps_outcomes =
+            |limit: &Limit| limit.setting.kind.definition().measure.is_some_and(RiskMeasure::needs_outcomes);
+        self.limits[place].is_long_only
+            && self.request.size() > MANY_ASSETS
+            && self.limits.iter().any(caps_outcomes)
+    }
+
+    /// A set of limits that conflict, and would not with any one of them gone. One that is slow to try stays.
     fn culprits(&self) -> Result<Vec<usize>> {
         let mut culprits = self.all();
         for place in self.all().into_iter().rev() {
             let others: Vec<usize> = culprits.iter().copied().filter(|&other| other != place).collect();
-            if self.conflicts(&others)? {
+            if !self.is_slow_without(place) && self.conflicts(&others)? {
                 culprits = others;
             }
         }
@@ -173,7 +187,7 @@ impl Diagnosis<'_> {
 
     fn alternatives(&self, culprits: &[usize]) -> Result<Vec<Vec<SuggestedChange>>> {
         let mut candidates: Vec<Vec<Loosening>> = Vec::new();
-        for &place in culprits {
+        for &place in culprits.iter().filter(|&&place| !self.is_slow_without(place)) {
             if let Some(loosenings) = self.least_loosening(&self.all(), &[place])?
                 && !loosenings.is_empty()
             {

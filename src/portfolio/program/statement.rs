@@ -63,11 +63,6 @@ pub struct Program {
 }
 
 impl Program {
-    /// Weights that are free.
-    pub fn unbounded(assets: usize) -> Self {
-        Self::bounded(vec![f64::NEG_INFINITY; assets], vec![f64::INFINITY; assets])
-    }
-
     /// Weights within bounds, which may be infinite.
     pub fn bounded(lower: Vec<f64>, upper: Vec<f64>) -> Self {
         let mut program = Self {

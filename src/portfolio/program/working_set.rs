@@ -89,12 +89,13 @@ fn admit_assets(set: &mut WorkingSet, point: &Point, program: &Program, request:
     match point.ending {
         Ending::Solved | Ending::Nearly | Ending::Infeasible => {
             entering.retain(|&asset| costs[asset] * set.zoom < -NEGLIGIBLE);
-            entering.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-            entering.truncate(FEWEST_ADDED.max((assets - outside.len()) / 2));
         }
+        // The set is mostly just short of feasible. Its prices are then a hint, and rule no asset out.
         Ending::Stalled => {}
         Ending::Unbounded => entering.clear(),
     }
+    entering.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+    entering.truncate(FEWEST_ADDED.max((assets - outside.len()) / 2));
     for &asset in &entering {
         set.variables[asset] = true;
     }
@@ -173,7 +174,9 @@ fn grow_until_optimal(set: &mut WorkingSet, program: &Program, request: &Request
         }
         let point = solver::solve(program, set, request)?;
         let more_assets = admit_assets(set, &point, program, request);
-        let more_rows = admit_rows(set, &point, program);
+        // After a stall all rows come in, which is slow, so more assets are tried first.
+        let tries_assets_first = more_assets && point.ending == Ending::Stalled;
+        let more_rows = !tries_assets_first && admit_rows(set, &point, program);
         if !more_assets && !more_rows {
             return Ok(point);
         }

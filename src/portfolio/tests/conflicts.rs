@@ -1,7 +1,10 @@
+use approx::assert_abs_diff_eq;
+
 use super::world::{World, aiming};
 use crate::message::Face;
-use crate::numeric::stats;
+use crate::numeric::{linalg, stats};
 use crate::portfolio::mandate::CountAndSize;
+use crate::portfolio::measures::tail_mean;
 use crate::portfolio::{Mandate, Objective, SuggestedChange};
 use crate::setting::{LimitKind, Setting};
 use crate::text::percent;
@@ -80,4 +83,15 @@ fn advice_on_a_limit_also_mends_the_count_that_it_would_run_into() {
     let mandate = Mandate { positions, ..Mandate::default().limited(LimitKind::MaxWeight, 0.1) };
     let complaint = World::new(8, 4).complaint(mandate);
     assert!(complaint.contains("--max-weight 12.5% --max-holdings 8"), "{complaint}");
+}
+
+#[test]
+fn a_cap_on_cvar_that_many_assets_cannot_meet_is_mended_by_the_least_cvar() {
+    let world = World::new(120, 2);
+    let conflict = world.conflict(Mandate::default().limited(LimitKind::MaxCvar, 1e-4));
+    let suggested: f64 = conflict.alternatives[0][0].value.trim_end_matches('%').parse().unwrap();
+    let safest = world.weights(aiming(Objective::MinCvar));
+    let losses: Vec<f64> =
+        linalg::apply(world.outcomes.as_ref(), &safest).iter().map(|earned| -earned).collect();
+    assert_abs_diff_eq!(suggested / 100.0, tail_mean(&losses, 0.95), epsilon = 1e-4);
 }
