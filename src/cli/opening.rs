@@ -17,7 +17,7 @@ pub struct Opened {
     pub session: Session,
     /// Its file, if it came from the store.
     pub claim: Option<Claim>,
-    /// On the files that have changed since it was saved.
+    /// On flags that others overrule, and on the files that have changed since it was saved.
     pub notes: Vec<Note>,
 }
 
@@ -56,22 +56,44 @@ fn overlay(mut study: Study, matches: &ArgMatches) -> Result<Study> {
             study = study.set(setting, value)?;
         }
     }
-    // A target without --objective chooses the objective of the same name.
-    let target =
-        [Setting::TargetReturn, Setting::TargetVolatility].into_iter().find(|&target| is_given(target));
-    if let Some(target) = target
-        && !is_given(Setting::Objective)
+    // A target without --objective chooses the objective of the same name, unless it can be met by holding cash.
+    let is_met_by_cash = |target| {
+        target == Setting::TargetVolatility && study.plan().is_ok_and(|plan| plan.mandate.has_budget_range())
+    };
+    let mut targets = [Setting::TargetReturn, Setting::TargetVolatility].into_iter();
+    if !is_given(Setting::Objective)
+        && let Some(target) = targets.find(|&target| is_given(target) && !is_met_by_cash(target))
     {
         study = study.set(Setting::Objective, target.name())?;
     }
     with_models(study, matches)?.with_files_sorted()
 }
 
+/// A warning of each flag that takes the place of an earlier one on the same command line.
+fn overruled_flags(matches: &ArgMatches) -> Result<Vec<Note>> {
+    let mut notes = Vec::new();
+    let mut so_far = Study::new();
+    for setting in Setting::all().into_iter().filter(|&setting| setting != Setting::Model) {
+        for value in texts(matches, setting.name()) {
+            let next = so_far.clone().set(setting, value)?;
+            for lost in so_far.values(setting).iter().filter(|old| !next.values(setting).contains(old)) {
+                notes.push(warning!(
+                    "{} has no effect, since {value} is given after it",
+                    setting.set_to(lost)
+                ));
+            }
+            so_far = next;
+        }
+    }
+    Ok(notes)
+}
+
 /// What a command works on.
 pub fn command(matches: &ArgMatches) -> Result<Opened> {
+    let mut notes = overruled_flags(matches)?;
     let Some(name) = text(matches, "session") else {
         let session = Session { study: overlay(Study::new(), matches)?, pins: Vec::new() };
-        return Ok(Opened { session, claim: None, notes: Vec::new() });
+        return Ok(Opened { session, claim: None, notes });
     };
     let Some((claim, stored)) = Store::of_user()?.open(name)? else {
         refuse!("there is no session {name}; `tensorfolio sessions` lists them");
@@ -83,7 +105,6 @@ pub fn command(matches: &ArgMatches) -> Result<Opened> {
     };
     let study = overlay(start.clone(), matches)?;
     let is_used = |path: &String| study.paths().any(|used| used == path);
-    let mut notes = Vec::new();
     for change in drift(&stored.files) {
         match &change {
             Drift::Gone(path) if is_used(path) => {

@@ -4,6 +4,7 @@ use super::conflict::Conflict;
 use super::discrete::{self, Searched};
 use super::feasible_set::{FeasibleSet, TOLERANCE};
 use super::limits::Limit;
+use super::objective::Objective;
 use super::objectives::require_target;
 use super::optimise::optimise;
 use super::problem::{Attempt, Optimum, Problem};
@@ -83,6 +84,10 @@ impl Request<'_> {
     /// The best weights within the mandate.
     pub fn solve(&self) -> Result<Answer> {
         let set = FeasibleSet::of(self)?;
+        // The solver would need every asset to prove that caps are too low, and a held arrow key soon makes them so.
+        if set.upper.iter().sum::<f64>() + self.unmodelled < self.mandate.budget().start() - TOLERANCE {
+            return diagnose::conflict(&set.limits, self).map(Answer::Impossible);
+        }
         let relaxed = match optimise(self, &set)? {
             Attempt::Found(optimum) => optimum,
             Attempt::Unreachable(conflict) | Attempt::Unbounded(conflict) => {
@@ -141,6 +146,12 @@ impl Request<'_> {
                     ));
                 }
             }
+        }
+        let has_budgets = mandate.objective == Objective::RiskParity && !mandate.risk_budgets.is_empty();
+        if has_budgets && mandate.limits_of(LimitKind::Lock).any(|lock| lock.value != 0.0) {
+            notes.push(warning!(
+                "the risk budgets share out the unlocked assets' risk, and the locked ones' comes on top"
+            ));
         }
         if weights.iter().all(|&weight| weight == 0.0) {
             notes.push(warning!(

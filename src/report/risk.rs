@@ -23,8 +23,9 @@ fn stress(study: &Study, solution: &Solution) -> Block {
     }
     let given = study.given().filter(|(setting, _)| STRESSES.contains(setting));
     let settings: Vec<String> = given.map(|(setting, value)| format!("{} {value}", setting.name())).collect();
+    let reason = solution.why_reoptimising_loses().map(|reason| format!("; {reason}")).unwrap_or_default();
     Block::table(HEADING, &view::stress(solution))
-        .captioned(format!("Under {}. Volatility is the model's own, a year.", settings.join(", ")))
+        .captioned(format!("Under {}. Volatility is the model's own, a year{reason}.", settings.join(", ")))
 }
 
 /// Value at risk and shortfall, the worst falls of the past, and the stress.

@@ -123,7 +123,9 @@ pub fn section(study: &Study, solution: &Solution, scenarios: &[Scenario]) -> Se
         .text("scenario", scenarios.iter().map(|scenario| &scenario.name))
         .text("differs in", scenarios.iter().map(|scenario| differences(&scenario.study, study)));
     let blocks = vec![
-        Block::table("Their settings", &settings).wide(),
+        Block::table("Their settings", &settings)
+            .wide()
+            .captioned("In a backtest, one without costs of its own pays the proposal's."),
         Block::table("Their figures", &view::comparison(&compared)).captioned("Each by its own forecast."),
         Block::table("Their weights", &weights(&compared)),
     ];

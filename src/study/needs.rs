@@ -176,7 +176,7 @@ impl Situation<'_> {
             }
             Need::Means => message!("without expected returns; add prices or {}", Setting::Mean),
             Need::ShortSeeking => message!("of itself under {objective}, which only buys"),
-            Need::ShortSales => message!("without {}", Setting::Short),
+            Need::ShortSales => message!("on the chosen portfolio without {}", Setting::Short),
             Need::Outcomes => message!("under {objective}, which measures risk by the covariance matrix"),
             Need::Tail => message!(
                 "under {objective}, which looks at no tail; it is for min-cvar, min-drawdown and {}",

@@ -146,6 +146,9 @@ pub fn on_backtest(record: &Record, standings: &[Standing], plan: &Plan, schedul
     if plan.gross_curve {
         notes.push(information!("the gross curve is of least variance, with none of the study's limits"));
     }
+    if plan.benchmark.is_some() && plan.mandate.has_costs() {
+        notes.push(information!("the benchmark pays no costs, as an index pays none"));
+    }
     on_hindsight(plan, &mut notes);
     let first = record.first_invested();
     if first > 0 {

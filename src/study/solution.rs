@@ -121,6 +121,14 @@ impl Solution {
         self.allocation.binding.par_iter().map(cost).collect()
     }
 
+    /// Why the weights that are chosen under the stress fare worse there than the others, if they do.
+    pub fn why_reoptimising_loses(&self) -> Option<&'static str> {
+        let [.., unstressed, own] = &self.stress[..] else { return None };
+        (unstressed.breaks_limits && own.stressed_variance > unstressed.stressed_variance).then_some(
+            "the unstressed weights are calmer under the stress, but would break a limit on risk there",
+        )
+    }
+
     /// Everything to know of the portfolio and its forecast, the gravest first.
     pub fn notes(&self) -> Vec<Note> {
         let mut notes =
@@ -129,14 +137,7 @@ impl Solution {
         if self.is_stressed() {
             notes.push(information!("these weights are re-optimised under the stress"));
         }
-        if let [.., unstressed, own] = &self.stress[..]
-            && unstressed.breaks_limits
-            && own.stressed_variance > unstressed.stressed_variance
-        {
-            notes.push(assumption!(
-                "the unstressed weights are calmer under the stress, but would break a limit on risk there"
-            ));
-        }
+        notes.extend(self.why_reoptimising_loses().map(|reason| assumption!("{reason}")));
         if let Basis::Uncorrected(reason) = &self.statement().basis {
             notes.push(information!(
                 "the risk is uncorrected and its tails are normal, since {}",

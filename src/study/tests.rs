@@ -240,7 +240,7 @@ fn a_pinned_scenario_is_backtested_as_it_would_be_alone_and_beside_the_yardstick
     assert_eq!(beside.record.tracks[1].accounts[0].returns, alone.record.tracks[0].accounts[0].returns);
     assert!(says(&beside.record.notes, "trading is free here"));
 
-    let earned = |row: usize| format!("made {:.1}%", 100.0 * beside.standings[row].performance.average);
+    let earned = |row: usize| format!("averaged {:.1}%", 100.0 * beside.standings[row].performance.average);
     let verdict = super::views::backtest::verdict(&beside).unwrap();
     assert!(verdict.starts_with(&format!("Your policy {}", earned(0))), "{verdict}");
     assert!(verdict.contains(&format!("the benchmark {}", earned(3))), "{verdict}");

@@ -94,3 +94,29 @@ fn months_that_are_dated_differently_are_joined_as_advised() {
     assert_contains(&sandbox.failure("inspect A.csv B.csv").message, "--frequency monthly");
     sandbox.run("inspect A.csv B.csv --frequency monthly");
 }
+
+#[test]
+fn a_flag_that_a_later_one_overrules_is_named() {
+    let notes = Sandbox::new().notes(
+        "portfolio demo:fx --model ewma --cap USD=30% --cap JPY=20% --cap usd=50% --max-weight 40% --max-weight 40%",
+    );
+    assert_contains(&notes, "--cap USD=30% has no effect, since usd=50% is given after it");
+    assert_eq!(notes.matches("is given after it").count(), 1, "{notes}");
+}
+
+#[test]
+fn a_target_that_cash_can_meet_leaves_the_objective_alone() {
+    let sandbox = Sandbox::new();
+    let study = "portfolio demo:fx --model ewma --calibrate off --budget 0%..100% --target-volatility 1%";
+    assert_eq!(
+        sandbox.json(study)["weights"],
+        sandbox.json(&format!("{study} --objective min-variance"))["weights"]
+    );
+}
+
+#[test]
+fn risk_budgets_beside_a_lock_say_what_they_share_out() {
+    let notes = Sandbox::new()
+        .notes("portfolio demo:fx --model ewma --objective risk-parity --lock USD=60% --risk-budget JPY=30%");
+    assert_contains(&notes, "the unlocked assets' risk");
+}

@@ -52,8 +52,8 @@ pub fn verdict(result: &BacktestResult) -> Option<String> {
     let [earned, volatility, fall] = record(own);
     let [its_earned, its_volatility, its_fall] = record(yardstick);
     Some(format!(
-        "Your policy made {earned} a year at a volatility of {volatility}, and fell {fall} at worst; \
-         {name} made {its_earned} at {its_volatility}, and fell {its_fall}."
+        "Your policy averaged {earned} a year at a volatility of {volatility}, and fell {fall} at worst; \
+         {name} averaged {its_earned} at {its_volatility}, and fell {its_fall}."
     ))
 }
 

@@ -111,6 +111,9 @@ pub fn views(workspace: &Workspace) -> Vec<Panel<'_>> {
         if solution.what_if.plan.replay.is_some() {
             caption += "; the replay's return and its deepest fall";
         }
+        if let Some(reason) = solution.why_reoptimising_loses() {
+            caption += &format!("; {reason}");
+        }
         views.push(table(STRESS, tables::stress).captioned(caption));
     }
     views.push(charts::frontier(solution, workspace));
