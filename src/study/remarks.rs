@@ -92,6 +92,8 @@ fn on_standstill(record: &Record, plan: &Plan, schedule: Schedule) -> Option<Not
     const SHORTEST: usize = 20;
     let account = record.tracks[0].accounts.first()?;
     let cause = match schedule.rebalance {
+        // A book that cannot drift is chosen anew in every period, and has merely stayed the best.
+        Rebalancing::Drift(_) if account.rebalances.len() == account.turnover.len() => return None,
         Rebalancing::Drift(_) => {
             message!("no weight drifted past the band; try a narrower {}", Setting::Rebalance)
         }

@@ -120,3 +120,18 @@ fn risk_budgets_beside_a_lock_say_what_they_share_out() {
         .notes("portfolio demo:fx --model ewma --objective risk-parity --lock USD=60% --risk-budget JPY=30%");
     assert_contains(&notes, "the unlocked assets' risk");
 }
+
+#[test]
+fn orders_that_miss_a_target_say_so() {
+    let sandbox = Sandbox::new();
+    let mut missed = 0;
+    for amount in (1000..2000).step_by(100) {
+        let report = sandbox.json(&format!(
+            "portfolio demo:styles --model ewma --calibrate off --budget 0%..100% --target-volatility 8% --amount {amount}"
+        ));
+        let is_over = (252.0 * number(&report["after_orders"]["variance"])).sqrt() > 0.0808;
+        assert_eq!(report["warnings"].to_string().contains("target-volatility 8% by"), is_over, "{amount}");
+        missed += usize::from(is_over);
+    }
+    assert!(missed > 0);
+}

@@ -108,6 +108,28 @@ fn broken_limits(ledger: &Ledger, allocation: &Allocation, request: &Request) ->
     Ok(broken)
 }
 
+/// The targets that the allocation meets, and that the book after the orders misses by more than a little.
+fn missed_targets(after: &[f64], allocation: &Allocation, request: &Request) -> Vec<Message> {
+    /// As a share of the target.
+    const LITTLE: f64 = 0.01;
+    let volatility = |weights: &[f64]| request.estimates.yearly_volatility(weights);
+    let earned =
+        |weights: &[f64]| request.mean(weights).unwrap_or(f64::NAN) * request.estimates.periods_per_year;
+    let mut missed = Vec::new();
+    let mut check = |setting: Setting, target: f64, excess: &dyn Fn(&[f64]) -> f64| {
+        if excess(&allocation.weights) <= TOLERANCE && excess(after) > LITTLE * target.abs() {
+            missed.push(message!("{} {} by {}", setting.name(), percent(target), percent(excess(after))));
+        }
+    };
+    if let Some(target) = request.mandate.target_volatility {
+        check(Setting::TargetVolatility, target, &|weights| volatility(weights) - target);
+    }
+    if let Some(target) = request.mandate.target_return {
+        check(Setting::TargetReturn, target, &|weights| target - earned(weights));
+    }
+    missed
+}
+
 fn notes(ledger: &Ledger, allocation: &Allocation, request: &Request) -> Result<Vec<Note>> {
     let are_whole = ledger.positions.iter().any(|position| position.lot == 1.0 && !position.closes);
     let (cause, way_out) = if are_whole {
@@ -116,7 +138,8 @@ fn notes(ledger: &Ledger, allocation: &Allocation, request: &Request) -> Result<
         ("the costs of the orders", Message::default())
     };
     let mut notes = Vec::new();
-    let broken = broken_limits(ledger, allocation, request)?;
+    let mut broken = broken_limits(ledger, allocation, request)?;
+    broken.extend(missed_targets(&ledger.weights(1.0 - ledger.cost), allocation, request));
     if !broken.is_empty() {
         notes.push(warning!("{cause} break {}{}", Message::joined(broken, ", and "), way_out));
     }
