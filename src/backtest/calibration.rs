@@ -110,3 +110,55 @@ impl Question<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use approx::{assert_abs_diff_eq, assert_relative_eq};
+
+    use super::*;
+    use crate::numeric::Matrix;
+    use crate::portfolio::mandate::CountAndSize;
+    use crate::portfolio::{Mandate, ReturnEstimates};
+    use crate::setting::LimitKind;
+    use crate::simulate::testing::returns_market;
+
+    fn replayed(assets: usize, model: &str, mandate: Mandate, held: Option<&[f64]>) -> PastShocks {
+        let market = returns_market(800, assets, 9);
+        let covariance = Matrix::identity(assets, assets);
+        let progress = Progress::default();
+        let estimates = ReturnEstimates::new(&market.assets, &market.styles, &covariance, 252.0);
+        let question = Question {
+            market: &market,
+            model: &model.parse().unwrap(),
+            is_constant: false,
+            horizon: 1,
+            means: MeanModel::Shrunk,
+            request: &Request { held, ..Request::new(estimates, &mandate, &progress) },
+        };
+        question.replay(&progress).unwrap()
+    }
+
+    #[test]
+    fn replaying_shows_that_an_optimiser_picks_the_forecasts_errors_and_fixed_weights_do_not() {
+        let shocks =
+            replayed(30, "ewma:half-life=15", Mandate::default().shorting(), Some(&[1.0 / 30.0; 30]));
+        assert_eq!(shocks.proposed.count(), 550);
+        assert!(shocks.proposed.factor() > 1.25, "{}", shocks.proposed.factor());
+        assert_abs_diff_eq!(shocks.held.factor(), 1.0, epsilon = 0.12);
+    }
+
+    #[test]
+    fn every_mandate_is_judged_on_the_same_past_periods() {
+        let shocks_under = |mandate: Mandate| replayed(40, "ewma", mandate, None).proposed;
+        let plain = shocks_under(Mandate::default());
+        let idly_capped = shocks_under(Mandate {
+            positions: CountAndSize { most: Some(40), smallest: None },
+            ..Mandate::default()
+        });
+        assert_abs_diff_eq!(idly_capped.factor(), plain.factor(), epsilon = 1e-4);
+        let solved_less_often = shocks_under(Mandate::default().shorting().limited(LimitKind::MaxCvar, 0.5));
+        let shorting = shocks_under(Mandate::default().shorting());
+        assert_eq!(solved_less_often.count(), shorting.count());
+        assert_relative_eq!(solved_less_often.factor(), shorting.factor(), max_relative = 0.1);
+    }
+}

@@ -1,7 +1,6 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
 use super::account::{Account, Decision, Financing};
-use super::calibration::Question;
 use super::league::{self, Performance, Standing};
 use super::shocks::Shocks;
 use super::{Backtest, Policy, Rebalancing, Record, Role, Schedule, Scoring, Yardstick, loss};
@@ -14,8 +13,7 @@ use crate::models::{Forecast, Spec};
 use crate::numeric::linalg::{self, Cholesky};
 use crate::numeric::random::Random;
 use crate::numeric::{Matrix, Progress, stats, symmetric};
-use crate::portfolio::mandate::CountAndSize;
-use crate::portfolio::{Mandate, Objective, Request, ReturnEstimates};
+use crate::portfolio::{Mandate, Objective};
 use crate::setting::LimitKind;
 use crate::simulate::blank_market;
 use crate::simulate::testing::{returns_market, rich_market};
@@ -419,56 +417,6 @@ fn a_good_models_value_at_risk_is_passed_as_often_as_promised() {
         assert_eq!(breaches.periods, 1500);
         assert!(breaches.kupiec_p_value() > 0.05, "{breaches:?}");
     }
-}
-
-#[test]
-fn replaying_shows_that_an_optimiser_picks_the_forecasts_errors_and_fixed_weights_do_not() {
-    let market = returns_market(800, 30, 9);
-    let covariance = Matrix::identity(30, 30);
-    let mandate = Mandate::default().shorting();
-    let progress = Progress::default();
-    let estimates = ReturnEstimates::new(&market.assets, &market.styles, &covariance, 252.0);
-    let question = Question {
-        market: &market,
-        model: &"ewma:half-life=15".parse().unwrap(),
-        is_constant: false,
-        horizon: 1,
-        means: MeanModel::Shrunk,
-        request: &Request { held: Some(&[1.0 / 30.0; 30]), ..Request::new(estimates, &mandate, &progress) },
-    };
-    let shocks = question.replay(&progress).unwrap();
-    assert_eq!(shocks.proposed.count(), 550);
-    assert!(shocks.proposed.factor() > 1.25, "{}", shocks.proposed.factor());
-    assert_abs_diff_eq!(shocks.held.factor(), 1.0, epsilon = 0.12);
-}
-
-#[test]
-fn every_mandate_is_judged_on_the_same_past_periods() {
-    let market = returns_market(800, 40, 9);
-    let covariance = Matrix::identity(40, 40);
-    let progress = Progress::default();
-    let estimates = ReturnEstimates::new(&market.assets, &market.styles, &covariance, 252.0);
-    let shocks_under = |mandate: Mandate| {
-        let question = Question {
-            market: &market,
-            model: &"ewma".parse().unwrap(),
-            is_constant: false,
-            horizon: 1,
-            means: MeanModel::Shrunk,
-            request: &Request::new(estimates, &mandate, &progress),
-        };
-        question.replay(&progress).unwrap().proposed
-    };
-    let plain = shocks_under(Mandate::default());
-    let idly_capped = shocks_under(Mandate {
-        positions: CountAndSize { most: Some(40), smallest: None },
-        ..Mandate::default()
-    });
-    assert_abs_diff_eq!(idly_capped.factor(), plain.factor(), epsilon = 1e-4);
-    let solved_less_often = shocks_under(Mandate::default().shorting().limited(LimitKind::MaxCvar, 0.5));
-    let shorting = shocks_under(Mandate::default().shorting());
-    assert_eq!(solved_less_often.count(), shorting.count());
-    assert_relative_eq!(solved_less_often.factor(), shorting.factor(), max_relative = 0.1);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::assets::{is_positions_file, is_styles_file, read_holdings, read_matrix, read_means, read_styles};
+use super::assets::{AssetFile, read_holdings, read_matrix, read_means, read_styles};
 use super::hints::Hints;
 use super::preview::Preview;
 use super::testing::{daily, folder_with, gzipped, load, parquet, prices, tape, workbook, zipped};
@@ -114,8 +114,7 @@ proptest! {
         let hints = Hints::default();
 
         let dataset = load(&bytes);
-        prop_assert!(dataset.is_err() || !is_positions_file(&path, &hints));
-        prop_assert!(dataset.is_err() || !is_styles_file(&path, &hints));
+        prop_assert!(dataset.is_err() || AssetFile::of(&path, &hints).is_none());
         assert_read_or_refused(dataset);
         assert_read_or_refused(Preview::of(&path, &hints, 10));
         assert_read_or_refused(read_matrix(&path, &hints));

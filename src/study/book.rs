@@ -5,8 +5,7 @@ use std::path::Path;
 use super::choices::Study;
 use super::plan::Plan;
 use crate::error::Result;
-use crate::files::Hints;
-use crate::files::assets::{Holdings, is_positions_file, is_styles_file, read_holdings};
+use crate::files::assets::{AssetFile, Holdings, read_holdings};
 use crate::market::find_asset;
 use crate::message::message;
 use crate::note::{Note, warning};
@@ -18,20 +17,25 @@ use crate::text::{listed, percent};
 
 impl Study {
     /// With a file of positions or of sectors that was given as plain data, beside market data, taken for what it is.
-    pub fn with_files_sorted(self) -> Result<Self> {
-        self.with_file_as(Setting::Holdings, is_positions_file)?.with_file_as(Setting::Styles, is_styles_file)
-    }
-
-    /// With the first data file that `is_such` given as this setting instead, unless it has a value.
-    fn with_file_as(self, setting: Setting, is_such: fn(&Path, &Hints) -> bool) -> Result<Self> {
-        if self.value(setting).is_some() || self.inputs().count() < 2 {
+    pub fn with_files_sorted(mut self) -> Result<Self> {
+        let mut open = vec![(AssetFile::Positions, Setting::Holdings), (AssetFile::Styles, Setting::Styles)];
+        open.retain(|&(_, setting)| self.value(setting).is_none());
+        if open.is_empty() || self.inputs().count() < 2 {
             return Ok(self);
         }
         let hints = self.plan()?.sources.hints;
         // A pipe can be read only once.
-        let fits = |path: &&String| Path::new(path).is_file() && is_such(Path::new(path), &hints);
-        let Some(path) = self.values(Setting::Data).iter().find(fits).cloned() else { return Ok(self) };
-        self.without_value(Setting::Data, &path).set(setting, &path)
+        let files = self.values(Setting::Data).iter().filter(|path| Path::new(path).is_file());
+        let found: Vec<(AssetFile, String)> =
+            files.filter_map(|path| Some((AssetFile::of(Path::new(path), &hints)?, path.clone()))).collect();
+        for (wanted, setting) in open {
+            if let Some((_, path)) = found.iter().find(|(kind, _)| *kind == wanted)
+                && self.inputs().count() > 1
+            {
+                self = self.without_value(Setting::Data, path).set(setting, path)?;
+            }
+        }
+        Ok(self)
     }
 }
 

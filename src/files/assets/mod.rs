@@ -24,5 +24,5 @@ pub use book::Holdings;
 pub use holdings::read_holdings;
 pub use matrix::{NamedMatrix, read_matrix};
 pub use means::read_means;
-pub use recognition::{is_positions_file, is_styles_file, lists_positions};
+pub use recognition::{AssetFile, is_positions_file, lists_positions};
 pub use styles::read_styles;

@@ -54,35 +54,46 @@ pub fn lists_positions(sheet: &mut Sheet) -> Result<bool> {
 fn lists_styles(sheet: &mut Sheet) -> Result<bool> {
     let sample = sheet.sample()?;
     let [headings, rows @ ..] = &sample[..] else { return Ok(false) };
+    let is_date = |cell: &Cell| cell.is_written_date() || cell.numeric_date().is_some();
+    if headings.has_numbers() || sample.iter().take(3).any(|row| row.cells.iter().any(is_date)) {
+        return Ok(false);
+    }
     let is_of_words =
         |&place: &usize| 2 * rows.iter().filter(|row| row.cell(place).is_words()).count() > rows.len();
-    let is_date = |cell: &Cell| cell.is_written_date() || cell.numeric_date().is_some();
-    let is_dated = headings.has_numbers() || sample.iter().take(3).any(|row| row.cells.iter().any(is_date));
     let is_distinct = |&place: &usize| {
         rows.iter().map(|row| row.cell(place).text()).collect::<HashSet<_>>().len() == rows.len()
     };
     let of_words: Vec<usize> = (0..headings.width()).filter(is_of_words).collect();
-    Ok(!is_dated && of_words.len() >= 2 && of_words.iter().any(is_distinct) && !lists_positions(sheet)?)
+    Ok(of_words.len() >= 2 && of_words.iter().any(is_distinct))
 }
 
-/// Whether the first sheet of a file `is_such`. That of a folder is not, nor that of a file that cannot be read.
-fn first_sheet_is(path: &Path, hints: &Hints, is_such: fn(&mut Sheet) -> Result<bool>) -> bool {
-    let mut answer = false;
-    let visited = containers::visit(path, hints, &mut |mut document| {
-        if let Some(sheet) = document.sheets.first_mut() {
-            answer = !document.is_member && is_such(sheet)?;
-        }
-        Ok(Next::Stop)
-    });
-    visited.is_ok() && answer
+/// A table about the assets, which is no market data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AssetFile {
+    Positions,
+    Styles,
+}
+
+impl AssetFile {
+    /// What a file that was given as market data holds instead, by its first sheet. A folder holds neither, nor
+    /// does a file that cannot be read.
+    pub fn of(path: &Path, hints: &Hints) -> Option<Self> {
+        let mut found = None;
+        let visited = containers::visit(path, hints, &mut |mut document| {
+            if let Some(sheet) = document.sheets.first_mut().filter(|_| !document.is_member) {
+                if lists_positions(sheet)? {
+                    found = Some(Self::Positions);
+                } else if lists_styles(sheet)? {
+                    found = Some(Self::Styles);
+                }
+            }
+            Ok(Next::Stop)
+        });
+        found.filter(|_| visited.is_ok())
+    }
 }
 
 /// Whether a file that was given as market data is a list of positions.
 pub fn is_positions_file(path: &Path, hints: &Hints) -> bool {
-    first_sheet_is(path, hints, lists_positions)
-}
-
-/// Whether a file that was given as market data is a table of sectors or other styles.
-pub fn is_styles_file(path: &Path, hints: &Hints) -> bool {
-    first_sheet_is(path, hints, lists_styles)
+    AssetFile::of(path, hints) == Some(AssetFile::Positions)
 }

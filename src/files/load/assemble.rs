@@ -51,12 +51,16 @@ impl Cut<'_> {
 }
 
 impl Observed {
+    /// Whether there are realized variances or covariances, other than those that daily bars imply.
+    pub(super) fn has_measures(&self) -> bool {
+        self.variances.is_some() || self.covariances.is_some()
+    }
+
     /// Whether a return takes in the dates left out before it. One that was given does so only over days, where
     /// the gap is a holiday, and not if it goes with that day's realized measures.
     pub(super) fn spans_gaps(&self) -> bool {
-        let has_measures = self.variances.is_some() || self.covariances.is_some();
         self.returns.is_none()
-            || (!has_measures && calendar::periods_per_year(&self.periods) >= calendar::TRADING_DAYS)
+            || (!self.has_measures() && calendar::periods_per_year(&self.periods) >= calendar::TRADING_DAYS)
     }
 
     /// Whether the only input is intraday prices, whose first day has a return from its open.
@@ -113,7 +117,7 @@ impl Observed {
 
     /// The variances of all daily bars, if those are the only realized measure.
     pub(super) fn variances_of_bars(&self) -> Result<Option<Panel>> {
-        if self.variances.is_some() || self.covariances.is_some() {
+        if self.has_measures() {
             return Ok(None);
         }
         let rows = Vec::from_iter(0..self.periods.len());

@@ -7,6 +7,7 @@ use chrono::Datelike;
 
 use super::observed::Observed;
 use super::suspicions;
+use crate::market::coverage::THIN_SHARE;
 use crate::market::{Frequency, Period, calendar};
 use crate::note::{Note, assumption, warning};
 use crate::setting::Setting;
@@ -15,8 +16,6 @@ use crate::text::{counted, listed, percent};
 /// A period lacks many dates from this number on, if they are also over this share of those due.
 const FEWEST_MISSING: usize = 3;
 const MANY: f64 = 0.25;
-/// An asset that lacks a greater share of all its dates has more gaps than holidays explain.
-const THIN: f64 = 0.1;
 
 /// What one asset has of one period.
 struct Attendance {
@@ -61,8 +60,7 @@ fn attendances(observed: &Observed, groups: &[&[usize]], is_present: &[bool], st
 
 /// Notes on the gaps of the `chosen` assets. `groups` holds each period's rows, and `dates` the dates of them all.
 pub fn notes(observed: &Observed, groups: &[&[usize]], dates: &[Period], chosen: &[usize]) -> Vec<Note> {
-    let has_sums =
-        observed.returns.is_some() || observed.variances.is_some() || observed.covariances.is_some();
+    let has_sums = observed.returns.is_some() || observed.has_measures();
     let presence = observed.presence(0..observed.periods.len());
     let step = calendar::usual_step(dates).unwrap_or(f64::INFINITY);
     let mut thin_assets = Vec::new();
@@ -74,7 +72,7 @@ pub fn notes(observed: &Observed, groups: &[&[usize]], dates: &[Period], chosen:
         let missing: usize = attendances.iter().map(|period| period.missing).sum();
         let due: usize = attendances.iter().map(|period| period.due).sum();
         let share = missing as f64 / due as f64;
-        if has_sums && share > THIN {
+        if has_sums && share > THIN_SHARE {
             thin_assets.push(format!("{name} ({})", percent(share)));
             continue;
         }

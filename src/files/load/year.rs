@@ -43,13 +43,15 @@ impl Year {
 
     /// The count that these dates show, where it takes the place of the usual one.
     fn unusual(&self, periods: &[Period]) -> Option<f64> {
-        let step = calendar::usual_step(periods).filter(|_| self.stated.is_none())?;
         let usual = self.usual(periods);
+        // A day or a chosen frequency is what it is, unless each return reaches back to the date before.
+        let is_named = self.frequency.is_some() || usual >= calendar::TRADING_DAYS;
+        if self.stated.is_some() || (is_named && !self.are_returns_unbroken) {
+            return None;
+        }
+        let step = calendar::usual_step(periods)?;
         if !self.are_returns_unbroken {
-            // Each stands for one step, and a longer step has lost a row. A day or a chosen frequency is what it is.
-            let is_named = self.frequency.is_some() || usual >= calendar::TRADING_DAYS;
-            return calendar::unusual_count(periods, LOST_ROW * step, usual, NEARLY_USUAL)
-                .filter(|_| !is_named);
+            return calendar::unusual_count(periods, LOST_ROW * step, usual, NEARLY_USUAL);
         }
         let stretch = periods.first()?..=periods.last()?;
         let offered = self.offered.iter().filter(|period| stretch.contains(period)).count();

@@ -5,7 +5,7 @@ use super::missing::Missing;
 /// A longer run of missing periods is a suspension and not a holiday.
 const LONGEST_HOLIDAY: usize = 10;
 /// An asset that misses a greater share of the dates on which most others trade is too thin to keep.
-const THIN_SHARE: f64 = 0.1;
+pub const THIN_SHARE: f64 = 0.1;
 
 /// The dates that the assets have in common, and what that costs.
 pub struct Calendar {

@@ -8,7 +8,7 @@ mod missing;
 mod rectangle;
 mod shortening;
 
-pub use holidays::{Calendar, common_calendar};
+pub use holidays::{Calendar, THIN_SHARE, common_calendar};
 pub use missing::Missing;
 pub use rectangle::{Omission, Rectangle, SHORTEST_LISTING};
 pub use shortening::kept_by_shortening;
