@@ -88,27 +88,49 @@ impl Lanes {
         Self(self.settled().0.map(f64::ln))
     }
 
-    /// The sum of the lanes' logarithms, by one logarithm. NaN unless they are all positive and normal.
-    #[inline(always)]
-    pub fn log_sum(self) -> f64 {
-        const FRACTION_BITS: u32 = 52;
-        const FRACTION_MASK: u64 = (1 << FRACTION_BITS) - 1;
-        const EXPONENT_BIAS: i64 = 1023;
-        // Each value is a fraction in [1, 2) times a power of two, so the fractions' product cannot overflow.
-        let mut fractions = 1.0;
-        let mut exponents = 0;
-        for value in self.settled().0 {
-            let fraction = f64::from_bits(value.to_bits() & FRACTION_MASK | 1.0_f64.to_bits());
-            fractions *= if value.is_normal() && value > 0.0 { fraction } else { f64::NAN };
-            exponents += (value.to_bits() >> FRACTION_BITS) as i64 - EXPONENT_BIAS;
-        }
-        fractions.ln() + exponents as f64 * LN_2
-    }
-
     /// The sum across the lanes.
     #[inline(always)]
     pub fn sum(self) -> f64 {
         self.settled().0.iter().sum()
+    }
+}
+
+/// A sum of logarithms over all lanes, which takes one logarithm at the end.
+pub struct LogSum {
+    /// The product so far is these, each in [1, 2), times two to the `exponents`.
+    fractions: Lanes,
+    exponents: Lanes,
+}
+
+impl Default for LogSum {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { fractions: Lanes::ONE, exponents: Lanes::ZERO }
+    }
+}
+
+impl LogSum {
+    /// Adds the logarithm of each lane.
+    #[inline(always)]
+    pub fn add(&mut self, values: Lanes) {
+        const FRACTION_BITS: u32 = 52;
+        const FRACTION_MASK: u64 = (1 << FRACTION_BITS) - 1;
+        const EXPONENT_BIAS: i32 = 1023;
+        let product = (self.fractions * values).0;
+        self.fractions = Lanes(from_fn(|lane| {
+            f64::from_bits(product[lane].to_bits() & FRACTION_MASK | 1.0_f64.to_bits())
+        }));
+        self.exponents += Lanes(from_fn(|lane| {
+            let value = product[lane];
+            let exponent = f64::from((value.to_bits() >> FRACTION_BITS) as i32 - EXPONENT_BIAS);
+            if (f64::MIN_POSITIVE..=f64::MAX).contains(&value) { exponent } else { f64::NAN }
+        }));
+    }
+
+    /// NaN unless all that was added was positive and normal.
+    #[inline(always)]
+    pub fn total(&self) -> f64 {
+        self.fractions.settled().0.iter().product::<f64>().ln() + LN_2 * self.exponents.sum()
     }
 }
 
@@ -137,15 +159,23 @@ mod tests {
 
     use super::*;
 
+    fn log_sum(all: &[Lanes]) -> f64 {
+        let mut sum = LogSum::default();
+        for &lanes in all {
+            sum.add(lanes);
+        }
+        sum.total()
+    }
+
     #[test]
     fn one_logarithm_serves_every_lane() {
         let lanes = Lanes([1e-300, 0.3, 1.0, 2.0, 7.5, 1e200, 1e250, 3e-9]);
-        assert_abs_diff_eq!(lanes.log_sum(), lanes.ln().sum(), epsilon = 1e-10);
+        assert_abs_diff_eq!(log_sum(&[lanes; 3]), 3.0 * lanes.ln().sum(), epsilon = 1e-10);
     }
 
     #[test]
     fn lanes_that_are_not_positive_have_no_logarithm() {
-        assert!(Lanes::ZERO.log_sum().is_nan());
-        assert!(Lanes::splat(-1.0).log_sum().is_nan());
+        assert!(log_sum(&[Lanes::ZERO]).is_nan());
+        assert!(log_sum(&[Lanes::splat(-1.0); 2]).is_nan());
     }
 }

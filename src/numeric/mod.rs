@@ -10,6 +10,7 @@ pub mod memory;
 pub mod minimize;
 pub mod progress;
 pub mod random;
+pub mod register;
 pub mod regression;
 pub mod root;
 pub mod shrink;
@@ -17,6 +18,7 @@ pub mod significance;
 pub mod stats;
 pub mod symmetric;
 pub mod tensor;
+pub mod transposition;
 
 pub use matrix::{MatRef, Matrix};
 pub use progress::Progress;

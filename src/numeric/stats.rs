@@ -4,6 +4,8 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use statrs::function::erf::{erfc, erfc_inv};
 
+use super::lanes::vectorized;
+
 /// The mean, or NaN if there are no values.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut sum = 0.0;
@@ -13,6 +15,15 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
         count += 1.0;
     }
     sum / count
+}
+
+/// Whether any value passes a `test` that few do. Having no early exit, the search runs in vector instructions.
+#[inline(always)]
+pub fn any_of(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
+    vectorized(
+        #[inline(always)]
+        || values.iter().fold(false, |found, &value| found | test(value)),
+    )
 }
 
 /// The standard deviation with divisor n − 1.

@@ -1,8 +1,11 @@
 //! Symmetric matrices: correlation form, and the packed lower triangle.
 
 pub use super::cluster::cluster_order;
-use super::matrix::Matrix;
-use super::stats;
+use super::matrix::{Matrix, column_slices};
+use super::{stats, transposition};
+
+/// So many rows of one triangle are turned into columns at a time, and stay in the cache.
+const BAND: usize = 16;
 
 /// The entries on the diagonal: the variances of a covariance matrix.
 pub fn diagonal(matrix: &Matrix) -> Vec<f64> {
@@ -16,17 +19,39 @@ pub fn trace(matrix: &Matrix) -> f64 {
 
 /// Copies the lower triangle over the upper.
 pub fn mirror(matrix: &mut Matrix) {
-    // A few rows at a time, so that what is read and what is written both stay in the cache.
-    const ROWS: usize = 16;
-    let size = matrix.nrows();
-    for first in (0..size).step_by(ROWS) {
-        let end = size.min(first + ROWS);
-        for j in 0..end {
-            for i in first.max(j + 1)..end {
-                matrix[(j, i)] = matrix[(i, j)];
+    let mut columns = column_slices(matrix);
+    for first in (0..columns.len()).step_by(BAND) {
+        let (before, rest) = columns.split_at_mut(first);
+        let band = rest.split_at_mut(BAND.min(rest.len())).0;
+        transposition::fill(&Vec::from_iter(before.iter().map(|column| &**column)), first, band);
+        for j in 0..band.len() {
+            for i in 0..j {
+                band[j][first + i] = band[i][first + j];
             }
         }
     }
+}
+
+/// A row and a column below the diagonal whose entry differs from its mirror image by more than this much of a
+/// correlation, if there are any.
+pub fn asymmetric_pair(matrix: &Matrix, tolerance: f64) -> Option<(usize, usize)> {
+    let size = matrix.nrows();
+    let scales: Vec<f64> = diagonal(matrix).iter().map(|variance| variance.abs().sqrt()).collect();
+    let columns: Vec<&[f64]> = (0..size).map(|j| matrix.col_as_slice(j)).collect();
+    let mut rows = vec![0.0; BAND * size];
+    for first in (0..size).step_by(BAND) {
+        let mut band: Vec<&mut [f64]> = rows.chunks_exact_mut(size).take(size - first).collect();
+        transposition::fill(&columns[first..], first, &mut band);
+        for (j, row) in (first..).zip(band) {
+            let entries = columns[j][first..].iter().zip(&*row).zip(&scales[first..]);
+            let mut differ =
+                entries.map(|((own, other), scale)| (own - other).abs() > tolerance * scale * scales[j]);
+            if let Some(i) = differ.position(|differs| differs) {
+                return Some((first + i, j));
+            }
+        }
+    }
+    None
 }
 
 /// `matrix` += `amount` · I.

@@ -19,7 +19,12 @@ const fn of_unit_variance(alpha: f64, beta: f64) -> Garch {
 
 /// Where the descents start: a typical process, a short-lived one and a very persistent one.
 const STARTS: [Garch; 3] =
-    [of_unit_variance(0.08, 0.87), of_unit_variance(0.15, 0.35), of_unit_variance(0.015, 0.98)];
+    [of_unit_variance(0.1, 0.8), of_unit_variance(0.4, 0.3), of_unit_variance(0.02, 0.97)];
+/// Where the variance clusters little, the likelihood is flat and has more maxima. No start leads to the one of a
+/// variance that only drifts, with α = 0 and β near one: it can be the likeliest, but reacts to nothing.
+const FURTHER_STARTS: [Garch; 2] = [of_unit_variance(0.05, 0.01), of_unit_variance(0.03, 0.93)];
+/// A likelihood ratio statistic above this, against a constant variance, shows plain clustering.
+const PLAIN_CLUSTERING: f64 = 50.0;
 /// What stands in when no descent converges.
 pub const FALLBACK: Garch = of_unit_variance(0.05, 0.93);
 /// Without a reaction the likelihood is flat in β, and a warm start would stay there for good.
@@ -63,6 +68,11 @@ fn point_of(form: Form, garch: Garch, degrees: Option<f64>) -> Vec<f64> {
     point
 }
 
+/// Whether all descents led to one minimum, which is far below the deviance of one that a constant variance has.
+fn is_beyond_doubt(minima: &[Minimum], periods: usize) -> bool {
+    matches!(minima, [only] if only.converged && (1.0 - only.value) * periods as f64 > PLAIN_CLUSTERING)
+}
+
 impl GarchFit {
     /// Fits `series`, from an `earlier` fit's parameters if they lead to a maximum, else from several starts.
     pub fn new(series: &[f64], form: Form, earlier: Option<&Self>, progress: &Progress) -> Result<Self> {
@@ -88,6 +98,11 @@ impl GarchFit {
         if descents.best().is_none_or(|best| !best.converged) {
             for start in STARTS {
                 descents.descend(&point_of(form, Garch { mu, ..start }, None))?;
+            }
+            if !is_beyond_doubt(&descents.minima, series.len()) {
+                for start in FURTHER_STARTS {
+                    descents.descend(&point_of(form, Garch { mu, ..start }, None))?;
+                }
             }
         }
         let best = match descents.best() {

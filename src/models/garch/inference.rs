@@ -8,7 +8,7 @@
 use super::coordinates::MOST_PERSISTENT;
 use super::fit::{GarchFit, standardised};
 use super::likelihood::Likelihood;
-use super::process::{Garch, PARAMETERS};
+use super::process::{ByParameter, Garch, PARAMETERS};
 use super::scores::{DEGREES, ScoreMeans, Scores};
 use crate::models::report::{Estimates, Parameter};
 use crate::models::student;
@@ -85,9 +85,11 @@ impl GarchFit {
         }
         let series = standardised(series, self.scale);
         let standard = self.garch.rescaled(self.scale.recip());
-        let inverse = Cholesky::new(self.hessian(&series, standard, &free).as_ref())?.inverse();
-        let products = ScoreMeans::new(&series, standard, self.degrees).products;
-        let middle = Matrix::from_fn(free.len(), free.len(), |i, j| products[free[i]][free[j]]);
+        let (hessian, middle) = match self.degrees {
+            Some(degrees) => self.student_moments(&series, standard, degrees, &free),
+            None => self.normal_moments(&series, standard, &free),
+        };
+        let inverse = Cholesky::new(hessian.as_ref())?.inverse();
         let sandwich = &inverse * middle * &inverse;
         let mut errors = [None; PARAMETERS + 1];
         for (k, parameter) in free.into_iter().enumerate() {
@@ -98,26 +100,46 @@ impl GarchFit {
         Some(errors)
     }
 
-    /// The Hessian of the mean deviance of a standardised series, in the `free` parameters.
-    fn hessian(&self, series: &[f64], standard: Garch, free: &[usize]) -> Matrix {
-        let normal = Likelihood::new(series, self.form);
-        let centre = self.values(standard);
-        let gradient = |point: &[f64]| {
-            let mut moved = centre;
-            for (&parameter, &value) in free.iter().zip(point) {
-                moved[parameter] = value;
-            }
-            let [process @ .., degrees] = moved;
-            let garch = Garch::from_array(process);
-            match self.degrees {
-                Some(_) => entries_at(free, &ScoreMeans::new(series, garch, Some(degrees)).scores),
-                None => entries_at(free, &normal.pass(garch).gradient),
-            }
+    /// H and S of a standardised series under the normal, in the `free` parameters.
+    fn normal_moments(&self, series: &[f64], standard: Garch, free: &[usize]) -> (Matrix, Matrix) {
+        let likelihood = Likelihood::new(series, self.form);
+        let gradient = |process: ByParameter| likelihood.pass(Garch::from_array(process)).gradient;
+        (hessian_in(free, standard.to_array(), gradient), block_of(free, likelihood.score_products(standard)))
+    }
+
+    /// The same under Student's t.
+    fn student_moments(
+        &self,
+        series: &[f64],
+        standard: Garch,
+        degrees: f64,
+        free: &[usize],
+    ) -> (Matrix, Matrix) {
+        let gradient = |[process @ .., degrees]: Scores| {
+            ScoreMeans::new(series, Garch::from_array(process), degrees).scores
         };
-        hessian(gradient, &entries_at(free, &centre))
+        let products = ScoreMeans::new(series, standard, degrees).products;
+        (hessian_in(free, self.values(standard), gradient), block_of(free, products))
     }
 }
 
-fn entries_at(places: &[usize], values: &[f64]) -> Vec<f64> {
-    places.iter().map(|&place| values[place]).collect()
+/// The Hessian at `centre` in the `free` parameters, from the `gradient` in all.
+fn hessian_in<const N: usize>(
+    free: &[usize],
+    centre: [f64; N],
+    gradient: impl Fn([f64; N]) -> [f64; N],
+) -> Matrix {
+    let entries_of = |all: [f64; N]| Vec::from_iter(free.iter().map(|&place| all[place]));
+    let free_gradient = |point: &[f64]| {
+        let mut moved = centre;
+        for (&parameter, &value) in free.iter().zip(point) {
+            moved[parameter] = value;
+        }
+        entries_of(gradient(moved))
+    };
+    hessian(free_gradient, &entries_of(centre))
+}
+
+fn block_of<const N: usize>(free: &[usize], all: [[f64; N]; N]) -> Matrix {
+    Matrix::from_fn(free.len(), free.len(), |i, j| all[free[i]][free[j]])
 }

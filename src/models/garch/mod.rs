@@ -12,7 +12,9 @@ mod inference;
 mod likelihood;
 mod long_run;
 mod process;
+mod recursion;
 mod scores;
+mod stretches;
 #[cfg(test)]
 mod tests;
 

@@ -1,6 +1,4 @@
-//! The derivatives of each period's deviance, by one pass over a series.
-//!
-//! Sandwich errors need them period by period, and so does the likelihood under Student's t.
+//! The deviance of a GARCH series under Student's t, and the derivatives of each period's, by one pass.
 
 use std::array::from_fn;
 
@@ -19,7 +17,6 @@ pub type Scores = [f64; PARAMETERS + 1];
 
 /// Means over the periods.
 pub struct ScoreMeans {
-    /// Left at zero under the normal, whose deviance has a faster pass of its own.
     pub deviance: f64,
     pub scores: Scores,
     /// The scores' outer products.
@@ -56,43 +53,33 @@ impl VarianceSlopes {
 }
 
 impl ScoreMeans {
-    /// Under Student's t with these `degrees` of freedom, or without them under the normal.
-    pub fn new(series: &[f64], garch: Garch, degrees: Option<f64>) -> Self {
+    /// With these `degrees` of freedom.
+    pub fn new(series: &[f64], garch: Garch, degrees: f64) -> Self {
         vectorized(
             #[inline(always)]
-            || match degrees {
-                Some(degrees) => Self::run(series, garch, Some(StudentT::new(degrees, 1))),
-                None => Self::run(series, garch, None),
-            },
+            || Self::run(series, garch, StudentT::new(degrees, 1)),
         )
     }
 
     #[inline(always)]
-    fn run(series: &[f64], garch: Garch, student: Option<StudentT>) -> Self {
+    fn run(series: &[f64], garch: Garch, student: StudentT) -> Self {
         let mut deviance = 0.0;
         let mut sums: Scores = [0.0; PARAMETERS + 1];
         let mut products = [sums; PARAMETERS + 1];
-        let estimated = if student.is_some() { PARAMETERS + 1 } else { PARAMETERS };
         let mut state = VarianceSlopes::first(garch, series);
         for observed in series {
             let residual = observed - garch.mu;
             let precision = state.variance.recip();
             let squared_shock = residual * residual * precision;
-            let mut weight = 1.0;
-            let mut by_degrees = 0.0;
-            if let Some(student) = &student {
-                let terms = student.terms(squared_shock);
-                deviance += state.variance.ln() + terms.deviance;
-                weight = terms.weight;
-                by_degrees = terms.by_degrees;
-            }
+            let terms = student.terms(squared_shock);
+            deviance += state.variance.ln() + terms.deviance;
             // Only μ and ν act on the deviance other than through the variance.
-            let by_variance = precision * (1.0 - weight * squared_shock);
+            let by_variance = precision * (1.0 - terms.weight * squared_shock);
             let mut scores: Scores = from_fn(|parameter| {
-                state.slopes.get(parameter).map_or(by_degrees, |slope| by_variance * slope)
+                state.slopes.get(parameter).map_or(terms.by_degrees, |slope| by_variance * slope)
             });
-            scores[MU] -= 2.0 * weight * residual * precision;
-            for i in 0..estimated {
+            scores[MU] -= 2.0 * terms.weight * residual * precision;
+            for i in 0..PARAMETERS + 1 {
                 sums[i] += scores[i];
                 for j in 0..i + 1 {
                     products[i][j] = scores[i].mul_add(scores[j], products[i][j]);
@@ -120,7 +107,7 @@ impl Objective for StudentLikelihood {
     fn evaluate(&mut self, point: &[f64], _: bool) -> Evaluation {
         let coordinates = Coordinates { form: self.form };
         let degrees = point[point.len() - 1].recip();
-        let means = ScoreMeans::new(&self.series, coordinates.garch(point), Some(degrees));
+        let means = ScoreMeans::new(&self.series, coordinates.garch(point), degrees);
 
         let mut tangents: Vec<Scores> = Vec::new();
         for [mu, omega, alpha, gamma, beta] in coordinates.tangents(point) {

@@ -6,7 +6,7 @@ use super::fit::GarchFit;
 use super::likelihood::Likelihood;
 use super::long_run::Guard;
 use super::process::{Form, Garch};
-use super::scores::{ScoreMeans, StudentLikelihood};
+use super::scores::StudentLikelihood;
 use crate::models::student::Distribution;
 use crate::numeric::minimize::{Objective, assert_gradient};
 use crate::numeric::random::Random;
@@ -32,17 +32,58 @@ fn fit(series: &[f64], form: Form) -> GarchFit {
     GarchFit::new(series, form, None, &Progress::default()).unwrap()
 }
 
-#[test]
-fn the_fast_likelihood_equals_the_plain_recursion_and_has_its_gradient() {
-    let series = draw(301);
-    let squares: Vec<f64> = series.iter().map(|value| (value - TRUTH.mu).powi(2)).collect();
-    let variances = TRUTH.variances(stats::mean(squares.iter().copied()), &series);
-    let terms = squares.iter().zip(variances).map(|(square, variance)| variance.ln() + square / variance);
+/// Each period's deviance under the normal, by the plain recursion.
+fn plain_deviances(series: &[f64], garch: Garch) -> Vec<f64> {
+    let squares: Vec<f64> = series.iter().map(|value| (value - garch.mu).powi(2)).collect();
+    let variances = garch.variances(stats::mean(squares.iter().copied()), series);
+    squares.iter().zip(variances).map(|(square, variance)| variance.ln() + square / variance).collect()
+}
 
-    let mut likelihood = Likelihood::new(&series, FULL);
-    let point = Coordinates { form: FULL }.point(TRUTH);
-    assert_abs_diff_eq!(likelihood.evaluate(&point, false).value, stats::mean(terms), epsilon = 1e-12);
-    assert_gradient(&mut likelihood, &point);
+/// Each form that has a loop of its own, with a process of that form.
+const FORMS: [(Form, Garch); 2] = [(FULL, TRUTH), (Form::PLAIN, Garch { mu: 0.0, gamma: 0.0, ..TRUTH })];
+
+#[test]
+fn the_fast_likelihood_equals_the_plain_recursion_and_has_its_gradient_at_any_length() {
+    for (form, garch) in FORMS {
+        for periods in (2..50).chain([301, 320, 657]) {
+            let series = draw(periods);
+            let mut likelihood = Likelihood::new(&series, form);
+            let point = Coordinates { form }.point(garch);
+            let expected = stats::mean(plain_deviances(&series, garch));
+            assert_abs_diff_eq!(likelihood.evaluate(&point, false).value, expected, epsilon = 1e-12);
+            assert_gradient(&mut likelihood, &point);
+        }
+    }
+}
+
+#[test]
+fn the_edges_of_the_box_are_exactly_those_of_the_process() {
+    let coordinates = Coordinates { form: Form::PLAIN };
+    assert_eq!(coordinates.garch(&[0.3, 0.2, 0.0]).alpha, 0.0);
+    assert_eq!(coordinates.garch(&[0.3, 0.2, 1.0]).beta, 0.0);
+    assert_eq!(coordinates.garch(&[0.3, 1.0, 0.5]).persistence(), 0.0);
+}
+
+#[test]
+fn without_clustering_the_fit_is_as_likely_as_any_reacting_process_on_a_grid() {
+    for seed in 0..20 {
+        let mut random = Random::new(seed);
+        let series: Vec<f64> = (0..250).map(|_| random.normal()).collect();
+        let found = fit(&series, Form::PLAIN);
+        let least = stats::mean(plain_deviances(&series, found.garch));
+        for alpha in [0.01, 0.05, 0.15] {
+            for beta in [0.0, 0.5, 0.8, 0.9, 0.98].into_iter().filter(|beta| alpha + beta < 1.0) {
+                for level in [0.5, 0.9, 1.0, 1.1, 2.0] {
+                    let omega = level * found.sample_variance() * (1.0 - alpha - beta);
+                    let other = Garch { omega, alpha, beta, ..Garch::default() };
+                    assert!(
+                        least < stats::mean(plain_deviances(&series, other)) + 1e-9,
+                        "seed {seed}: {other:?}"
+                    );
+                }
+            }
+        }
+    }
 }
 
 #[test]
@@ -65,10 +106,27 @@ fn the_fit_does_not_depend_on_the_units() {
 }
 
 #[test]
-fn the_periods_scores_sum_to_the_fast_gradient() {
+fn the_products_of_the_scores_are_those_of_the_periods_differences() {
+    const STEP: f64 = 1e-6;
     let series = draw(301);
-    let gradient = Likelihood::new(&series, FULL).pass(TRUTH).gradient;
-    assert_abs_diff_eq!(ScoreMeans::new(&series, TRUTH, None).scores[..5], gradient[..], epsilon = 1e-12);
+    for (form, garch) in FORMS {
+        let moved = |parameter: usize, by: f64| {
+            let mut parameters = garch.to_array();
+            parameters[parameter] += by;
+            plain_deviances(&series, Garch::from_array(parameters))
+        };
+        let scores = |parameter: usize| {
+            let pairs = moved(parameter, STEP).into_iter().zip(moved(parameter, -STEP));
+            pairs.map(|(above, below)| (above - below) / (2.0 * STEP))
+        };
+        let products = Likelihood::new(&series, form).score_products(garch);
+        for i in form.estimated() {
+            for j in form.estimated() {
+                let expected = stats::mean(scores(i).zip(scores(j)).map(|(left, right)| left * right));
+                assert_relative_eq!(products[i][j], expected, max_relative = 1e-5);
+            }
+        }
+    }
 }
 
 #[test]

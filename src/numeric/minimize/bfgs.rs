@@ -1,6 +1,6 @@
 //! One descent by projected BFGS: a Newton step within the bounds, a line search, and an update of the curvature.
 
-use super::newton::bounded_step;
+use super::newton::Newton;
 use super::objective::{Bounds, Evaluation, Minimum, Objective};
 use crate::error::Result;
 use crate::numeric::linalg::dot;
@@ -45,6 +45,16 @@ pub struct Descent<'a> {
     here: Evaluation,
     /// Updates since the curvature was the objective's own.
     updates: usize,
+    /// The point that the line search is trying.
+    trial: Vec<f64>,
+    last_move: Move,
+}
+
+/// A move, and the gradient's change over it: as it was seen, and as the curvature expected it.
+struct Move {
+    moved: Vec<f64>,
+    seen: Vec<f64>,
+    expected: Vec<f64>,
 }
 
 impl<'a> Descent<'a> {
@@ -52,11 +62,14 @@ impl<'a> Descent<'a> {
     pub fn new(objective: &'a mut dyn Objective, bounds: &'a [Bounds], start: &[f64]) -> Self {
         let point: Vec<f64> = start.iter().zip(bounds).map(|(&value, bounds)| bounds.clamp(value)).collect();
         let here = objective.evaluate(&point, true);
-        Self { objective, bounds, point, here, updates: 0 }
+        let zeros = || vec![0.0; start.len()];
+        let last_move = Move { moved: zeros(), seen: zeros(), expected: zeros() };
+        Self { objective, bounds, point, here, updates: 0, trial: zeros(), last_move }
     }
 
     /// Descends to a minimum. `None` if the objective is not finite there, or the rules abandon the descent.
     pub fn run(mut self, rules: &StoppingRules, progress: &Progress) -> Result<Option<Minimum>> {
+        let mut newton = Newton::new(self.point.len());
         let mut converged = false;
         for _ in 0..MOST_ITERATIONS {
             if !self.here.value.is_finite() {
@@ -64,19 +77,19 @@ impl<'a> Descent<'a> {
             }
             progress.iteration(self.here.value)?;
 
-            let step = bounded_step(&self.point, &self.here, self.bounds);
-            let promised_gain = -0.5 * dot(&step, &self.here.gradient);
+            let step = newton.bounded_step(&self.point, &self.here, self.bounds);
+            let promised_gain = -0.5 * dot(step, &self.here.gradient);
             if promised_gain < rules.tolerance {
                 converged = true;
                 break;
             }
             if (rules.explored)(&self.point, self.here.value)
-                || rules.known_minima.iter().any(|minimum| self.leads_to(minimum, &step, promised_gain))
+                || rules.known_minima.iter().any(|minimum| self.leads_to(minimum, step, promised_gain))
             {
                 return Ok(None);
             }
 
-            let moved = self.search_line(&step);
+            let moved = self.search_line(step);
             if !moved && self.updates == 0 {
                 // Even the objective's own curvature finds no descent that rounding can resolve.
                 converged = promised_gain < STALL_TOLERANCES * rules.tolerance;
@@ -92,17 +105,16 @@ impl<'a> Descent<'a> {
 
     /// Whether the step lands near a converged minimum, and promises about its value.
     fn leads_to(&self, minimum: &Minimum, step: &[f64], promised_gain: f64) -> bool {
-        let miss: Vec<f64> = (0..step.len()).map(|i| self.point[i] + step[i] - minimum.point[i]).collect();
-        // Distance is measured as the rise of the local quadratic, which is in the units of the gain.
-        let rise = 0.5 * dot(&miss, &self.curvature_times(&miss));
-        let lands_near = rise < 0.1 * promised_gain;
         let promised_value = self.here.value - promised_gain;
         let values_agree = (promised_value - minimum.value).abs() < 0.5 * promised_gain;
-        minimum.converged && lands_near && values_agree
-    }
-
-    fn curvature_times(&self, vector: &[f64]) -> Vec<f64> {
-        self.here.curvature.chunks(vector.len()).map(|row| dot(row, vector)).collect()
+        if !(minimum.converged && values_agree) {
+            return false;
+        }
+        let miss: Vec<f64> = (0..step.len()).map(|i| self.point[i] + step[i] - minimum.point[i]).collect();
+        // Distance is measured as the rise of the local quadratic, which is in the units of the gain.
+        let rows = self.here.curvature.chunks(miss.len());
+        let rise = 0.5 * rows.zip(&miss).map(|(row, entry)| entry * dot(row, &miss)).sum::<f64>();
+        rise < 0.1 * promised_gain
     }
 
     /// Backtracks along `step` to a lower point, moves there and learns from the move. False if nothing is lower.
@@ -110,14 +122,15 @@ impl<'a> Descent<'a> {
         let slope = dot(step, &self.here.gradient);
         let mut length = 1.0;
         for _ in 0..MOST_BACKTRACKS {
-            let point: Vec<f64> =
-                (0..step.len()).map(|i| self.bounds[i].clamp(self.point[i] + length * step[i])).collect();
-            let there = self.objective.evaluate(&point, false);
+            for (i, trial) in self.trial.iter_mut().enumerate() {
+                *trial = self.bounds[i].clamp(self.point[i] + length * step[i]);
+            }
+            let there = self.objective.evaluate(&self.trial, false);
             let change = there.value - self.here.value;
             let is_lower = change < SUFFICIENT_GAIN * length * slope;
             if is_lower && there.gradient.iter().all(|entry| entry.is_finite()) {
-                self.update_curvature(&point, &there.gradient);
-                self.point = point;
+                self.update_curvature(&there.gradient);
+                std::mem::swap(&mut self.point, &mut self.trial);
                 self.here.value = there.value;
                 self.here.gradient = there.gradient;
                 return true;
@@ -133,19 +146,25 @@ impl<'a> Descent<'a> {
         false
     }
 
-    /// The BFGS update for a move to `point`, with Powell's damping to keep the curvature positive.
-    fn update_curvature(&mut self, point: &[f64], gradient: &[f64]) {
-        // The gradient's change as seen, and as the curvature expected it. A bend is that change along the move.
-        let moved = difference(point, &self.point);
-        let mut seen = difference(gradient, &self.here.gradient);
-        let mut expected = self.curvature_times(&moved);
-        let seen_bend = dot(&seen, &moved);
-        let mut expected_bend = dot(&expected, &moved);
+    /// The BFGS update for the move to the trial point, with Powell's damping to keep the curvature positive.
+    fn update_curvature(&mut self, gradient: &[f64]) {
+        let Move { moved, seen, expected } = &mut self.last_move;
+        let size = moved.len();
+        for i in 0..size {
+            moved[i] = self.trial[i] - self.point[i];
+            seen[i] = gradient[i] - self.here.gradient[i];
+        }
+        for (entry, row) in expected.iter_mut().zip(self.here.curvature.chunks(size)) {
+            *entry = dot(row, moved);
+        }
+        // A bend is the gradient's change along the move.
+        let seen_bend = dot(seen, moved);
+        let mut expected_bend = dot(expected, moved);
 
         // Fat tails make the objective's own curvature too steep throughout, so the first move rescales all of it.
         if self.updates == 0 && (0.0..expected_bend).contains(&seen_bend) {
             let scale = (seen_bend / expected_bend).max(LEAST_RESCALING);
-            for entry in self.here.curvature.iter_mut().chain(&mut expected) {
+            for entry in self.here.curvature.iter_mut().chain(&mut *expected) {
                 *entry *= scale;
             }
             expected_bend *= scale;
@@ -157,19 +176,16 @@ impl<'a> Descent<'a> {
 
         if seen_bend < LEAST_BEND_SHARE * expected_bend {
             let share = (1.0 - LEAST_BEND_SHARE) * expected_bend / (expected_bend - seen_bend);
-            for (seen, expected) in seen.iter_mut().zip(&expected) {
+            for (seen, expected) in seen.iter_mut().zip(&*expected) {
                 *seen = share * *seen + (1.0 - share) * expected;
             }
         }
-        let damped_bend = dot(&seen, &moved);
-        for (i, row) in self.here.curvature.chunks_mut(point.len()).enumerate() {
+        let seen_weight = dot(seen, moved).recip();
+        let expected_weight = expected_bend.recip();
+        for (i, row) in self.here.curvature.chunks_mut(size).enumerate() {
             for (j, entry) in row.iter_mut().enumerate() {
-                *entry += seen[i] * seen[j] / damped_bend - expected[i] * expected[j] / expected_bend;
+                *entry += seen[i] * seen[j] * seen_weight - expected[i] * expected[j] * expected_weight;
             }
         }
     }
-}
-
-fn difference(new: &[f64], old: &[f64]) -> Vec<f64> {
-    new.iter().zip(old).map(|(new, old)| new - old).collect()
 }

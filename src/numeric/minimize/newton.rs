@@ -17,62 +17,86 @@ struct Obstacle {
     length: f64,
 }
 
-/// The step s that minimises g′s + ½ s′Hs and keeps `point` + s within `bounds`, for the gradient g and the
-/// curvature H `here`.
-pub fn bounded_step(point: &[f64], here: &Evaluation, bounds: &[Bounds]) -> Vec<f64> {
-    let size = point.len();
-    let room = |i: usize, direction: f64| bounds[i].toward(direction) - point[i];
-    let slope = |i: usize, step: &[f64]| here.gradient[i] + dot(&here.curvature[i * size..][..size], step);
-
-    let mut step = vec![0.0; size];
-    let mut held = vec![false; size];
-    for _ in 0..MOST_ROUNDS_PER_VARIABLE * size {
-        // Head for the minimum over the variables that are not held at a bound.
-        let downhill = (0..size).map(|i| if held[i] { 0.0 } else { -slope(i, &step) }).collect();
-        let direction = solve_free(&here.curvature, downhill, &held);
-        let obstacle = (0..size)
-            .filter(|&i| direction[i] != 0.0)
-            .map(|i| Obstacle { variable: i, length: (room(i, direction[i]) - step[i]) / direction[i] })
-            .filter(|obstacle| obstacle.length < 1.0)
-            .min_by(|a, b| a.length.total_cmp(&b.length));
-        let length = obstacle.as_ref().map_or(1.0, |obstacle| obstacle.length.max(0.0));
-        for (entry, change) in step.iter_mut().zip(&direction) {
-            *entry += length * change;
-        }
-
-        // Hold the variable that met its bound, or else release one whose slope now leads away from its own.
-        if let Some(Obstacle { variable, .. }) = obstacle {
-            step[variable] = room(variable, direction[variable]);
-            held[variable] = true;
-        } else if let Some(variable) = (0..size).find(|&i| held[i] && step[i] != room(i, -slope(i, &step))) {
-            held[variable] = false;
-        } else {
-            break;
-        }
-    }
-    step
+/// Finds steps. It keeps its buffers, since with a handful of variables they cost as much as the arithmetic.
+pub struct Newton {
+    step: Vec<f64>,
+    /// For each variable, whether it is held at a bound.
+    held: Vec<bool>,
+    direction: Vec<f64>,
+    eliminated: Vec<f64>,
 }
 
-/// Solves `curvature` · x = `right` by Gaussian elimination, over the variables that are not held.
-/// For a handful of them a library call costs more.
-fn solve_free(curvature: &[f64], mut right: Vec<f64>, held: &[bool]) -> Vec<f64> {
-    let size = right.len();
-    let mut matrix = curvature.to_vec();
-    let free: Vec<usize> = (0..size).filter(|&i| !held[i]).collect();
-    for (place, &i) in free.iter().enumerate() {
-        let pivot = i * size + i;
-        matrix[pivot] = matrix[pivot].max(LEAST_PIVOT_SHARE * curvature[pivot]) + PIVOT_RIDGE;
-        for &row in &free[place + 1..] {
-            let factor = matrix[row * size + i] / matrix[pivot];
-            for &j in &free[place..] {
-                matrix[row * size + j] -= factor * matrix[i * size + j];
-            }
-            right[row] -= factor * right[i];
+impl Newton {
+    pub fn new(size: usize) -> Self {
+        Self {
+            step: vec![0.0; size],
+            held: vec![false; size],
+            direction: vec![0.0; size],
+            eliminated: vec![0.0; size * size],
         }
     }
-    for (place, &i) in free.iter().enumerate().rev() {
-        let known: f64 = free[place + 1..].iter().map(|&j| matrix[i * size + j] * right[j]).sum();
-        right[i] = (right[i] - known) / matrix[i * size + i];
+
+    /// The step s that minimises g′s + ½ s′Hs and keeps `point` + s within `bounds`, for the gradient g and the
+    /// curvature H `here`.
+    pub fn bounded_step(&mut self, point: &[f64], here: &Evaluation, bounds: &[Bounds]) -> &[f64] {
+        let size = point.len();
+        let room = |i: usize, direction: f64| bounds[i].toward(direction) - point[i];
+        let slope =
+            |i: usize, step: &[f64]| here.gradient[i] + dot(&here.curvature[i * size..][..size], step);
+
+        self.step.fill(0.0);
+        self.held.fill(false);
+        for _ in 0..MOST_ROUNDS_PER_VARIABLE * size {
+            // Head for the minimum over the variables that are not held at a bound.
+            for i in 0..size {
+                self.direction[i] = if self.held[i] { 0.0 } else { -slope(i, &self.step) };
+            }
+            self.solve_free(&here.curvature);
+            let Self { step, held, direction, .. } = self;
+            let obstacle = (0..size)
+                .filter(|&i| direction[i].abs() > (room(i, direction[i]) - step[i]).abs())
+                .map(|i| Obstacle { variable: i, length: (room(i, direction[i]) - step[i]) / direction[i] })
+                .min_by(|a, b| a.length.total_cmp(&b.length));
+            let length = obstacle.as_ref().map_or(1.0, |obstacle| obstacle.length.max(0.0));
+            for (entry, change) in step.iter_mut().zip(&*direction) {
+                *entry += length * change;
+            }
+
+            // Hold the variable that met its bound, or else release one whose slope now leads away from its own.
+            if let Some(Obstacle { variable, .. }) = obstacle {
+                step[variable] = room(variable, direction[variable]);
+                held[variable] = true;
+            } else if let Some(variable) = (0..size).find(|&i| held[i] && step[i] != room(i, -slope(i, step)))
+            {
+                held[variable] = false;
+            } else {
+                break;
+            }
+        }
+        &self.step
     }
-    right
+
+    /// Solves `curvature` · x = `direction` in place by Gaussian elimination, over the variables that are not held.
+    /// The others' entries are zero, and stay so. For a handful of variables a library call costs more.
+    fn solve_free(&mut self, curvature: &[f64]) {
+        let Self { held, direction, eliminated, .. } = self;
+        let size = direction.len();
+        let free = |from: usize| (from..size).filter(|&i| !held[i]);
+        eliminated.copy_from_slice(curvature);
+        for i in free(0) {
+            let pivot = i * size + i;
+            eliminated[pivot] = eliminated[pivot].max(LEAST_PIVOT_SHARE * curvature[pivot]) + PIVOT_RIDGE;
+            for row in free(i + 1) {
+                let factor = eliminated[row * size + i] / eliminated[pivot];
+                for j in i + 1..size {
+                    eliminated[row * size + j] -= factor * eliminated[i * size + j];
+                }
+                direction[row] -= factor * direction[i];
+            }
+        }
+        for i in free(0).rev() {
+            let row = &eliminated[i * size..][..size];
+            direction[i] = (direction[i] - dot(&row[i + 1..], &direction[i + 1..])) / row[i];
+        }
+    }
 }
