@@ -51,7 +51,7 @@ pub fn outcomes(market: &Market) -> Cow<'_, Market> {
     let (Some(returns), None) = (&market.returns, &market.covariances) else { return Cow::Borrowed(market) };
     let surprises_of = |asset: usize| without_drift(&Vec::from_iter(returns.column(asset)));
     let columns: Vec<Vec<f64>> = (0..returns.width()).into_par_iter().map(surprises_of).collect();
-    let surprises = Panel::from_columns(returns.height(), returns.width(), |row, asset| columns[asset][row]);
+    let surprises = Panel::from_columns(returns.height(), &columns);
     Cow::Owned(Market { returns: Some(surprises), ..market.clone() })
 }
 

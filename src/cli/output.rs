@@ -16,6 +16,8 @@ use crate::study::solution::Solution;
 use crate::table::Table;
 use crate::text::printable;
 
+/// What a pipe usually holds.
+const PIPE_BYTES: usize = 1 << 16;
 const WRITING_FLAGS: [&str; 5] = ["output", "trades", "forecasts", "weights", "paths"];
 
 /// Refuses any flag that writes, if its file is one of the `inputs`, is named twice or cannot be written.
@@ -128,7 +130,7 @@ fn print_json(mut json: Value, notes: &[Note]) -> Result<()> {
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::with_capacity(PIPE_BYTES, io::stdout().lock());
     if let Err(error) = write(&mut out).and_then(|()| out.flush())
         && error.kind() != ErrorKind::BrokenPipe
     {

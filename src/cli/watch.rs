@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::numeric::Progress;
 
 /// The exit code of a command that was interrupted.
@@ -35,7 +35,7 @@ fn show(bar: &ProgressBar, progress: &Progress) {
     bar.tick();
 }
 
-/// Runs `work` while another thread shows its progress.
+/// Shows the progress of `work`, while other threads do it.
 pub fn watched<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> Result<T> {
     let progress = &Progress::watched();
     let interrupted = &Arc::new(AtomicBool::new(false));
@@ -45,21 +45,24 @@ pub fn watched<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> Res
             let _ = flag::register(signal, interrupted.clone());
         }
     }
-    let (finished, waiting) = channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let bar = ProgressBar::no_length();
-            while waiting.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
-                if interrupted.load(Ordering::Relaxed) {
-                    progress.cancel();
-                }
-                show(&bar, progress);
-            }
-            bar.finish_and_clear();
-        });
-        // Dropping this, even in a panic, ends the other thread.
-        let _finished = finished;
+    let (sender, receiver) = channel();
+    let outcome = rayon::in_place_scope(|scope| {
         // On one of the pool's own threads, the work need not sleep and wake at each parallel step.
-        rayon::scope(|_| work(progress))
-    })
+        scope.spawn(move |_| drop(sender.send(work(progress))));
+        // A caller that is itself one of them may be the only one.
+        rayon::yield_local();
+        let bar = ProgressBar::no_length();
+        let mut outcome = receiver.recv_timeout(REFRESH);
+        while matches!(outcome, Err(RecvTimeoutError::Timeout)) {
+            if interrupted.load(Ordering::Relaxed) {
+                progress.cancel();
+            }
+            show(&bar, progress);
+            outcome = receiver.recv_timeout(REFRESH);
+        }
+        bar.finish_and_clear();
+        outcome
+    });
+    // Only a panic sends nothing, and the scope has passed that on.
+    outcome.unwrap_or_else(|_| Err(Error::Internal("the work ended without a result".into())))
 }

@@ -4,6 +4,7 @@
 //! linear in the number of assets.
 
 use super::panel::Panel;
+use crate::numeric::lanes::vectorized;
 use crate::numeric::{MatRef, Matrix, linalg};
 
 /// Only the latest periods are looked at, and a pair needs at least so many.
@@ -55,6 +56,14 @@ struct Series {
 
 impl Series {
     fn new(rows: &[f64], width: usize) -> Self {
+        vectorized(
+            #[inline(always)]
+            || Self::in_vectors(rows, width),
+        )
+    }
+
+    #[inline(always)]
+    fn in_vectors(rows: &[f64], width: usize) -> Self {
         let observations = column_sums(rows, width, |_, _| 1.0);
         let means =
             |sums: Vec<f64>| Vec::from_iter(sums.iter().zip(&observations).map(|(sum, count)| sum / count));
@@ -73,12 +82,12 @@ impl Series {
         let scales: Vec<f64> =
             squares.iter().map(|&sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect();
 
-        let mut values = Vec::with_capacity(rows.len());
-        for row in rows.chunks_exact(width) {
-            values.extend(row.iter().zip(&scales).enumerate().map(|(column, (&value, scale))| {
-                let scaled = scale * centred(column, value);
-                if value.is_nan() { 0.0 } else { scaled }
-            }));
+        let mut values = rows.to_vec();
+        for row in values.chunks_exact_mut(width) {
+            for (column, (value, scale)) in row.iter_mut().zip(&scales).enumerate() {
+                let scaled = scale * centred(column, *value);
+                *value = if value.is_nan() { 0.0 } else { scaled };
+            }
         }
         Self { values, observations }
     }

@@ -1,10 +1,12 @@
 //! A table of numbers with one row a period.
 
+use std::array::from_fn;
 use std::ops::Range;
+use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use crate::numeric::MatRef;
+use crate::numeric::lanes::vectorized;
+use crate::numeric::transposition::transpose;
+use crate::numeric::{MatRef, stats};
 
 /// Numbers with a row for each period and, mostly, a column for each asset. NaN is a gap.
 ///
@@ -12,13 +14,14 @@ use crate::numeric::MatRef;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Panel {
     width: usize,
-    values: Vec<f64>,
+    /// Copies share them until one is changed.
+    values: Arc<Vec<f64>>,
 }
 
 impl Panel {
     /// From values laid out row after row.
     pub fn new(width: usize, values: Vec<f64>) -> Self {
-        Self { width, values }
+        Self { width, values: Arc::new(values) }
     }
 
     /// From `value(row, column)`, which is called row after row.
@@ -27,29 +30,52 @@ impl Panel {
         for row in 0..rows {
             values.extend((0..width).map(|column| value(row, column)));
         }
-        Self { width, values }
+        Self::new(width, values)
     }
 
-    /// As [`Self::from_fn`], for values that are stored column by column: on all cores, a few rows at a time.
-    pub fn from_columns(rows: usize, width: usize, value: impl Fn(usize, usize) -> f64 + Sync) -> Self {
-        const BLOCK_ROWS: usize = 64;
+    /// From columns that each have this many `rows`.
+    pub fn from_columns(rows: usize, columns: &[impl AsRef<[f64]>]) -> Self {
+        let width = columns.len();
         let mut values = vec![0.0; rows * width];
-        let blocks = values.par_chunks_mut(BLOCK_ROWS * width.max(1));
-        blocks.enumerate().for_each(|(number, block)| {
-            let first_row = number * BLOCK_ROWS;
-            for column in 0..width {
-                for (offset, row) in block.chunks_exact_mut(width).enumerate() {
-                    row[column] = value(first_row + offset, column);
-                }
-            }
-        });
-        Self { width, values }
+        let sources = Vec::from_iter(columns.iter().map(AsRef::as_ref));
+        transpose(&sources, &mut Vec::from_iter(values.chunks_exact_mut(width.max(1))));
+        Self::new(width, values)
+    }
+
+    /// A copy of each column.
+    pub fn to_columns(&self) -> Vec<Vec<f64>> {
+        let mut columns = vec![vec![0.0; self.height()]; self.width];
+        let rows = Vec::from_iter(self.values.chunks_exact(self.width.max(1)));
+        transpose(&rows, &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice)));
+        columns
     }
 
     /// Whether no value of these periods is missing.
     pub fn is_complete(&self, rows: Range<usize>) -> bool {
-        // Without an early exit, the loop runs in vector instructions.
-        !self.rows(rows).iter().fold(false, |has_gap, value| has_gap | value.is_nan())
+        !stats::any_of(self.rows(rows), f64::is_nan)
+    }
+
+    /// Folds each column's values, in order, into a few numbers that start at zero. Gives each of those by column.
+    ///
+    /// It goes along the rows, in vector instructions if `step` selects rather than branches.
+    #[inline(always)]
+    pub fn fold_columns<const N: usize>(&self, step: impl Fn([f64; N], f64) -> [f64; N]) -> [Vec<f64>; N] {
+        let mut folded: [Vec<f64>; N] = from_fn(|_| vec![0.0; self.width]);
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut states = folded.each_mut().map(|state| &mut state[..self.width]);
+                for row in self.values.chunks_exact(self.width.max(1)) {
+                    for (column, &value) in row[..self.width].iter().enumerate() {
+                        let next = step(from_fn(|k| states[k][column]), value);
+                        for (state, next) in states.iter_mut().zip(next) {
+                            state[column] = next;
+                        }
+                    }
+                }
+            },
+        );
+        folded
     }
 
     /// A panel of nothing but gaps.
@@ -74,7 +100,8 @@ impl Panel {
 
     /// The values of one period, to change.
     pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.values[row * self.width..][..self.width]
+        let width = self.width;
+        &mut self.values_mut()[row * width..][..width]
     }
 
     /// The values of consecutive periods, row after row.
@@ -98,6 +125,9 @@ impl Panel {
     /// A copy with only these rows and columns, in this order.
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
         let keeps_whole_rows = columns.iter().copied().eq(0..self.width);
+        if keeps_whole_rows && rows.iter().copied().eq(0..self.height()) {
+            return self.clone();
+        }
         let mut values = Vec::with_capacity(rows.len() * columns.len());
         for &row in rows {
             let row = self.row(row);
@@ -112,6 +142,6 @@ impl Panel {
 
     /// All the values, row after row, to change.
     pub fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values
+        Arc::make_mut(&mut self.values).as_mut_slice()
     }
 }

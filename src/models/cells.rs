@@ -3,36 +3,22 @@
 //! A model of a grid sees one series for each cell: the mean return of its assets. Each asset scatters about
 //! its cell, which the model's forecast has to add again.
 
-use rayon::prelude::*;
+use std::borrow::Cow;
 
 use crate::market::styles::Grid;
 use crate::note::{Note, warning};
-use crate::numeric::{MatRef, Matrix, stats};
-
-/// The returns lie row after row, so they are pooled a few rows at a time, which stay in the cache.
-const ROWS_PER_BLOCK: usize = 32;
+use crate::numeric::{MatRef, Matrix, linalg, stats};
 
 /// The cells' returns: a row for each period, and a column for each cell.
 pub fn pooled_returns(grid: &Grid, returns: MatRef<f64>) -> Matrix {
-    let mut pooled = Matrix::zeros(returns.nrows(), grid.cell_sizes.len());
-    let mut blocks = Vec::new();
-    let mut rest = pooled.as_mut();
-    while rest.nrows() > 0 {
-        let height = ROWS_PER_BLOCK.min(rest.nrows());
-        let (block, below) = rest.split_at_row_mut(height);
-        blocks.push(block);
-        rest = below;
-    }
-    blocks.into_par_iter().enumerate().for_each(|(place, mut block)| {
-        let rows = returns.subrows(place * ROWS_PER_BLOCK, block.nrows());
-        for (asset, &cell) in grid.cell_of.iter().enumerate() {
-            let share = (grid.cell_sizes[cell] as f64).recip();
-            for (sum, value) in block.as_mut().col_mut(cell).iter_mut().zip(rows.col(asset).iter()) {
-                *sum += share * value;
-            }
-        }
-    });
-    pooled
+    let cells = grid.cell_sizes.len();
+    let is_flat = grid.cell_of.iter().copied().eq(0..cells);
+    let pool = |period: usize| match returns.row(period).try_as_row_major() {
+        Some(row) if is_flat => Cow::Borrowed(row.as_slice()),
+        Some(_) | None => Cow::Owned(grid.pool(returns.row(period).iter().copied())),
+    };
+    let rows: Vec<Cow<[f64]>> = (0..returns.nrows()).map(pool).collect();
+    linalg::from_rows(&rows, cells)
 }
 
 /// A grid, with how far each asset scatters about its cell.

@@ -3,7 +3,7 @@
 use crate::error::{Result, refuse};
 use crate::market::Past;
 use crate::numeric::linalg::{Cholesky, Eigen};
-use crate::numeric::{Matrix, symmetric};
+use crate::numeric::{Matrix, stats, symmetric};
 use crate::setting::Setting;
 use crate::text::{counted, listed};
 
@@ -54,7 +54,8 @@ impl Forecast {
         let Draft { mut matrix, mut repairs } = draft;
         require_positive_variances(&matrix, assets)?;
         symmetric::mirror(&mut matrix);
-        if matrix.is_all_finite()
+        let is_finite = |j: usize| !stats::any_of(&matrix.col_as_slice(j)[j..], |entry| !entry.is_finite());
+        if (0..matrix.ncols()).all(is_finite)
             && let Some(root) = Cholesky::well_conditioned(matrix.as_ref(), SINGULAR_SHARE)
         {
             return Ok(Self { matrix, root, has_correlations: true, repairs });
@@ -156,10 +157,18 @@ pub(super) fn pairs_correlated_beyond(level: f64, covariance: &Matrix, names: &[
     let variances = symmetric::diagonal(covariance);
     let scales: Vec<f64> = variances.iter().map(|variance| variance.sqrt().recip()).collect();
     let mut pairs = Vec::new();
-    for (second, first) in symmetric::pairs(names.len()) {
-        let correlation = covariance[(second, first)] * scales[second] * scales[first];
-        if first != second && correlation.abs() > level {
-            pairs.push(Pair { first, second, correlation });
+    let mut correlations = Vec::new();
+    for first in 0..names.len() {
+        let below = covariance.col_as_slice(first).iter().zip(&scales).skip(first + 1);
+        correlations.clear();
+        correlations.extend(below.map(|(entry, scale)| entry * scale * scales[first]));
+        if stats::any_of(&correlations, |correlation| correlation.abs() > level) {
+            let all = (first + 1..).zip(&correlations).map(|(second, &correlation)| Pair {
+                first,
+                second,
+                correlation,
+            });
+            pairs.extend(all.filter(|pair| pair.correlation.abs() > level));
         }
     }
     pairs.sort_by(|a, b| b.correlation.abs().total_cmp(&a.correlation.abs()));

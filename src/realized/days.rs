@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::market::Panel;
 use crate::note::{Note, warning};
 use crate::numeric::lanes::vectorized;
-use crate::numeric::{MatRef, Matrix, Progress, memory, stats, symmetric};
+use crate::numeric::{Matrix, Progress, linalg, memory, stats, symmetric};
 use crate::setting::Setting;
 use crate::text::listed;
 
@@ -125,9 +125,7 @@ fn measure_day(day: &TradingDay, assets: usize, sampling: Sampling, packed: &mut
         let entries = &mut packed[symmetric::packed_index(assets, asset, asset)..];
         let values = &covariance.col_as_slice(asset)[asset..];
         for ((entry, &value), other_open) in entries.iter_mut().zip(values).zip(&opens[asset..]) {
-            if !other_open.is_nan() {
-                *entry = value;
-            }
+            *entry = if other_open.is_nan() { f64::NAN } else { value };
         }
         figures[asset] = AssetDay {
             open: opens[asset],
@@ -165,20 +163,25 @@ fn log_returns(prices: &Panel) -> Matrix {
     let before = prices.rows(0..steps);
     let after = prices.rows(1..steps + 1);
     let mut returns = vec![0.0; before.len()];
-    vectorized(
+    let has_large = vectorized(
         #[inline(always)]
         || {
+            let mut has_large = false;
             for ((earned, &before), &after) in returns.iter_mut().zip(before).zip(after) {
                 *earned = small_log_return(before, after);
+                has_large |= earned.abs() > SMALL_RETURN;
             }
+            has_large
         },
     );
-    for ((earned, before), after) in returns.iter_mut().zip(before).zip(after) {
-        if earned.abs() > SMALL_RETURN {
-            *earned = (after / before).ln();
+    if has_large {
+        for ((earned, before), after) in returns.iter_mut().zip(before).zip(after) {
+            if earned.abs() > SMALL_RETURN {
+                *earned = (after / before).ln();
+            }
         }
     }
-    MatRef::from_row_major_slice(&returns, steps, prices.width()).to_owned()
+    linalg::from_rows(&Vec::from_iter(returns.chunks_exact(prices.width())), prices.width())
 }
 
 /// ln(after / before) if that is at most [`SMALL_RETURN`], or zero if either is NaN.

@@ -7,6 +7,7 @@ use chrono::NaiveDate;
 use super::hours::Hours;
 use super::ticks::Point;
 use crate::market::Panel;
+use crate::numeric::lanes::vectorized;
 
 /// The prices at one second of the day.
 #[derive(Clone, Copy)]
@@ -63,6 +64,14 @@ impl TradingDay<'_> {
 
     /// Each asset's latest price, every `seconds`. Its first price stands for the samples before that.
     pub fn sample(&self, assets: usize, seconds: i64) -> Samples {
+        vectorized(
+            #[inline(always)]
+            || self.sample_in_vectors(assets, seconds),
+        )
+    }
+
+    #[inline(always)]
+    fn sample_in_vectors(&self, assets: usize, seconds: i64) -> Samples {
         let places = self.sample_places(seconds);
         let mut prices = Vec::with_capacity(places.len() * assets);
         let mut fresh = vec![0; assets];

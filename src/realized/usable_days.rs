@@ -1,7 +1,5 @@
 //! Splits ticks into trading days, finds the trading hours, and leaves out the days that cannot be measured.
 
-use std::collections::BTreeMap;
-
 use chrono::DateTime;
 
 use super::clock::{Clock, DAY};
@@ -55,15 +53,18 @@ pub fn usable_days<'a>(
 
 fn split_by_date<'a>(ticks: &'a Ticks, clock: &Clock) -> Vec<TradingDay<'a>> {
     let mut days: Vec<TradingDay> = Vec::new();
+    let mut next_midnight = i64::MIN;
     for (&time, point) in &ticks.points {
         let wall = clock.wall(time);
-        let Some(moment) = DateTime::from_timestamp(wall, 0) else { continue };
-        let date = moment.date_naive();
-        let quotes = Quotes { second: wall.rem_euclid(DAY), point };
-        match days.last_mut() {
-            // A clock that is set back across midnight does not reopen the day before.
-            Some(day) if day.date >= date => day.quotes.push(quotes),
-            Some(_) | None => days.push(TradingDay { date, quotes: vec![quotes] }),
+        let second = wall.rem_euclid(DAY);
+        // A clock that is set back across midnight does not reopen the day before.
+        if wall >= next_midnight {
+            let Some(moment) = DateTime::from_timestamp(wall, 0) else { continue };
+            days.push(TradingDay { date: moment.date_naive(), quotes: Vec::new() });
+            next_midnight = wall - second + DAY;
+        }
+        if let Some(day) = days.last_mut() {
+            day.quotes.push(Quotes { second, point });
         }
     }
     days
@@ -71,15 +72,12 @@ fn split_by_date<'a>(ticks: &'a Ticks, clock: &Clock) -> Vec<TradingDay<'a>> {
 
 /// The busy stretch of the day, with the prices of all days counted together.
 fn infer_hours(days: &[TradingDay]) -> Hours {
-    let mut counts_by_second: BTreeMap<i64, usize> = BTreeMap::new();
+    let mut counts_by_second = vec![0; DAY as usize];
     for quotes in days.iter().flat_map(|day| &day.quotes) {
-        *counts_by_second.entry(quotes.second).or_default() += quotes.point.quoted();
+        counts_by_second[quotes.second as usize] += quotes.point.quoted();
     }
-    let (seconds, counts): (Vec<i64>, Vec<usize>) = counts_by_second.into_iter().unzip();
-    let busy = &seconds[busy_stretch(&counts)];
-    let open = busy.first().copied().unwrap_or(0);
-    let close = busy.last().copied().unwrap_or(0);
-    Hours { open, close }
+    let busy = busy_stretch(&counts_by_second);
+    Hours { open: busy.start as i64, close: busy.end as i64 - 1 }
 }
 
 fn note_on_hours(hours: Hours, sampling: Sampling, prices_outside: usize) -> Note {

@@ -2,12 +2,13 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::numeric::linalg;
+use crate::numeric::linalg::{dot, paired_sum};
 
 /// Barndorff-Nielsen and Shephard's bipower variation: (π/2) · n/(n − 1) · Σ |rₜ₋₁| |rₜ|.
 pub fn bipower_variance(returns: &[f64]) -> f64 {
     let count = returns.len() as f64;
-    let sum: f64 = returns.windows(2).map(|pair| (pair[0] * pair[1]).abs()).sum();
+    let later = returns.get(1..).unwrap_or_default();
+    let sum = paired_sum(returns, later, |before, after| (before * after).abs());
     FRAC_PI_2 * count / (count - 1.0) * sum
 }
 
@@ -25,18 +26,18 @@ fn median_of(first: f64, second: f64, third: f64) -> f64 {
 
 /// The jump variation: the part of Σ rₜ² that bipower variation does not explain, and never below zero.
 pub fn jump(returns: &[f64]) -> f64 {
-    (linalg::dot(returns, returns) - bipower_variance(returns)).max(0.0)
+    (dot(returns, returns) - bipower_variance(returns)).max(0.0)
 }
 
 /// The realized quarticity (n/3) Σ rₜ⁴, which the variance of the error in Σ rₜ² is proportional to.
 pub fn quarticity(returns: &[f64]) -> f64 {
-    returns.len() as f64 / 3.0 * returns.iter().map(|value| value.powi(4)).sum::<f64>()
+    returns.len() as f64 / 3.0 * paired_sum(returns, returns, |value, _| value.powi(4))
 }
 
 /// The share of Σ rₜ² that comes from falls: the negative semivariance over the variance. A half on a flat day.
 pub fn downside_share(returns: &[f64]) -> f64 {
-    let total = linalg::dot(returns, returns);
-    let downside: f64 = returns.iter().map(|value| value.min(0.0).powi(2)).sum();
+    let total = dot(returns, returns);
+    let downside = paired_sum(returns, returns, |value, _| if value < 0.0 { value * value } else { 0.0 });
     if total > 0.0 { downside / total } else { 0.5 }
 }
 

@@ -21,7 +21,7 @@ use crate::files::tables::dating::Dating;
 use crate::files::tables::marks::Evidence;
 use crate::files::tables::outline::usual_width;
 use crate::note::Note;
-use crate::numeric::{Matrix, symmetric};
+use crate::numeric::{Matrix, stats, symmetric};
 use crate::text::{counted, excerpt};
 
 /// Two entries that mirror each other may differ by this much of a correlation, as rounding makes them.
@@ -55,8 +55,7 @@ pub fn read_matrix(path: &Path, hints: &Hints) -> Result<NamedMatrix> {
 
 fn plan(sheet: &mut Sheet, hints: &Hints) -> Result<Option<Plan>> {
     let sample = sheet.sample()?;
-    let numeric: Vec<Row> = sample.iter().filter(|row| row.has_numbers()).map(Row::borrowed).collect();
-    let width = usual_width(&numeric);
+    let width = usual_width(sample.iter().filter(|row| row.has_numbers()));
     // R leaves out the heading of its row names, so the headings may be one short.
     let is_heading = |row: &Row| row.width() > 1 && row.width() + 1 >= width;
     let Some(mut top) = sample.iter().position(is_heading) else { return Ok(None) };
@@ -117,17 +116,15 @@ impl Filling<'_> {
             let Some(&place) = self.places.get(name).or_else(|| self.places.get(&label_key(name))) else {
                 continue;
             };
-            let line = self.plan.storage.row_name(chunk.lines[k]);
+            let line = || self.plan.storage.row_name(chunk.lines[k]);
             if std::mem::replace(&mut self.is_filled[place], true) {
-                refuse!("{line}: the asset {} comes twice; keep one row for each", excerpt(name));
+                refuse!("{}: the asset {} comes twice; keep one row for each", line(), excerpt(name));
             }
-            if values.iter().any(|value| value.is_nan()) {
-                refuse!("{line} does not hold {} numbers; correct it", self.assets.len());
+            if stats::any_of(values, f64::is_nan) {
+                refuse!("{} does not hold {} numbers; correct it", line(), self.assets.len());
             }
             // A row is stored as a column, which lies in one piece; the matrix is symmetric.
-            for (entry, value) in self.matrix.col_mut(place).iter_mut().zip(values) {
-                *entry = *value;
-            }
+            self.matrix.col_as_slice_mut(place).copy_from_slice(values);
         }
         Ok(())
     }
@@ -149,11 +146,7 @@ impl Filling<'_> {
             self.matrix /= 100.0;
         }
         let matrix = self.matrix;
-        let scales: Vec<f64> = (0..size).map(|i| matrix[(i, i)].abs().sqrt()).collect();
-        let differ = |&(i, j): &(usize, usize)| {
-            (matrix[(i, j)] - matrix[(j, i)]).abs() > ASYMMETRY * scales[i] * scales[j]
-        };
-        if let Some((i, j)) = symmetric::pairs(size).find(differ) {
+        if let Some((i, j)) = symmetric::asymmetric_pair(&matrix, ASYMMETRY) {
             refuse!(
                 "it is not symmetric: {} with {} is {} one way and {} the other; correct it",
                 self.assets[i],

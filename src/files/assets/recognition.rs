@@ -52,12 +52,14 @@ pub fn lists_positions(sheet: &mut Sheet) -> Result<bool> {
 /// Whether the first rows of a sheet put assets in groups: two columns are of words, one of which
 /// never repeats, and nothing is dated.
 fn lists_styles(sheet: &mut Sheet) -> Result<bool> {
-    let sample = sheet.sample()?;
-    let [headings, rows @ ..] = &sample[..] else { return Ok(false) };
+    const SEARCHED_ROWS: usize = 3;
     let is_date = |cell: &Cell| cell.is_written_date() || cell.numeric_date().is_some();
-    if headings.has_numbers() || sample.iter().take(3).any(|row| row.cells.iter().any(is_date)) {
+    let top = sheet.first_rows(|rows, _| rows >= SEARCHED_ROWS)?;
+    if top.first().is_some_and(Row::has_numbers) || top.iter().any(|row| row.cells.iter().any(is_date)) {
         return Ok(false);
     }
+    let sample = sheet.sample()?;
+    let [headings, rows @ ..] = &sample[..] else { return Ok(false) };
     let is_of_words =
         |&place: &usize| 2 * rows.iter().filter(|row| row.cell(place).is_words()).count() > rows.len();
     let is_distinct = |&place: &usize| {

@@ -125,7 +125,10 @@ pub fn roles(heading: &str) -> Vec<Ranked> {
     for spelling in spellings(heading) {
         let mut found = Vec::new();
         for (role, list) in HEADINGS {
-            if let Some(rank) = list.split_ascii_whitespace().position(|known| known == spelling) {
+            // Most headings of a wide table are in no list, which a plain search tells quickest.
+            if list.contains(&spelling)
+                && let Some(rank) = list.split_ascii_whitespace().position(|known| known == spelling)
+            {
                 // "Market value %" is a weight.
                 let role = if role == Role::Value && heading.contains('%') { Role::Weight } else { role };
                 found.push(Ranked { role, rank });

@@ -145,7 +145,7 @@ impl<'a> Cell<'a> {
 
     /// Whether it holds something other than a number or a mark for a missing one.
     pub fn is_words(&self) -> bool {
-        !self.is_missing() && !self.is_number()
+        self.number(Decimal::Point) == Reading::Unreadable && self.number(Decimal::Comma).value().is_none()
     }
 
     /// Whether it is the error of a spreadsheet or a data vendor, such as #N/A.

@@ -16,6 +16,7 @@ use polars_parquet_format::{
 };
 
 use crate::market::Period;
+use crate::numeric::stats;
 use crate::table::{Column, Table, Values};
 
 /// What a file starts and ends with.
@@ -82,44 +83,48 @@ fn schema(table: &Table) -> Result<Vec<SchemaElement>> {
     Ok(std::iter::once(root).chain(table.columns.iter().map(element)).collect())
 }
 
-/// The start of a page, which says of each cell whether it has a value: the length of what follows, and one run
-/// of packed bits under a header that counts its bytes, seven bits at a time.
-fn definition_levels<T>(cells: &[T], has_value: impl Fn(&T) -> bool) -> Vec<u8> {
-    let mut run = Vec::new();
-    let mut header = 2 * cells.len().div_ceil(8) + 1;
+/// Begins a page with a bit for each cell that says whether it has a value: the length of what follows, and one run
+/// of packed bits under a header that counts its bytes, seven bits at a time. Returns where the bits are, all set.
+fn begin_page(cells: usize, page: &mut Vec<u8>) -> usize {
+    page.clear();
+    page.extend([0; size_of::<u32>()]);
+    let mut header = 2 * cells.div_ceil(8) + 1;
     while header >= 0x80 {
-        run.push(header as u8 | 0x80);
+        page.push(header as u8 | 0x80);
         header >>= 7;
     }
-    run.push(header as u8);
-    let packed = |eight: &[T]| eight.iter().rev().fold(0, |bits, cell| bits << 1 | u8::from(has_value(cell)));
-    run.extend(cells.chunks(8).map(packed));
-    [&(run.len() as u32).to_le_bytes()[..], &run].concat()
+    page.push(header as u8);
+    let bits = page.len();
+    page.resize(bits + cells.div_ceil(8), u8::MAX);
+    let length = (page.len() - size_of::<u32>()) as u32;
+    page[..size_of::<u32>()].copy_from_slice(&length.to_le_bytes());
+    bits
 }
 
-/// The bytes of a page.
-fn encoded(values: &Values) -> Vec<u8> {
-    match values {
+/// Makes `page` the bytes of a column's page.
+fn encode(column: &Column, page: &mut Vec<u8>) {
+    let bits = begin_page(column.len(), page);
+    match &column.values {
         Values::Text(texts) | Values::Aligned(texts) => {
-            let mut bytes = definition_levels(texts, |_| true);
             for text in texts {
-                bytes.extend((text.len() as u32).to_le_bytes());
-                bytes.extend(text.as_bytes());
+                page.extend((text.len() as u32).to_le_bytes());
+                page.extend(text.as_bytes());
             }
-            bytes
+        }
+        Values::Numbers(numbers, _) if !stats::any_of(numbers, |number| !number.is_finite()) => {
+            page.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
         }
         Values::Numbers(numbers, _) => {
-            let mut bytes = definition_levels(numbers, |number| number.is_finite());
-            bytes.reserve(size_of_val(&numbers[..]));
-            for run in numbers.split(|number| !number.is_finite()) {
-                bytes.extend(run.iter().flat_map(|number| number.to_le_bytes()));
+            for (row, number) in numbers.iter().enumerate() {
+                if number.is_finite() {
+                    page.extend(number.to_le_bytes());
+                } else {
+                    page[bits + row / 8] &= !(1 << (row % 8));
+                }
             }
-            bytes
         }
         Values::Periods(periods) => {
-            let mut bytes = definition_levels(periods, |_| true);
-            bytes.extend(periods.iter().flat_map(|period| period_number(period).to_le_bytes()));
-            bytes
+            page.extend(periods.iter().flat_map(|period| period_number(period).to_le_bytes()));
         }
     }
 }
@@ -202,8 +207,9 @@ impl Parquet {
         }
         let length_before = self.length;
         let mut columns = Vec::with_capacity(table.columns.len());
+        let mut page = Vec::new();
         for column in table.columns {
-            let page = encoded(&column.values);
+            encode(&column, &mut page);
             let header = page_header(height, page.len())?;
             out.write_all(&header)?;
             out.write_all(&page)?;

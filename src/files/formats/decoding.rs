@@ -15,7 +15,10 @@ use crate::note::{Note, assumption, warning};
 use crate::setting::Setting;
 
 /// A piece of about this size stays in the processor's cache while it is parsed.
-const PIECE_BYTES: usize = 1 << 19;
+const PIECE_BYTES: usize = 1 << 18;
+/// A piece's first line is parsed with more care than the rest, so long lines make larger pieces, up to a point.
+const FEWEST_LINES: usize = 32;
+const MOST_PIECE_BYTES: usize = 1 << 21;
 
 /// Some whole records.
 pub struct Piece {
@@ -132,8 +135,10 @@ impl<'a> Pieces<'a> {
 
     fn read_more(&mut self) -> Result<()> {
         let held_before = self.held.len();
+        let line_bytes = (self.bytes_read as usize).checked_div(self.lines_read).unwrap_or(0);
+        let piece_bytes = FEWEST_LINES.saturating_mul(line_bytes).clamp(PIECE_BYTES, MOST_PIECE_BYTES);
         // Doubling keeps the search for the end of a very long line from taking quadratic time.
-        let wanted = PIECE_BYTES.max(held_before);
+        let wanted = piece_bytes.max(held_before);
         self.held.reserve(wanted);
         let count =
             self.stream.by_ref().take(wanted as u64).read_to_end(&mut self.held).map_err(read_failure)?;

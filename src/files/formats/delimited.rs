@@ -93,8 +93,16 @@ impl Batch for Text {
 }
 
 fn first_cells(record: &str, separator: u8) -> Vec<Cell<'_>> {
-    let mut cells = Vec::new();
-    records::split(&record[..record.floor_char_boundary(SCORED_BYTES)], separator, &mut cells);
+    let mut start = &record[..record.floor_char_boundary(SCORED_BYTES)];
+    // Without quotes or runs of blanks, each separator ends a cell.
+    if separator != BLANKS
+        && let Some(end) = memchr::memchr_iter(separator, start.as_bytes()).nth(SCORED_CELLS - 1)
+        && !start[..end].contains('"')
+    {
+        start = &start[..end];
+    }
+    let mut cells = Vec::with_capacity(SCORED_CELLS);
+    records::split(start, separator, &mut cells);
     cells.truncate(SCORED_CELLS);
     cells
 }

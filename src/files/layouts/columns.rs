@@ -99,8 +99,12 @@ impl Columns {
     /// Whether a column is of words rather than of numbers.
     pub fn is_words(&self, place: usize) -> bool {
         // A formula without a value stands for a number.
-        let words = self.cells(place).filter(|cell| cell.is_words() && !cell.is_error()).count();
-        words > 0 && (2 * words >= self.rows.len() || !self.has_numbers(place))
+        let is_word = |cell: &Cell| cell.is_words() && !cell.is_error();
+        if !self.has_numbers(place) {
+            return self.cells(place).any(is_word);
+        }
+        let mut others = self.rows.iter().filter(|row| !is_word(row.cell(place)));
+        others.nth(self.rows.len() / 2).is_none()
     }
 
     /// Whether some cell of a column is as the one above it.

@@ -257,7 +257,7 @@ fn are_decimal(ledger: &Ledger) -> bool {
 fn clear_codes(ledger: &mut Ledger, codes: &[f64]) -> usize {
     let (_, highest) = stats::extent(codes.iter().copied());
     let mut count = 0;
-    for series in ledger.all_series_mut() {
+    for series in ledger.all_series_mut().filter(|series| stats::any_of(series, |value| value <= highest)) {
         for value in series.iter_mut().filter(|value| **value <= highest && codes.contains(value)) {
             *value = f64::NAN;
             count += 1;

@@ -14,7 +14,7 @@ use crate::files::layouts::layout::{Block, Field};
 use crate::files::series::chunk::Chunk;
 use crate::files::size_limits;
 use crate::note::{Note, assumption, information, warning};
-use crate::numeric::Progress;
+use crate::numeric::{Progress, stats};
 use crate::realized::clock::{Clock, DAY};
 use crate::realized::days::{Days, measure_days};
 use crate::realized::sampling::Sampling;
@@ -86,13 +86,16 @@ impl Intraday {
         let owners = self.assets.owners(block, chunk)?;
         size_limits::check_assets(self.assets.len())?;
         let are_rows_whole = match &owners {
-            Owners::ByColumn(assets) => columns.iter().map(|&k| assets[k]).eq(0..self.assets.len()),
+            Owners::ByColumn(assets) => {
+                columns.len() == assets.len() && assets.iter().copied().eq(0..self.assets.len())
+            }
             Owners::ByRow(_) => false,
         };
+        let is_suspect = stats::any_of(&chunk.values, |value| value <= 0.0);
         let mut instant = 0;
         for (row, (stamp, values)) in chunk.stamps.iter().zip(chunk.rows()).enumerate() {
             let place = || storage.row_name(chunk.lines[row]);
-            if let Some(&k) = columns.iter().find(|&&k| values[k] <= 0.0) {
+            if is_suspect && let Some(&k) = columns.iter().find(|&&k| values[k] <= 0.0) {
                 refuse!(
                     "{}: {} has a price of {} on {}; intraday data must be positive prices, \
                      so correct it or leave the cell empty",
@@ -107,7 +110,7 @@ impl Intraday {
                 instant = self.instant(stamp).map_err(|error| error.at(place()))?;
             }
             if are_rows_whole {
-                self.ticks.record_all(instant, columns.iter().map(|&k| values[k]).collect())?;
+                self.ticks.record_all(instant, values.to_vec())?;
             } else {
                 let prices = columns.iter().map(|&k| (owners.of(row, k), values[k]));
                 self.ticks.record(instant, prices, self.assets.len())?;
@@ -168,6 +171,9 @@ impl Intraday {
         let clock = self.clock(timezone, notes);
         let mut days = measure_days(&self.ticks, &clock, &self.assets.names, self.sampling, progress)?;
         notes.append(&mut days.notes);
+        // Freeing the many points takes a while, and another core is idle.
+        let ticks = self.ticks;
+        rayon::spawn(|| drop(ticks));
         if self.has_opens {
             notes.push(information!(
                 "bars are read by their closes, so the move within each day's first bar counts with the night"

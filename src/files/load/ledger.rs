@@ -1,15 +1,18 @@
 //! Collects values by asset, field and period, from rows in any order and any number of files.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+
+use rayon::prelude::*;
 
 use super::names::{Names, Owners};
 use crate::error::{Result, refuse};
 use crate::files::formats::sheet::Storage;
-use crate::files::layouts::layout::{Block, Field};
+use crate::files::layouts::layout::{Block, Column, Field};
 use crate::files::series::chunk::{Chunk, Notations};
 use crate::files::size_limits;
 use crate::market::{Panel, Period};
-use crate::numeric::memory;
+use crate::numeric::{memory, transposition};
 use crate::setting::Setting;
 
 /// The copies of a table's values that are held at once on the way to a market.
@@ -99,6 +102,29 @@ impl Ledger {
         self.first_line_out_of_order = self.first_line_out_of_order.or(turn.map(|k| chunk.lines[k]));
     }
 
+    /// The series of a block's columns, if the `rows` carry each of them on. That is usual in a wide table, and
+    /// nothing can then clash.
+    fn extensible_series(
+        &mut self,
+        block: &Block,
+        owners: &Owners,
+        rows: &[usize],
+    ) -> Option<Vec<&mut Vec<f64>>> {
+        let Owners::ByColumn(assets) = owners else { return None };
+        let first = *rows.first()?;
+        if !rows.iter().copied().eq(first..first + rows.len()) {
+            return None;
+        }
+        let lowest = *assets.iter().min()?;
+        let highest = *assets.iter().max()?;
+        let mut unclaimed: Vec<_> =
+            self.series[lowest..=highest].iter_mut().map(|fields| fields.each_mut().map(Some)).collect();
+        let claim = |(&asset, column): (&usize, &Column)| {
+            unclaimed[asset - lowest][column.field as usize].take().filter(|series| series.len() == first)
+        };
+        assets.iter().zip(&block.columns).map(claim).collect()
+    }
+
     /// Takes in a chunk, whose rows are of these `periods`. Returns their rows in the ledger.
     pub fn take(
         &mut self,
@@ -112,17 +138,17 @@ impl Ledger {
         self.grow()?;
         self.notations.add(chunk.notations);
         self.notations.check(storage)?;
-        let are_consecutive = rows.windows(2).all(|pair| pair[0] + 1 == pair[1]);
+        if let Some(series) = self.extensible_series(block, &owners, &rows) {
+            let mut new_parts = Vec::new();
+            for series in series {
+                series.resize(rows[0] + rows.len(), f64::NAN);
+                new_parts.push(&mut series[rows[0]..]);
+            }
+            transposition::fill(&Vec::from_iter(chunk.rows()), 0, &mut new_parts);
+            return Ok(rows);
+        }
         for (k, column) in block.columns.iter().enumerate() {
             let values = chunk.values[k..].iter().step_by(block.columns.len());
-            // New rows of a wide table, the usual case, can clash with nothing.
-            if let Owners::ByColumn(assets) = &owners {
-                let series = &mut self.series[assets[k]][column.field as usize];
-                if are_consecutive && series.len() == rows[0] {
-                    series.extend(values);
-                    continue;
-                }
-            }
             for (t, &value) in values.enumerate() {
                 let stored = self.set(owners.of(t, k), column.field, rows[t], value);
                 stored.map_err(|error| error.at(storage.row_name(chunk.lines[t])))?;
@@ -185,14 +211,23 @@ impl Ledger {
     }
 
     /// One field of the given assets on the given calendar, unless none of them has it.
-    pub fn panel(&self, field: Field, assets: &[usize], periods: &[Period]) -> Option<Panel> {
+    pub fn panel<'a>(&'a self, field: Field, assets: &[usize], periods: &[Period]) -> Option<Panel> {
         let series: Vec<&[f64]> = assets.iter().map(|&asset| self.series(asset, field)).collect();
         if series.iter().all(|values| values.is_empty()) {
             return None;
         }
         let row_of = |period: &Period| self.row_of_period.get(period).copied().unwrap_or(usize::MAX);
-        let rows: Vec<usize> = periods.iter().map(row_of).collect();
-        let value = |row: usize, column: usize| series[column].get(rows[row]).copied().unwrap_or(f64::NAN);
-        Some(Panel::from_columns(periods.len(), assets.len(), value))
+        let rows: Option<Vec<usize>> =
+            (periods != self.periods).then(|| periods.iter().map(row_of).collect());
+        let on_calendar = |values: &'a [f64]| {
+            let value = |row: usize| values.get(row).copied().unwrap_or(f64::NAN);
+            match &rows {
+                None if values.len() == periods.len() => Cow::Borrowed(values),
+                None => (0..periods.len()).map(value).collect(),
+                Some(rows) => rows.iter().copied().map(value).collect(),
+            }
+        };
+        let columns: Vec<Cow<[f64]>> = series.into_par_iter().map(on_calendar).collect();
+        Some(Panel::from_columns(periods.len(), &columns))
     }
 }

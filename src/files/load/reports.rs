@@ -111,32 +111,20 @@ impl AssetReport {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Moments {
-    count: f64,
-    sum: f64,
-    squares: f64,
-}
-
 /// Each asset's variance per period, over all its own history: of its returns, or else its mean realized one.
 pub fn own_variances(market: &Market) -> Vec<f64> {
-    let mut moments = vec![Moments::default(); market.assets.len()];
-    if let Some(panel) = market.returns.as_ref().or(market.variances.as_ref()) {
-        for row in 0..panel.height() {
-            for (own, value) in moments.iter_mut().zip(panel.row(row)) {
-                if !value.is_nan() {
-                    own.count += 1.0;
-                    own.sum += value;
-                    own.squares += value * value;
-                }
-            }
-        }
-    }
-    let variance = |&Moments { count, sum, squares }: &Moments| match market.returns {
-        Some(_) => (squares - sum * sum / count).max(0.0) / (count - 1.0),
-        None => sum / count,
+    let Some(panel) = market.returns.as_ref().or(market.variances.as_ref()) else {
+        return vec![f64::NAN; market.assets.len()];
     };
-    moments.iter().map(variance).collect()
+    let [counts, sums, squares] = panel.fold_columns(|[count, sum, squares], value| {
+        let known = if value.is_nan() { 0.0 } else { value };
+        [count + f64::from(!value.is_nan()), sum + known, squares + known * known]
+    });
+    let variance = |k: usize| match market.returns {
+        Some(_) => (squares[k] - sums[k] * sums[k] / counts[k]).max(0.0) / (counts[k] - 1.0),
+        None => sums[k] / counts[k],
+    };
+    (0..market.assets.len()).map(variance).collect()
 }
 
 /// Names the `periods` that the calendar leaves out, and the `gappy` assets that lack them. `effect` ends the

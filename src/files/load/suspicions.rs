@@ -82,14 +82,10 @@ impl Findings {
 
 /// For each asset, whether it has a leap or a long rest. Few have, and one pass along the rows tells which.
 fn suspects(returns: &Panel) -> Vec<bool> {
-    let mut rests = vec![0.0_f64; returns.width()];
-    let mut counts = vec![0.0; returns.width()];
-    for row in 0..returns.height() {
-        for ((rest, count), earned) in rests.iter_mut().zip(&mut counts).zip(returns.row(row)) {
-            *rest = if *earned == 0.0 { *rest + 1.0 } else { 0.0 };
-            *count += f64::from((*rest >= STALE_PERIODS as f64) | (earned.abs() > LEAST_LEAP));
-        }
-    }
+    let [_, counts] = returns.fold_columns(|[rest, count], earned| {
+        let rest = if earned == 0.0 { rest + 1.0 } else { 0.0 };
+        [rest, count + f64::from((rest >= STALE_PERIODS as f64) | (earned.abs() > LEAST_LEAP))]
+    });
     counts.iter().map(|&count| count > 0.0).collect()
 }
 
@@ -200,10 +196,14 @@ pub fn changed_spacing(periods: &[Period]) -> Option<Note> {
     const STRETCH: usize = 21;
     const SAME_SPACING: Range<f64> = 0.3..3.0;
     let latest = calendar::usual_step(periods.windows(STRETCH).next_back()?)?;
-    let differs = |stretch: &&[Period]| {
-        calendar::usual_step(stretch).is_some_and(|step| !SAME_SPACING.contains(&(step / latest)))
+    let is_odd = |step: f64| !SAME_SPACING.contains(&(step / latest));
+    let steps = Vec::from_iter(calendar::steps(periods));
+    // A median is odd only if half of the steps are, which is quicker to count.
+    let differs = |stretch: &[f64]| {
+        2 * stretch.iter().filter(|&&step| is_odd(step)).count() >= stretch.len()
+            && is_odd(stats::median(stretch.iter().copied()))
     };
-    let resumption = periods.windows(STRETCH).rfind(differs)?[STRETCH - 1];
+    let resumption = periods[steps.windows(STRETCH - 1).rposition(differs)? + STRETCH - 1];
     Some(warning!(
         "the dates change their spacing before {resumption}, as from weekly to daily, so yearly figures are wrong \
          for both parts; {} keeps to the later one",

@@ -16,14 +16,9 @@ pub fn slow_movers(market: &Market) -> Vec<Option<Frequency>> {
     };
     /// With fewer periods at rest, or fewer than half as many as moves, an asset is not worth a closer look.
     const FEWEST_RESTS: f64 = 12.0;
-    let mut rests = vec![0.0; market.assets.len()];
-    let mut moves = rests.clone();
-    for row in 0..returns.height() {
-        for ((rests, moves), &earned) in rests.iter_mut().zip(&mut moves).zip(returns.row(row)) {
-            *rests += f64::from(earned == 0.0);
-            *moves += f64::from(earned.abs() > 0.0);
-        }
-    }
+    let [rests, moves] = returns.fold_columns(|[rests, moves], earned| {
+        [rests + f64::from(earned == 0.0), moves + f64::from(earned.abs() > 0.0)]
+    });
     let pace = |asset: usize| {
         let rests_often = rests[asset] >= FEWEST_RESTS.max(0.5 * moves[asset]);
         if rests_often { pace(&market.periods, returns, asset, step) } else { None }

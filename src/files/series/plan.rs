@@ -22,7 +22,7 @@ use crate::text::counted;
 const HEAD_CELLS: usize = 12_000;
 const HEAD_ROWS: std::ops::RangeInclusive<usize> = 6..=400;
 /// How many batches are held back in the hope that a later date shows whether days or months come first.
-const MOST_HELD_BATCHES: usize = 500;
+const MOST_HELD_BATCHES: usize = 1_000;
 
 /// How one table of a sheet is read.
 pub struct Plan {

@@ -109,8 +109,8 @@ pub fn find_tables(rows: Vec<Row<'static>>, rule: &impl RowRule) -> Result<Vec<H
 }
 
 /// The most common width of some rows; the larger of two as common.
-pub fn usual_width(rows: &[Row]) -> usize {
-    let mut widths: Vec<usize> = rows.iter().map(Row::width).collect();
+pub fn usual_width<'a>(rows: impl IntoIterator<Item = &'a Row<'a>>) -> usize {
+    let mut widths: Vec<usize> = rows.into_iter().map(Row::width).collect();
     widths.sort_unstable();
     widths.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }

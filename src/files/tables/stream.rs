@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::files::formats::sheet::{Batch, Sheet};
 
 /// How many batches each thread may have waiting. More would only take memory.
-const BATCHES_A_THREAD: usize = 3;
+const BATCHES_A_THREAD: usize = 2;
 
 /// A caller that is itself one of the pool's threads must work while it waits, or all of them could be waiting.
 fn awaited<T>(receiver: &Receiver<T>) -> Result<T> {

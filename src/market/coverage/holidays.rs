@@ -31,8 +31,8 @@ pub fn common_calendar(observed: &[&[bool]], missing: Missing) -> Calendar {
         let missed = gaps.iter().filter(|&&row| is_trading[row]).count();
         let is_too_thin = match missing {
             Missing::Auto => {
-                missed as f64 > THIN_SHARE * (missed + count_true(seen)) as f64
-                    || (missed > 0 && is_sparse(seen))
+                missed > 0
+                    && (missed as f64 > THIN_SHARE * (missed + count_true(seen)) as f64 || is_sparse(seen))
             }
             Missing::Drop => missed > 0,
             Missing::Shorten => false,
@@ -52,7 +52,7 @@ pub fn common_calendar(observed: &[&[bool]], missing: Missing) -> Calendar {
 /// The rows of one asset's gaps that are no longer than a holiday and have data on both sides.
 fn short_gaps(seen: &[bool]) -> Vec<usize> {
     let mut rows = Vec::new();
-    if count_true(seen) == seen.len() {
+    if is_whole(seen) {
         return rows;
     }
     let mut start = 0;
@@ -70,9 +70,10 @@ fn short_gaps(seen: &[bool]) -> Vec<usize> {
 /// For each row, whether more assets have data than are in a short gap.
 fn trading_rows(observed: &[&[bool]], gaps: &[Vec<usize>]) -> Vec<bool> {
     let rows = observed.first().map_or(0, |seen| seen.len());
-    let mut present = vec![0_usize; rows];
-    for seen in observed {
-        for (count, &is_seen) in present.iter_mut().zip(*seen) {
+    let (whole, partial): (Vec<&[bool]>, Vec<&[bool]>) = observed.iter().partition(|seen| is_whole(seen));
+    let mut present = vec![whole.len(); rows];
+    for seen in partial {
+        for (count, &is_seen) in present.iter_mut().zip(seen) {
             *count += usize::from(is_seen);
         }
     }
@@ -88,6 +89,11 @@ fn trading_rows(observed: &[&[bool]], gaps: &[Vec<usize>]) -> Vec<bool> {
 fn is_sparse(seen: &[bool]) -> bool {
     let alone = seen.chunk_by(|a, b| a == b).filter(|run| *run == [true]).count();
     2 * alone > count_true(seen)
+}
+
+/// Having no early exit, this runs in vector instructions.
+fn is_whole(seen: &[bool]) -> bool {
+    seen.iter().fold(true, |all, &flag| all & flag)
 }
 
 fn count_true(flags: &[bool]) -> usize {

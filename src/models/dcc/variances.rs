@@ -92,7 +92,7 @@ impl Variances {
         let cells = self.cells.par_iter().enumerate();
         let columns: Vec<Vec<f64>> =
             cells.map(|(place, cell)| cell.fit.shocks(series.col_as_slice(place))).collect();
-        Panel::from_fn(series.nrows(), columns.len(), |t, cell| columns[cell][t])
+        Panel::from_columns(series.nrows(), &columns)
     }
 
     /// Takes in the last period of `series`, and gives back its standardised residuals.

@@ -44,7 +44,11 @@ pub fn assets(dataset: &Dataset) -> Table {
 
 /// A panel with its dates, and a column for each name.
 pub fn series(market: &Market, names: &[String], panel: &Panel) -> Table {
-    Table::dated(&market.periods).grid(names, Format::Significant, |row, column| panel.row(row)[column])
+    let mut table = Table::dated(&market.periods);
+    for (name, column) in names.iter().zip(panel.to_columns()) {
+        table = table.numbers(name, Format::Significant, column);
+    }
+    table
 }
 
 /// The realized variances, which data of closes alone lacks.

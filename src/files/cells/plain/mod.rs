@@ -3,11 +3,14 @@
 //! They are read straight from the bytes, many at a time. The separators are found first, so that no number waits
 //! for the one before it. The values are those of [`super::number::parse`].
 
-/// With a point, a field of this many bytes has 15 digits. As a whole number they are exact as a float, and so is
-/// their quotient by a power of ten once rounded.
-const SHORT: usize = 16;
-/// Separators are looked for in this many bytes at a time, one to a bit.
-const BLOCK: usize = 64;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod scanner;
+mod words;
+
+use scanner::{BLOCK, SHORT, Scanner};
+use words::Words;
+
 const POWERS_OF_TEN: [f64; SHORT] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -21,76 +24,35 @@ fn padded<const LENGTH: usize>(text: &[u8]) -> [u8; LENGTH] {
     })
 }
 
-/// A bit for each byte that is the `separator`.
-#[inline(always)]
-fn separators(block: [u8; BLOCK], separator: u8) -> u64 {
-    /// Its product with eight bytes that are each 0 or 1 has them as the bits of its top byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let flags = block.map(|byte| u8::from(byte == separator));
-    let mut bits = 0;
-    for (place, &word) in flags.as_chunks().0.iter().enumerate() {
-        bits |= (u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56) << (8 * place);
-    }
-    bits
-}
-
-/// The number that eight digits make, each in a byte and the first in the lowest.
-#[inline(always)]
-fn joined(digits: u64) -> u64 {
-    const EVERY_FOURTH_BYTE: u64 = 0x0000_00ff_0000_00ff;
-    // The digits are joined into pairs, and the four pairs by two products.
-    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8);
-    let odd = (pairs & EVERY_FOURTH_BYTE).wrapping_mul(100 + (1_000_000 << 32));
-    let even = ((pairs >> 16) & EVERY_FOURTH_BYTE).wrapping_mul(1 + (10_000 << 32));
-    odd.wrapping_add(even) >> 32
-}
-
-/// The value of the first `length` bytes, if they are a few digits with at most one point.
-#[inline(always)]
-fn short_decimal(text: &[u8], length: usize) -> Option<f64> {
-    const EACH_BYTE: u128 = u128::MAX / 255;
-    if !(1..=SHORT).contains(&length) {
-        return None;
-    }
-    // A digit's byte becomes its value, and zeros are shifted in before the field.
-    let values = u128::from_le_bytes(padded(text)) ^ (EACH_BYTE * u128::from(b'0'));
-    let mut digits = values << (8 * (SHORT - length));
-    // Any other byte gets its top bit set, by itself or by adding 118.
-    let others = (digits | digits.wrapping_add(EACH_BYTE * 118)) & (EACH_BYTE * 0x80);
-    let mut decimals = 0;
-    if others != 0 {
-        decimals = SHORT - 1 - others.trailing_zeros() as usize / 8;
-        if others & (others - 1) != 0 || length == 1 || text[length - 1 - decimals] != b'.' {
-            return None;
-        }
-        // The digits before the point move up over it.
-        let before = digits & ((others >> 7) - 1);
-        digits = (digits & !((others << 1).wrapping_sub(1))) | (before << 8);
-    }
-    let mantissa = 100_000_000 * joined(digits as u64) + joined((digits >> 64) as u64);
-    Some(mantissa as i64 as f64 / POWERS_OF_TEN[decimals])
-}
-
 /// The number in the first `length` bytes; NaN if there are none.
 #[inline(always)]
-fn field(text: &[u8], length: usize) -> Option<f64> {
+fn field(scanner: impl Scanner, text: &[u8], length: usize) -> Option<f64> {
     if length == 0 {
         return Some(f64::NAN);
     }
     // The sign is set without a branch, as no processor foresees those of returns.
     let sign = usize::from(text[0] == b'-');
-    match short_decimal(&text[sign..], length - sign) {
-        Some(size) => Some(f64::from_bits(size.to_bits() | (sign as u64) << 63)),
-        None => fast_float2::parse(&text[..length]).ok().filter(|value: &f64| value.is_finite()),
+    if (1..=SHORT).contains(&(length - sign))
+        && let Some(digits) = scanner.digits(padded(&text[sign..]), length - sign)
+    {
+        let divisor = f64::from_bits(POWERS_OF_TEN[digits.decimals].to_bits() | (sign as u64) << 63);
+        return Some(digits.whole.cast_signed() as f64 / divisor);
     }
+    long_field(&text[..length])
 }
 
-/// Adds the numbers of a text to `values`, with NaN for an empty field. False at a field that is anything else.
-pub fn read(text: &[u8], separator: u8, values: &mut Vec<f64>) -> bool {
+/// A number with many digits or an exponent.
+#[inline(never)]
+fn long_field(text: &[u8]) -> Option<f64> {
+    fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite())
+}
+
+#[inline(always)]
+fn scan(scanner: impl Scanner, text: &[u8], separator: u8, values: &mut Vec<f64>) -> bool {
     let mut start = 0;
     for block in (0..=text.len()).step_by(BLOCK) {
         let rest = &text[block..];
-        let mut ends = separators(padded(rest), separator);
+        let mut ends = scanner.separators(padded(rest), separator);
         if rest.len() < BLOCK {
             // The end of the text ends the last field.
             let last = 1 << rest.len();
@@ -98,13 +60,26 @@ pub fn read(text: &[u8], separator: u8, values: &mut Vec<f64>) -> bool {
         }
         while ends != 0 {
             let end = block + ends.trailing_zeros() as usize;
-            let Some(value) = field(&text[start..], end - start) else { return false };
+            let Some(value) = field(scanner, &text[start..], end - start) else { return false };
             values.push(value);
             start = end + 1;
             ends &= ends - 1;
         }
     }
     true
+}
+
+/// Adds the numbers of a text to `values`, with NaN for an empty field. False at a field that is anything else.
+pub fn read(text: &[u8], separator: u8, values: &mut Vec<f64>) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        return avx2::within(
+            simd,
+            #[inline(always)]
+            || scan(simd, text, separator, values),
+        );
+    }
+    scan(Words, text, separator, values)
 }
 
 #[cfg(test)]
@@ -114,9 +89,16 @@ mod tests {
     use super::*;
     use crate::simulate::testing::seeded;
 
+    /// The values' bits, which must be the same with this processor's scanner and with whole words.
     fn bits(text: &str) -> Option<Vec<u64>> {
-        let mut values = Vec::new();
-        read(text.as_bytes(), b',', &mut values).then(|| values.iter().map(|value| value.to_bits()).collect())
+        let mut own = Vec::new();
+        let mut by_words = Vec::new();
+        let is_read = read(text.as_bytes(), b',', &mut own);
+        assert_eq!(scan(Words, text.as_bytes(), b',', &mut by_words), is_read);
+        let [own, by_words] =
+            [own, by_words].map(|values| Vec::from_iter(values.into_iter().map(f64::to_bits)));
+        assert_eq!(own, by_words);
+        is_read.then_some(own)
     }
 
     #[test]
