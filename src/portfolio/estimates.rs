@@ -3,6 +3,7 @@
 use crate::error::{Result, refuse, refused};
 use crate::market::find_asset;
 use crate::market::styles::Styles;
+use crate::numeric::lanes::vectorized;
 use crate::numeric::{Matrix, linalg, symmetric};
 use crate::setting::Setting;
 use crate::text::excerpt;
@@ -36,9 +37,15 @@ impl<'a> ReturnEstimates<'a> {
     pub fn covariances_with(&self, weights: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.assets.len()];
         for (asset, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-            for (sum, entry) in product.iter_mut().zip(self.covariance.col_as_slice(asset)) {
-                *sum += weight * entry;
-            }
+            let sums = product.iter_mut().zip(self.covariance.col_as_slice(asset));
+            vectorized(
+                #[inline(always)]
+                move || {
+                    for (sum, entry) in sums {
+                        *sum += weight * entry;
+                    }
+                },
+            );
         }
         product
     }

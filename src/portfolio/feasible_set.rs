@@ -2,6 +2,7 @@
 
 use super::limits::{Limit, Side, weighted_sum};
 use super::mandate::LimitSetting;
+use super::measures::RiskMeasure;
 use super::program::{Expression, Program};
 use super::request::Request;
 use crate::error::{Result, refuse};
@@ -74,6 +75,19 @@ impl FeasibleSet {
     pub fn without(mut self, is_dropped: impl Fn(&Limit) -> bool) -> Self {
         self.limits.retain(|limit| !is_dropped(limit));
         Self::new(self.limits, self.lower.len())
+    }
+
+    /// Without its caps on a measure of the outcomes, but with its cuts and narrowed bounds. None if it has no such cap.
+    pub fn without_caps_on_outcomes(&self) -> Option<Self> {
+        let is_cap =
+            |limit: &Limit| limit.setting.kind.definition().measure.is_some_and(RiskMeasure::needs_outcomes);
+        if !self.joint.iter().any(is_cap) {
+            return None;
+        }
+        let mut set = self.clone();
+        set.limits.retain(|limit| !is_cap(limit));
+        set.joint.retain(|limit| !is_cap(limit));
+        Some(set)
     }
 
     /// With a linear expression held to one side of a number: no limit of the user's, but a step towards them.

@@ -30,6 +30,15 @@ pub fn optimise(request: &Request, set: &FeasibleSet) -> Result<Attempt> {
 
 fn objective_alone(problem: &Problem) -> Result<Attempt> {
     let definition = problem.request.mandate.objective.definition();
+    // A cap on the outcomes brings hundreds of dense rows, which are wasted if the optimum keeps it anyway.
+    if !definition.risk.needs_outcomes()
+        && let Some(set) = problem.set.without_caps_on_outcomes()
+        && let Attempt::Found(optimum) =
+            (definition.optimise)(&Problem { set: &set, ..*problem }, definition.risk)?
+        && problem.set.contains(&optimum.weights, 0.1 * TOLERANCE, problem.request)?
+    {
+        return Ok(Attempt::Found(optimum));
+    }
     (definition.optimise)(problem, definition.risk)
 }
 

@@ -1,4 +1,4 @@
-//! Solves a program whose optimum holds many assets, by correcting a guess at each weight's place.
+//! Solves a program over many assets, by correcting a guess at each weight's place.
 //!
 //! clarabel's sparse factorisation is slow on a dense covariance matrix. Under a [`Guess`], one dense factorisation
 //! leaves it a handful of variables. Loose weights that pass a breakpoint are then pinned, and pinned ones that

@@ -2,7 +2,7 @@
 //!
 //! A long-only optimum holds few assets, and few outcomes lie in its tail. So most weights are held at zero and
 //! most outcomes left out. Assets with a negative reduced cost and rows that are broken come in until there are
-//! none, and the answer is then that of the whole program. A set that grows large is handed to [`pivoting`] first.
+//! none, and the answer is then that of the whole program. [`pivoting`] is quicker still, and is tried first.
 
 use super::conic::Ending;
 use super::pivoting;
@@ -14,8 +14,6 @@ use crate::portfolio::request::Request;
 
 /// With no more assets than this, the whole program is as quick.
 const SMALL: usize = 30;
-/// With more assets than this in the working set, pivoting is quicker.
-const LARGE: usize = 40;
 const FEWEST_ADDED: usize = 12;
 /// Below this a reduced cost, or the amount by which a row is broken, is the solver's rounding.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -132,46 +130,19 @@ fn holdings<'a>(program: &Program, request: &Request<'a>) -> Option<&'a [f64]> {
     request.held.filter(|_| program.distances().any(|distance| distance.centre != 0.0))
 }
 
-/// Whether the set is large, or is bound to become so because many assets are held and selling them counts.
-fn is_large(set: &WorkingSet, program: &Program, request: &Request) -> bool {
-    let in_set = set.variables[..program.assets()].iter().filter(|&&is_in| is_in).count();
-    let held =
-        holdings(program, request).map_or(0, |held| held.iter().filter(|&&weight| weight != 0.0).count());
-    in_set.max(held) > LARGE
-}
-
-/// The optimum by pivoting from the `last` point, or else from the best weights that are known.
-fn pivoted(
-    set: &WorkingSet,
-    last: Option<&Point>,
-    program: &Program,
-    request: &Request,
-) -> Result<Option<Point>> {
+/// The optimum by pivoting from the best weights that are known, or else from equal ones within the set.
+fn pivoted(set: &WorkingSet, program: &Program, request: &Request) -> Result<Option<Point>> {
     let assets = program.assets();
-    let start: Vec<f64> = match (last, request.warm_start.or(holdings(program, request))) {
-        (Some(point), _) => {
-            let scale = program.scale.map_or(1.0, |scale| point.values[scale].max(f64::EPSILON));
-            point.values[..assets].iter().map(|value| value / scale).collect()
-        }
-        (None, Some(weights)) => weights.to_vec(),
-        (None, None) => {
-            set.variables[..assets].iter().map(|&is_in| f64::from(is_in) / assets as f64).collect()
-        }
+    let start: Vec<f64> = match request.warm_start.or(holdings(program, request)) {
+        Some(weights) => weights.to_vec(),
+        None => set.variables[..assets].iter().map(|&is_in| f64::from(is_in) / assets as f64).collect(),
     };
     let point = pivoting::minimise(program, &start, request)?;
     Ok(point.filter(|point| relative_risk(point, request) >= FAINT_RISK))
 }
 
 fn grow_until_optimal(set: &mut WorkingSet, program: &Program, request: &Request) -> Result<Point> {
-    let mut may_pivot = set.zoom == 1.0 && pivoting::suits(program);
-    let mut last_solved = None;
     loop {
-        if may_pivot && is_large(set, program, request) {
-            if let Some(point) = pivoted(set, last_solved.as_ref(), program, request)? {
-                return Ok(point);
-            }
-            may_pivot = false;
-        }
         let point = solver::solve(program, set, request)?;
         let more_assets = admit_assets(set, &point, program, request);
         // After a stall all rows come in, which is slow, so more assets are tried first.
@@ -180,13 +151,18 @@ fn grow_until_optimal(set: &mut WorkingSet, program: &Program, request: &Request
         if !more_assets && !more_rows {
             return Ok(point);
         }
-        last_solved = Some(point).filter(Point::is_solved);
     }
 }
 
 /// The optimum of the whole program.
 pub fn minimise(program: &Program, request: &Request) -> Result<Point> {
     let mut set = first_set(program, request);
+    if program.assets() > SMALL
+        && pivoting::suits(program)
+        && let Some(point) = pivoted(&set, program, request)?
+    {
+        return Ok(point);
+    }
     let mut point = grow_until_optimal(&mut set, program, request)?;
     if program.quadratic != Some(Metric::Risk) {
         return Ok(point);
