@@ -45,6 +45,14 @@ impl Tucker {
         self.core_tensor().expand(&self.factors)
     }
 
+    /// The factors of the cycles and of the days within one. Lags that are not split are the days of a single cycle.
+    pub fn cycles_and_days(&self) -> (Matrix, Matrix) {
+        match &self.factors[FIRST_LAG_MODE..] {
+            [cycles, days] => (cycles.clone(), days.clone()),
+            _ => (Matrix::identity(1, 1), self.factors[FIRST_LAG_MODE].clone()),
+        }
+    }
+
     /// One profile over all the lags for each combination of the lag modes' columns.
     pub fn lag_weights(&self) -> Matrix {
         let mut weights = self.factors[FIRST_LAG_MODE].clone();

@@ -6,7 +6,6 @@
 use std::array::from_fn;
 
 use super::factors::Tucker;
-use super::layout::FIRST_LAG_MODE;
 use crate::numeric::Matrix;
 use crate::numeric::lanes::{LANES, Lanes, one_at_a_time, vectorized};
 
@@ -49,7 +48,7 @@ fn add_spread(sums: &mut [f64], values: &[f64], weights: &[f64], stride: usize) 
     add_filtered(sums, &[&margin, values, &margin].concat(), weights, stride);
 }
 
-/// The lag factors of a tensor, with the most recent lag first. Lags that are not split are days of one cycle.
+/// The lag factors of a tensor, with the most recent lag first.
 pub struct LagFilter {
     cycles: Matrix,
     days: Matrix,
@@ -58,10 +57,8 @@ pub struct LagFilter {
 impl LagFilter {
     /// The lag profiles of `tucker`.
     pub fn new(tucker: &Tucker) -> Self {
-        match &tucker.factors[FIRST_LAG_MODE..] {
-            [cycles, days] => Self { cycles: cycles.clone(), days: days.clone() },
-            _ => Self { cycles: Matrix::identity(1, 1), days: tucker.factors[FIRST_LAG_MODE].clone() },
-        }
+        let (cycles, days) = tucker.cycles_and_days();
+        Self { cycles, days }
     }
 
     /// The column of the features for an index under a cycle column and a day column.

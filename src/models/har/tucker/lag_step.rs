@@ -133,10 +133,8 @@ struct Link {
 
 /// For each profile and lag, how its weight depends on the factor of `mode`.
 fn links(tucker: &Tucker, mode: usize) -> Vec<Vec<Link>> {
-    // Lags that are not split are cycles of a single day.
-    let single_day = Matrix::identity(1, 1);
-    let cycles = &tucker.factors[FIRST_LAG_MODE];
-    let days = tucker.factors.get(FIRST_LAG_MODE + 1).unwrap_or(&single_day);
+    let (cycles, days) = tucker.cycles_and_days();
+    let is_of_cycles = mode + 1 < tucker.factors.len();
     let mut all = Vec::new();
     for cycle_column in 0..cycles.ncols() {
         for day_column in 0..days.ncols() {
@@ -145,7 +143,7 @@ fn links(tucker: &Tucker, mode: usize) -> Vec<Vec<Link>> {
                 for day in 0..days.nrows() {
                     let cycle_entry = cycle + cycles.nrows() * cycle_column;
                     let day_entry = day + days.nrows() * day_column;
-                    profile.push(if mode == FIRST_LAG_MODE {
+                    profile.push(if is_of_cycles {
                         Link { unknown: cycle_entry, multiple: days[(day, day_column)] }
                     } else {
                         Link { unknown: day_entry, multiple: cycles[(cycle, cycle_column)] }
