@@ -98,6 +98,7 @@ impl Question<'_> {
             yardsticks: &[],
             means: self.means,
             scoring: Scoring::Off,
+            stage: "correction of risk",
         };
         let record = backtest.run(None, &progress.quiet())?;
         if record.cancelled {

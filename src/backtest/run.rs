@@ -36,9 +36,7 @@ impl Backtest<'_> {
             notes: membership_notes(self.market, &chains, admissions[0]),
             ..Record::default()
         };
-        // Scenarios are run unscored after the models, and their count starts again.
-        let stage = if outcomes.is_some() { "backtest" } else { "backtest of a scenario" };
-        progress.stage(stage, (self.market.periods.len() - self.schedule.window) * self.models.len());
+        progress.stage(self.stage, (self.market.periods.len() - self.schedule.window) * self.models.len());
 
         // A wave of chains runs side by side, and is booked before the next starts, which bounds the memory.
         let walk =

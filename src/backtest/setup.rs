@@ -58,4 +58,6 @@ pub struct Backtest<'a> {
     pub yardsticks: &'a [Yardstick],
     pub means: MeanModel,
     pub scoring: Scoring,
+    /// What the progress calls it.
+    pub stage: &'a str,
 }

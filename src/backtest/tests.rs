@@ -62,6 +62,7 @@ fn run_beside(
         yardsticks: &[yardstick],
         means: MeanModel::Shrunk,
         scoring: Scoring::EveryPeriod,
+        stage: "backtest",
     };
     let record = backtest.run(Some(&mut sink), &Progress::default()).unwrap();
     Tested { record, forecasts }
@@ -378,6 +379,7 @@ fn cancelling_keeps_the_periods_that_were_finished() {
         yardsticks: &[],
         means: MeanModel::Shrunk,
         scoring: Scoring::EveryPeriod,
+        stage: "backtest",
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     let record = pool.install(|| backtest.run(Some(&mut sink), &progress)).unwrap();

@@ -192,6 +192,26 @@ fn run_into_file(backtest: &Backtest, path: &Path, progress: &Progress) -> Resul
     Ok(record)
 }
 
+/// Says where the scenario of this `name` is not tested on the terms of the `study`.
+fn notes_on_pin(name: &str, scenario: &Study, study: &Study, market: &Market) -> Result<Vec<Note>> {
+    let mut notes = Vec::new();
+    for &setting in SHARED_WITH_PINS {
+        if scenario.values(setting) != study.values(setting) {
+            let value = scenario.values(setting).join(", ");
+            notes.push(assumption!("the scenario {name} keeps its own {}", setting.set_to(value)));
+        }
+    }
+    let own = scenario.plan()?;
+    let shared = study.plan()?;
+    if schedule(&own, market).rebalance != schedule(&shared, market).rebalance && own.rebalance.is_none() {
+        notes.push(assumption!("the scenario {name} is rebalanced once in its own horizon"));
+    }
+    let idle = |plan: &Plan| Situation { plan, task: Task::Backtest, market: Some(market) }.idle_settings();
+    let said = idle(&shared);
+    notes.extend(idle(&own).into_iter().filter(|note| !said.contains(note)).map(|note| note.at(name)));
+    Ok(notes)
+}
+
 /// A pinned scenario's own model, mandate and timing, over the study's periods.
 fn run_pin(
     pin: &Pin,
@@ -203,22 +223,10 @@ fn run_pin(
     if pin.study.through(Stage::Select) != study.through(Stage::Select) {
         refuse!("it is on other data");
     }
-    let shared = study.plan()?;
-    let completed = pin.study.clone().completed_by(study, SHARED_WITH_PINS);
-    let plan = completed.plan()?;
-    let window = schedule(&shared, market).window;
-    let own_terms =
-        SHARED_WITH_PINS.iter().filter(|&&setting| completed.values(setting) != study.values(setting));
-    for &setting in own_terms {
-        let value = completed.values(setting).join(", ");
-        notes.push(assumption!("the scenario {} keeps its own {}", pin.name, setting.set_to(value)));
-    }
-    if schedule(&plan, market).rebalance != schedule(&shared, market).rebalance && plan.rebalance.is_none() {
-        notes.push(assumption!("the scenario {} is rebalanced once in its own horizon", pin.name));
-    }
-    let idle = |plan: &Plan| Situation { plan, task: Task::Backtest, market: Some(market) }.idle_settings();
-    let said = idle(&shared);
-    notes.extend(idle(&plan).into_iter().filter(|note| !said.contains(note)).map(|note| note.at(&pin.name)));
+    let scenario = pin.study.clone().completed_by(study, SHARED_WITH_PINS);
+    notes.extend(notes_on_pin(&pin.name, &scenario, study, market)?);
+    let plan = scenario.plan()?;
+    let window = schedule(&study.plan()?, market).window;
     let backtest = Backtest {
         market,
         schedule: Schedule { window, ..schedule(&plan, market) },
@@ -227,6 +235,7 @@ fn run_pin(
         yardsticks: &[],
         means: plan.past_means(),
         scoring: Scoring::Off,
+        stage: "backtest of a scenario",
     };
     let mut record = backtest.run(None, progress)?;
     progress.check()?;
@@ -257,6 +266,7 @@ impl Pipeline {
             yardsticks: &yardsticks,
             means: plan.past_means(),
             scoring: Scoring::EveryPeriod,
+            stage: "backtest",
         };
         let mut record = match forecasts {
             Some(path) => run_into_file(&backtest, path, progress)?,
