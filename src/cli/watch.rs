@@ -49,7 +49,7 @@ pub fn watched<T: Send>(work: impl FnOnce(&Progress) -> Result<T> + Send) -> Res
     let outcome = rayon::in_place_scope(|scope| {
         // On one of the pool's own threads, the work need not sleep and wake at each parallel step.
         scope.spawn(move |_| drop(sender.send(work(progress))));
-        // A caller that is itself one of them may be the only one.
+        // A caller that is itself in the pool does the work here, unwatched, as no other thread may be free.
         rayon::yield_local();
         let bar = ProgressBar::no_length();
         let mut outcome = receiver.recv_timeout(REFRESH);

@@ -62,6 +62,7 @@ impl Series {
         )
     }
 
+    /// Inlined, so that its loops are compiled for the widest vectors.
     #[inline(always)]
     fn in_vectors(rows: &[f64], width: usize) -> Self {
         let observations = column_sums(rows, width, |_, _| 1.0);

@@ -145,3 +145,17 @@ impl Panel {
         Arc::make_mut(&mut self.values).as_mut_slice()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changing_a_copy_leaves_the_original_alone() {
+        let original = Panel::new(2, vec![1.0, 2.0, 3.0, 4.0]);
+        let mut copy = original.select(&[0, 1], &[0, 1]);
+        copy.row_mut(1)[0] = 9.0;
+        assert_eq!(original.to_columns(), [[1.0, 3.0], [2.0, 4.0]]);
+        assert_eq!(copy, Panel::from_columns(2, &[[1.0, 9.0], [2.0, 4.0]]));
+    }
+}

@@ -162,13 +162,13 @@ pub(super) fn pairs_correlated_beyond(level: f64, covariance: &Matrix, names: &[
         let below = covariance.col_as_slice(first).iter().zip(&scales).skip(first + 1);
         correlations.clear();
         correlations.extend(below.map(|(entry, scale)| entry * scale * scales[first]));
-        if stats::any_of(&correlations, |correlation| correlation.abs() > level) {
-            let all = (first + 1..).zip(&correlations).map(|(second, &correlation)| Pair {
-                first,
-                second,
-                correlation,
-            });
-            pairs.extend(all.filter(|pair| pair.correlation.abs() > level));
+        if !stats::any_of(&correlations, |correlation| correlation.abs() > level) {
+            continue;
+        }
+        for (second, &correlation) in (first + 1..).zip(&correlations) {
+            if correlation.abs() > level {
+                pairs.push(Pair { first, second, correlation });
+            }
         }
     }
     pairs.sort_by(|a, b| b.correlation.abs().total_cmp(&a.correlation.abs()));

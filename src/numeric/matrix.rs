@@ -7,6 +7,9 @@ pub type Matrix = faer::Mat<f64>;
 
 /// Each column, to change.
 pub fn column_slices(matrix: &mut Matrix) -> Vec<&mut [f64]> {
-    // An owned matrix has each column in one piece.
-    matrix.col_iter_mut().filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut())).collect()
+    let slices = matrix.col_iter_mut().map(|column| match column.try_as_col_major_mut() {
+        Some(column) => column.as_slice_mut(),
+        None => unreachable!("an owned matrix has each column in one piece"),
+    });
+    slices.collect()
 }

@@ -32,8 +32,8 @@ pub fn mirror(matrix: &mut Matrix) {
     }
 }
 
-/// A row and a column below the diagonal whose entry differs from its mirror image by more than this much of a
-/// correlation, if there are any.
+/// A row and a column below the diagonal whose entry differs from its mirror image by more than `tolerance`, as a
+/// correlation.
 pub fn asymmetric_pair(matrix: &Matrix, tolerance: f64) -> Option<(usize, usize)> {
     let size = matrix.nrows();
     let scales: Vec<f64> = diagonal(matrix).iter().map(|variance| variance.abs().sqrt()).collect();
@@ -143,5 +143,20 @@ mod tests {
         let matrix = unpack(3, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
         assert_eq!(matrix, faer::mat![[1.0, 2.0, 3.0], [2.0, 4.0, 5.0], [3.0, 5.0, 6.0]]);
         assert_eq!(pack(&matrix), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    }
+
+    #[test]
+    fn any_one_asymmetric_pair_is_found_and_mirroring_mends_it() {
+        for size in [2, BAND, BAND + 1, 2 * BAND + 1] {
+            let whole = Matrix::from_fn(size, size, |i, j| (1 + i * j + i + j) as f64);
+            assert_eq!(asymmetric_pair(&whole, 1e-9), None);
+            for (i, j) in pairs(size).filter(|(i, j)| i != j) {
+                let mut matrix = whole.clone();
+                matrix[(j, i)] += 1.0;
+                assert_eq!(asymmetric_pair(&matrix, 1e-9), Some((i, j)));
+                mirror(&mut matrix);
+                assert_eq!(matrix, whole);
+            }
+        }
     }
 }

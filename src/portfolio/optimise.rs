@@ -10,7 +10,7 @@ use super::objectives::volatility_out_of_reach;
 use super::problem::{Attempt, Optimum, Problem, found};
 use super::program::Expression;
 use super::request::Request;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::note::{information, warning};
 use crate::numeric::root;
 use crate::setting::LimitKind;
@@ -29,17 +29,29 @@ pub fn optimise(request: &Request, set: &FeasibleSet) -> Result<Attempt> {
 }
 
 fn objective_alone(problem: &Problem) -> Result<Attempt> {
-    let definition = problem.request.mandate.objective.definition();
-    // A cap on the outcomes brings hundreds of dense rows, which are wasted if the optimum keeps it anyway.
-    if !definition.risk.needs_outcomes()
-        && let Some(set) = problem.set.without_caps_on_outcomes()
-        && let Attempt::Found(optimum) =
-            (definition.optimise)(&Problem { set: &set, ..*problem }, definition.risk)?
-        && problem.set.contains(&optimum.weights, 0.1 * TOLERANCE, problem.request)?
-    {
+    if let Some(optimum) = without_caps_on_outcomes(problem)? {
         return Ok(Attempt::Found(optimum));
     }
+    let definition = problem.request.mandate.objective.definition();
     (definition.optimise)(problem, definition.risk)
+}
+
+/// The optimum, if it keeps the caps on the outcomes without being held to them. That spares hundreds of dense rows.
+fn without_caps_on_outcomes(problem: &Problem) -> Result<Option<Optimum>> {
+    let definition = problem.request.mandate.objective.definition();
+    if definition.risk.needs_outcomes() {
+        return Ok(None);
+    }
+    let Some(set) = problem.set.without_caps_on_outcomes() else { return Ok(None) };
+    match (definition.optimise)(&Problem { set: &set, ..*problem }, definition.risk) {
+        Ok(Attempt::Found(optimum)) => {
+            let keeps_caps = problem.set.contains(&optimum.weights, 0.1 * TOLERANCE, problem.request)?;
+            Ok(keeps_caps.then_some(optimum))
+        }
+        // Only the problem that the user posed can say what is wrong.
+        Ok(_) | Err(Error::Refused(_)) => Ok(None),
+        Err(error) => Err(error),
+    }
 }
 
 /// The objective's optimum among the weights that add up to `total`.

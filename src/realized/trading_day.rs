@@ -70,6 +70,7 @@ impl TradingDay<'_> {
         )
     }
 
+    /// Inlined, so that its loops are compiled for the widest vectors.
     #[inline(always)]
     fn sample_in_vectors(&self, assets: usize, seconds: i64) -> Samples {
         let places = self.sample_places(seconds);

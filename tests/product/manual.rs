@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::support::Sandbox;
 
 struct Page {
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only the examples name their page"))]
     path: PathBuf,
     text: String,
 }

@@ -103,6 +103,7 @@ impl Columns {
         if !self.has_numbers(place) {
             return self.cells(place).any(is_word);
         }
+        // At least half of the rows must be words, which a column of numbers belies halfway down.
         let mut others = self.rows.iter().filter(|row| !is_word(row.cell(place)));
         others.nth(self.rows.len() / 2).is_none()
     }

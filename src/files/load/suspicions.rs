@@ -203,7 +203,8 @@ pub fn changed_spacing(periods: &[Period]) -> Option<Note> {
         2 * stretch.iter().filter(|&&step| is_odd(step)).count() >= stretch.len()
             && is_odd(stats::median(stretch.iter().copied()))
     };
-    let resumption = periods[steps.windows(STRETCH - 1).rposition(differs)? + STRETCH - 1];
+    let last_odd_start = steps.windows(STRETCH - 1).rposition(differs)?;
+    let resumption = periods[last_odd_start + STRETCH - 1];
     Some(warning!(
         "the dates change their spacing before {resumption}, as from weekly to daily, so yearly figures are wrong \
          for both parts; {} keeps to the later one",

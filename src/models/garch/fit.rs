@@ -6,31 +6,15 @@ use super::coordinates::Coordinates;
 use super::likelihood::Likelihood;
 use super::process::{Form, Garch};
 use super::scores::StudentLikelihood;
+use super::search::{Search, WarmStart, of_unit_variance};
 use crate::error::Result;
-use crate::models::student::{Distribution, INVERSE_DEGREES_BOUNDS, USUAL_DEGREES};
+use crate::models::student::Distribution;
 use crate::numeric::linalg::dot;
-use crate::numeric::minimize::{Minimum, MultiStart, Objective};
+use crate::numeric::minimize::{Minimum, Objective};
 use crate::numeric::{Progress, stats};
 
-/// The process with this α and β, a mean of zero and a long-run variance of one.
-const fn of_unit_variance(alpha: f64, beta: f64) -> Garch {
-    Garch { mu: 0.0, omega: 1.0 - alpha - beta, alpha, gamma: 0.0, beta }
-}
-
-/// Where the descents start: a typical process, a short-lived one and a very persistent one.
-const STARTS: [Garch; 3] =
-    [of_unit_variance(0.1, 0.8), of_unit_variance(0.4, 0.3), of_unit_variance(0.02, 0.97)];
-/// Where the variance clusters little, the likelihood is flat and has more maxima. No start leads to the one of a
-/// variance that only drifts, with α = 0 and β near one: it can be the likeliest, but reacts to nothing.
-const FURTHER_STARTS: [Garch; 2] = [of_unit_variance(0.05, 0.01), of_unit_variance(0.03, 0.93)];
-/// A likelihood ratio statistic above this, against a constant variance, shows plain clustering.
-const PLAIN_CLUSTERING: f64 = 50.0;
 /// What stands in when no descent converges.
 pub const FALLBACK: Garch = of_unit_variance(0.05, 0.93);
-/// Without a reaction the likelihood is flat in β, and a warm start would stay there for good.
-const LEAST_REACTION_FOR_A_WARM_START: f64 = 1e-3;
-/// In deviance per period.
-const TOLERANCE: f64 = 1e-12;
 
 /// A GARCH process fitted to a series.
 #[derive(Clone, Copy, Debug)]
@@ -59,69 +43,30 @@ pub(super) fn standardised(series: &[f64], scale: f64) -> Vec<f64> {
     series.iter().map(|value| unit * value).collect()
 }
 
-/// The point of a process. Under Student's t it ends with 1/ν, for these `degrees` or else the usual.
-fn point_of(form: Form, garch: Garch, degrees: Option<f64>) -> Vec<f64> {
-    let mut point = Coordinates { form }.point(garch);
-    if form.distribution == Distribution::StudentT {
-        point.push(degrees.unwrap_or(USUAL_DEGREES).recip());
-    }
-    point
-}
-
-/// Whether all descents led to one minimum, which is far below the deviance of one that a constant variance has.
-fn is_beyond_doubt(minima: &[Minimum], periods: usize) -> bool {
-    matches!(minima, [only] if only.converged && (1.0 - only.value) * periods as f64 > PLAIN_CLUSTERING)
-}
-
 impl GarchFit {
     /// Fits `series`, from an `earlier` fit's parameters if they lead to a maximum, else from several starts.
     pub fn new(series: &[f64], form: Form, earlier: Option<&Self>, progress: &Progress) -> Result<Self> {
         let centre = if form.with_mean { stats::mean(series.iter().copied()) } else { 0.0 };
         let scale = mean_square(series, centre).sqrt();
-        let mu = centre / scale;
-        let coordinates = Coordinates { form };
-        let mut bounds = coordinates.bounds();
-        let mut likelihood: Box<dyn Objective> = match form.distribution {
+        let mut deviance: Box<dyn Objective> = match form.distribution {
             Distribution::Normal => Box::new(Likelihood::new(&standardised(series, scale), form)),
             Distribution::StudentT => {
-                bounds.push(INVERSE_DEGREES_BOUNDS);
                 Box::new(StudentLikelihood { series: standardised(series, scale), form })
             }
         };
+        let search = Search { form, mean: centre / scale, periods: series.len() };
+        let warm =
+            earlier.map(|fit| WarmStart { garch: fit.garch.rescaled(scale.recip()), degrees: fit.degrees });
+        let best = search.run(deviance.as_mut(), warm, progress)?.unwrap_or_else(|| {
+            let point = search.centred(FALLBACK);
+            Minimum { value: deviance.evaluate(&point, false).value, point, converged: false }
+        });
 
-        let mut descents = MultiStart::new(likelihood.as_mut(), &bounds, TOLERANCE, progress);
-        if let Some(earlier) = earlier
-            && earlier.garch.reaction() > LEAST_REACTION_FOR_A_WARM_START
-        {
-            descents.descend(&point_of(form, earlier.garch.rescaled(scale.recip()), earlier.degrees))?;
-        }
-        if descents.best().is_none_or(|best| !best.converged) {
-            for start in STARTS {
-                descents.descend(&point_of(form, Garch { mu, ..start }, None))?;
-            }
-            if !is_beyond_doubt(&descents.minima, series.len()) {
-                for start in FURTHER_STARTS {
-                    descents.descend(&point_of(form, Garch { mu, ..start }, None))?;
-                }
-            }
-        }
-        let best = match descents.best() {
-            Some(best) if best.converged => best.clone(),
-            Some(_) | None => {
-                let point = point_of(form, Garch { mu, ..FALLBACK }, None);
-                Minimum { value: likelihood.evaluate(&point, false).value, point, converged: false }
-            }
-        };
-
-        let garch = coordinates.garch(&best.point).rescaled(scale);
-        let degrees = match form.distribution {
-            Distribution::Normal => None,
-            Distribution::StudentT => best.point.last().map(|inverse| inverse.recip()),
-        };
+        let garch = Coordinates { form }.garch(&best.point).rescaled(scale);
         Ok(Self {
             garch,
             form,
-            degrees,
+            degrees: search.degrees(&best.point),
             converged: best.converged,
             log_likelihood: -0.5 * series.len() as f64 * (best.value + (TAU * scale * scale).ln()),
             scale,

@@ -38,6 +38,12 @@ struct Errors {
     hessian: f64,
 }
 
+/// H and S, in the parameters that are free.
+struct Moments {
+    hessian: Matrix,
+    score_products: Matrix,
+}
+
 impl GarchFit {
     /// The parameters, with their standard errors. `series` is the one that was fitted.
     pub fn estimates(&self, series: &[f64]) -> Estimates {
@@ -85,12 +91,12 @@ impl GarchFit {
         }
         let series = standardised(series, self.scale);
         let standard = self.garch.rescaled(self.scale.recip());
-        let (hessian, middle) = match self.degrees {
+        let Moments { hessian, score_products } = match self.degrees {
             Some(degrees) => self.student_moments(&series, standard, degrees, &free),
             None => self.normal_moments(&series, standard, &free),
         };
         let inverse = Cholesky::new(hessian.as_ref())?.inverse();
-        let sandwich = &inverse * middle * &inverse;
+        let sandwich = &inverse * score_products * &inverse;
         let mut errors = [None; PARAMETERS + 1];
         for (k, parameter) in free.into_iter().enumerate() {
             let error = |variance: f64| (variance / series.len() as f64).sqrt();
@@ -100,26 +106,26 @@ impl GarchFit {
         Some(errors)
     }
 
-    /// H and S of a standardised series under the normal, in the `free` parameters.
-    fn normal_moments(&self, series: &[f64], standard: Garch, free: &[usize]) -> (Matrix, Matrix) {
+    /// Of a standardised series under the normal.
+    fn normal_moments(&self, series: &[f64], standard: Garch, free: &[usize]) -> Moments {
         let likelihood = Likelihood::new(series, self.form);
         let gradient = |process: ByParameter| likelihood.pass(Garch::from_array(process)).gradient;
-        (hessian_in(free, standard.to_array(), gradient), block_of(free, likelihood.score_products(standard)))
+        Moments {
+            hessian: hessian_in(free, standard.to_array(), gradient),
+            score_products: block_of(free, likelihood.score_products(standard)),
+        }
     }
 
     /// The same under Student's t.
-    fn student_moments(
-        &self,
-        series: &[f64],
-        standard: Garch,
-        degrees: f64,
-        free: &[usize],
-    ) -> (Matrix, Matrix) {
+    fn student_moments(&self, series: &[f64], standard: Garch, degrees: f64, free: &[usize]) -> Moments {
         let gradient = |[process @ .., degrees]: Scores| {
             ScoreMeans::new(series, Garch::from_array(process), degrees).scores
         };
         let products = ScoreMeans::new(series, standard, degrees).products;
-        (hessian_in(free, self.values(standard), gradient), block_of(free, products))
+        Moments {
+            hessian: hessian_in(free, self.values(standard), gradient),
+            score_products: block_of(free, products),
+        }
     }
 }
 

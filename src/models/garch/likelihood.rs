@@ -5,7 +5,7 @@ use pulp::{Arch, Simd, WithSimd};
 use super::coordinates::Coordinates;
 use super::process::{ByParameter, Form, Garch, OMEGA, PARAMETERS};
 use super::recursion::{INFORMATION, NO_PRODUCTS, Recursion, SCORE_PRODUCTS, Sums};
-use super::stretches::{Chain, Stretches};
+use super::stretches::{Relay, Stretches};
 use crate::numeric::lanes::Lanes;
 use crate::numeric::linalg::dot;
 use crate::numeric::minimize::{Evaluation, Objective};
@@ -58,15 +58,15 @@ impl Likelihood {
     }
 
     fn dispatch<const PRODUCTS: u8>(&self, garch: Garch) -> Pass {
-        Arch::new().dispatch(Request::<PRODUCTS> { likelihood: self, garch })
+        Arch::new().dispatch(PassJob::<PRODUCTS> { likelihood: self, garch })
     }
 
     #[inline(always)]
     fn run<S: Simd, const PRODUCTS: u8, const PLAIN: bool>(&self, simd: S, garch: Garch) -> Pass {
         let recursion = Recursion::<S, PLAIN>::new(simd, garch);
-        let chain = Chain { fade: garch.beta.powi(self.stretches.steps.len() as i32) };
+        let relay = Relay { fade: garch.beta.powi(self.stretches.steps.len() as i32) };
         let presample = self.mean_square - 2.0 * garch.mu * self.mean + garch.mu * garch.mu;
-        let variances = chain.starts(garch.ahead(presample), recursion.ends_from_zero(&self.stretches.steps));
+        let variances = relay.starts(garch.ahead(presample), recursion.ends_from_zero(&self.stretches.steps));
         let by_mu = 2.0 * garch.persistence() * (garch.mu - self.mean);
         let first_slopes = [by_mu, 1.0, presample, 0.5 * presample, presample];
 
@@ -86,7 +86,7 @@ impl Likelihood {
 
         // After t steps βᵗ of a stretch's starting slopes is left, which is 1 − (1 − β) times the slope by ω.
         let of_starts = sums.by_variances - Lanes::splat(1.0 - garch.beta) * sums.gradient[OMEGA];
-        let (of_first, of_ends) = chain.effects(of_starts);
+        let (of_first, of_ends) = relay.effects(of_starts);
         for (i, first_slope) in first_slopes.into_iter().enumerate() {
             if recursion.uses(i) {
                 let within = of_ends.times_plus(sums.slopes[i], sums.gradient[i]).sum();
@@ -96,7 +96,7 @@ impl Likelihood {
 
         if PRODUCTS == SCORE_PRODUCTS {
             for (slope, first) in sums.slopes.iter_mut().zip(first_slopes) {
-                *slope = chain.starts(first, *slope);
+                *slope = relay.starts(first, *slope);
             }
             recursion.run::<SCORE_PRODUCTS>(&self.stretches, &mut sums);
         }
@@ -113,12 +113,12 @@ impl Likelihood {
 }
 
 /// A pass that is to run with the widest vectors that the processor has.
-struct Request<'a, const PRODUCTS: u8> {
+struct PassJob<'a, const PRODUCTS: u8> {
     likelihood: &'a Likelihood,
     garch: Garch,
 }
 
-impl<const PRODUCTS: u8> WithSimd for Request<'_, PRODUCTS> {
+impl<const PRODUCTS: u8> WithSimd for PassJob<'_, PRODUCTS> {
     type Output = Pass;
 
     #[inline(always)]

@@ -14,6 +14,7 @@ mod long_run;
 mod process;
 mod recursion;
 mod scores;
+mod search;
 mod stretches;
 #[cfg(test)]
 mod tests;

@@ -10,9 +10,11 @@ use super::stretches::Stretches;
 use crate::numeric::lanes::{Lanes, LogSum};
 use crate::numeric::register::Register;
 
-/// The values of `PRODUCTS`: none, the slopes' that make the Fisher information, or the scores'.
+/// As `PRODUCTS`, sums none.
 pub const NO_PRODUCTS: u8 = 0;
+/// As `PRODUCTS`, sums the Fisher information.
 pub const INFORMATION: u8 = 1;
+/// As `PRODUCTS`, sums those of the periods' gradients.
 pub const SCORE_PRODUCTS: u8 = 2;
 
 /// The product of so many variances in a row stays inside the range of a float.

@@ -37,12 +37,12 @@ impl Stretches {
 
 /// How the stretches pass their ends on.
 #[derive(Clone, Copy)]
-pub struct Chain {
+pub struct Relay {
     /// How much of a stretch's start is left at its end.
     pub fade: f64,
 }
 
-impl Chain {
+impl Relay {
     /// What each stretch starts with. `first` is the first one's start, and `ends` are their ends from zero.
     #[inline(always)]
     pub fn starts(self, first: f64, ends: Lanes) -> Lanes {

@@ -43,6 +43,11 @@ impl<'a> MultiStart<'a> {
         Ok(())
     }
 
+    /// The objective's value at a point.
+    pub fn value_at(&mut self, point: &[f64]) -> f64 {
+        self.objective.evaluate(point, false).value
+    }
+
     /// The lowest minimum; one that converged beats one that did not.
     pub fn best(&self) -> Option<&Minimum> {
         self.minima.iter().min_by(|a, b| b.converged.cmp(&a.converged).then(a.value.total_cmp(&b.value)))

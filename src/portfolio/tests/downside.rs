@@ -73,6 +73,16 @@ fn a_cap_on_cvar_is_reached_and_not_passed() {
 }
 
 #[test]
+fn a_cap_on_cvar_that_the_optimum_keeps_anyway_changes_nothing() {
+    let world = World::new(40, 7);
+    for objective in [Objective::MinVariance, Objective::Utility, Objective::MaxSharpe] {
+        let free = world.weights(aiming(objective));
+        let cap = 1.01 * slow_cvar(&world, &free);
+        assert_eq!(world.weights(aiming(objective).limited(LimitKind::MaxCvar, cap)), free);
+    }
+}
+
+#[test]
 fn the_frontier_is_in_the_objectives_measure() {
     let world = World::new(8, 7);
     let by_cvar = frontier::trace(&world.request(&aiming(Objective::MinCvar)), 5).unwrap();

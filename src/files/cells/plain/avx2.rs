@@ -65,7 +65,8 @@ impl Scanner for V3 {
     }
 }
 
-/// Compiles `work`, and all that is inlined into it, for AVX2.
+/// Compiles `work`, and all that is inlined into it, for AVX2. A closure that is handed to pulp directly is
+/// called through a shim that is not inlined, which makes it five times as slow.
 #[inline(always)]
 pub fn within<T>(simd: V3, work: impl FnOnce() -> T) -> T {
     simd.vectorize(work)
