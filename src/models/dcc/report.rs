@@ -18,6 +18,14 @@ use crate::note::warning;
 
 /// The parameters with their standard errors. `past` is the fitted window.
 pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
+    let (estimates, misfit) = rayon::join(|| parameters(filter, past), || long_run::misfit(filter, past));
+    let mut estimates = estimates?;
+    estimates.notes.extend(misfit?);
+    estimates.notes.extend(coverage_caveat(past.len()));
+    Ok(estimates)
+}
+
+fn parameters(filter: &Filter, past: Past) -> Result<Estimates> {
     let series = filter.series(past)?;
     let of_single_series: f64 = filter.variances.cells.iter().map(|cell| cell.fit.log_likelihood).sum();
     // That of the residuals after a factor is no likelihood of the returns.
@@ -34,8 +42,6 @@ pub fn estimates(filter: &Filter, past: Past) -> Result<Estimates> {
     if let Some(repair) = filter.variances.fallback_repair(&filter.cells.grid) {
         estimates.notes.push(warning!("{repair}"));
     }
-    estimates.notes.extend(long_run::misfit(filter, past)?);
-    estimates.notes.extend(coverage_caveat(past.len()));
     Ok(estimates)
 }
 
@@ -76,11 +82,12 @@ fn joint_log_likelihood(filter: &Filter, optimum: &Optimum, series: &Series) -> 
         return None;
     }
     let periods = series.cells.nrows();
-    let mut log_variances = 0.0;
-    for (place, cell) in filter.variances.cells.iter().enumerate() {
-        let variances = cell.fit.variances(series.cells.col_as_slice(place));
-        log_variances += variances[..periods].iter().map(|variance| variance.ln()).sum::<f64>();
-    }
+    let of_cell = |place: usize| {
+        let variances = filter.variances.cells[place].fit.variances(series.cells.col_as_slice(place));
+        variances[..periods].iter().map(|variance| variance.ln()).sum::<f64>()
+    };
+    // Summed in order, so that the threads make no difference.
+    let log_variances: f64 = (0..cells).into_par_iter().map(of_cell).collect::<Vec<f64>>().iter().sum();
     Some(-0.5 * (log_variances + (periods * cells) as f64 * (optimum.deviance + TAU.ln())))
 }
 

@@ -94,12 +94,11 @@ impl Garch {
     /// The variance of each period of `series`, and of the one after, from the `presample` variance on.
     pub fn variances(&self, presample: f64, series: &[f64]) -> Vec<f64> {
         let mut variance = self.ahead(presample);
-        let mut path = Vec::with_capacity(series.len() + 1);
-        for &observed in series {
-            path.push(variance);
+        let mut path = vec![variance; series.len() + 1];
+        for (later, &observed) in path[1..].iter_mut().zip(series) {
             variance = self.next(variance, observed);
+            *later = variance;
         }
-        path.push(variance);
         path
     }
 
