@@ -4,7 +4,7 @@
 
 use std::iter::zip;
 
-use super::lanes::{Lanes, one_at_a_time};
+use super::lanes::{Lanes, dot, one_at_a_time};
 
 /// The most rows of a tile. It has two columns at most.
 pub const TILE_ROWS: usize = 4;
@@ -58,6 +58,20 @@ fn strip<const ROWS: usize>(
         for row in 0..ROWS {
             products[row * count + j] = last[row];
         }
+    }
+}
+
+/// Writes Ax, for a matrix A whose rows are as long as the `vector` x.
+#[inline(always)]
+pub fn times_vector(matrix: &[Lanes], vector: &[Lanes], products: &mut [Lanes]) {
+    let width = vector.len();
+    let blocks = matrix.chunks_exact(TILE_ROWS * width);
+    let (tiled, rest) = products.split_at_mut(TILE_ROWS * blocks.len());
+    for (product, row) in rest.iter_mut().zip(blocks.remainder().chunks_exact(width)) {
+        *product = dot(row, vector);
+    }
+    for (products, block) in tiled.as_chunks_mut().0.iter_mut().zip(blocks) {
+        [*products] = tile::<TILE_ROWS, 1>(block, vector, width, width);
     }
 }
 

@@ -17,6 +17,16 @@ fn lower_triangle(matrix: &Matrix) -> Vec<f64> {
     (0..matrix.nrows()).flat_map(|i| (0..=i).map(move |j| matrix[(i, j)])).collect()
 }
 
+/// These `cells` of a tensor, in `room`.
+#[inline(always)]
+fn gathered<'a>(tensor: &[Lanes], cells: &[usize], room: &'a mut [Lanes]) -> &'a [Lanes] {
+    for (entry, &cell) in room.iter_mut().zip(cells) {
+        one_at_a_time();
+        *entry = tensor[cell];
+    }
+    &room[..cells.len()]
+}
+
 /// How the cells lie along one mode, and the mode's intercept.
 pub struct Axis {
     /// The number of levels.
@@ -27,6 +37,9 @@ pub struct Axis {
     pub cells: Vec<usize>,
     /// The same, fibre after fibre.
     cells_by_fibre: Vec<usize>,
+    /// Whether a tensor already lies level after level, and whether it lies fibre after fibre.
+    is_first: bool,
+    is_last: bool,
     /// C.
     pub intercept: Vec<f64>,
     /// N̄, if there is asymmetry.
@@ -39,13 +52,15 @@ impl Axis {
         let count: usize = shape.iter().product();
         let fibres = count / shape[mode];
         let cell_at = tensor::fibre_index(shape, mode);
-        let cells = (0..count).map(|k| cell_at(k / fibres, k % fibres)).collect();
+        let cells: Vec<usize> = (0..count).map(|k| cell_at(k / fibres, k % fibres)).collect();
         let size = shape[mode];
-        let cells_by_fibre = (0..count).map(|k| cell_at(k % size, k / size)).collect();
+        let cells_by_fibre: Vec<usize> = (0..count).map(|k| cell_at(k % size, k / size)).collect();
         let mean_falls = recursion.asymmetry.as_ref().map(|asymmetry| lower_triangle(&asymmetry.mean_falls));
         Self {
             size,
             fibres,
+            is_first: cells.iter().copied().eq(0..count),
+            is_last: cells_by_fibre.iter().copied().eq(0..count),
             cells,
             cells_by_fibre,
             intercept: lower_triangle(&recursion.intercept),
@@ -53,13 +68,10 @@ impl Axis {
         }
     }
 
-    /// Copies a tensor into `unfolded`, with a row for each level.
+    /// A tensor with a row for each level, in `room` if it takes a copy.
     #[inline(always)]
-    pub fn unfold(&self, tensor: &[Lanes], unfolded: &mut [Lanes]) {
-        for (entry, &cell) in unfolded.iter_mut().zip(&self.cells) {
-            one_at_a_time();
-            *entry = tensor[cell];
-        }
+    pub fn unfolded<'a>(&self, tensor: &'a [Lanes], room: &'a mut [Lanes]) -> &'a [Lanes] {
+        if self.is_first { tensor } else { gathered(tensor, &self.cells, room) }
     }
 
     /// Writes the mean outer product of one period's unfolded fibres, less its long-run `level`.
@@ -75,7 +87,7 @@ impl Axis {
         }
     }
 
-    /// The reverse of [`Self::unfold`].
+    /// The reverse of [`Self::unfolded`].
     #[inline(always)]
     pub fn fold(&self, unfolded: &[Lanes], tensor: &mut [Lanes]) {
         for (&entry, &cell) in unfolded.iter().zip(&self.cells) {
@@ -93,11 +105,7 @@ impl Axis {
         unfolded: &mut [Lanes],
         scratch: &mut [Lanes],
     ) {
-        let fibres = &mut scratch[..tensor.len()];
-        for (entry, &cell) in fibres.iter_mut().zip(&self.cells_by_fibre) {
-            one_at_a_time();
-            *entry = tensor[cell];
-        }
+        let fibres = if self.is_last { tensor } else { gathered(tensor, &self.cells_by_fibre, scratch) };
         times_transpose(matrix, fibres, self.size, unfolded);
     }
 }

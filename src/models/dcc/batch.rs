@@ -8,6 +8,7 @@ use super::memory::Memory;
 use crate::market::Panel;
 use crate::models::student::StudentT;
 use crate::numeric::lane_inverse;
+use crate::numeric::lane_products::{TILE_ROWS, times_vector};
 use crate::numeric::lanes::{LANES, Lanes, dot, one_at_a_time, vectorized};
 
 /// One mode's working state.
@@ -29,8 +30,7 @@ struct Tensors {
     scaled: Vec<Lanes>,
     /// z = e ×ₖ Qₖ⁻¹ over all the modes. Under Student's t it is then scaled by the period's weight.
     solved: Vec<Lanes>,
-    /// The same two, unfolded along the mode in hand.
-    scaled_rows: Vec<Lanes>,
+    /// Room for z, unfolded along the mode in hand.
     solved_rows: Vec<Lanes>,
 }
 
@@ -92,7 +92,14 @@ impl Track {
     /// For m fibres and the diagonal q, the deviance's gradient in Q is m Q⁻¹ − u z′ + diag((e∘z − m)/q).
     /// This sums its products with S and with D over the lower triangle, and doubles them.
     #[inline(always)]
-    fn slopes(&self, axis: &Axis, memory: &Memory, tensors: &Tensors) -> Slopes {
+    fn slopes(
+        &self,
+        axis: &Axis,
+        memory: &Memory,
+        scaled: &[Lanes],
+        solved_rows: &[Lanes],
+        products: &mut [Lanes],
+    ) -> Slopes {
         let fibres = Lanes::splat(axis.fibres as f64);
         let mut along_news = Lanes::ZERO;
         let mut along_news_slope = Lanes::ZERO;
@@ -100,15 +107,25 @@ impl Track {
             let inverse = &self.inverse[i * axis.size..][..=i];
             let news = &memory.news[row_start(i)..];
             let news_slope = &memory.news_slope[row_start(i)..];
-            let below_diagonal = inverse[..i].iter().zip(tensors.solved_rows.chunks_exact(axis.fibres));
-            for ((&inverse, right), (&news, &news_slope)) in below_diagonal.zip(news.iter().zip(news_slope)) {
-                let gradient = fibres * inverse - dot(left, right);
+            // The row of u z′ below the diagonal, which may run on to the end of a tile.
+            let count = i.next_multiple_of(TILE_ROWS).min(axis.size);
+            times_vector(&solved_rows[..count * axis.fibres], left, products);
+            let below_diagonal = inverse[..i].iter().zip(&*products);
+            for ((&inverse, &product), (&news, &news_slope)) in
+                below_diagonal.zip(news.iter().zip(news_slope))
+            {
+                one_at_a_time();
+                let gradient = fibres * inverse - product;
                 along_news += gradient * news;
                 along_news_slope += gradient * news_slope;
             }
-            let solved = &tensors.solved_rows[i * axis.fibres..][..axis.fibres];
-            let scaled = &tensors.scaled_rows[i * axis.fibres..][..axis.fibres];
-            let of_scaling = (dot(scaled, solved) - fibres) / self.diagonal[i];
+            let solved = &solved_rows[i * axis.fibres..][..axis.fibres];
+            let mut quadratic = Lanes::ZERO;
+            for (&cell, &solved) in axis.cells[i * axis.fibres..].iter().zip(solved) {
+                one_at_a_time();
+                quadratic = scaled[cell].times_plus(solved, quadratic);
+            }
+            let of_scaling = (quadratic - fibres) / self.diagonal[i];
             let half_gradient = Lanes::splat(0.5) * (fibres * inverse[i] - dot(left, solved) + of_scaling);
             along_news += half_gradient * news[i];
             along_news_slope += half_gradient * news_slope[i];
@@ -162,12 +179,7 @@ impl Batch {
                 || Track::new(axis, &shocks, &falls),
             ));
         }
-        let tensors = Tensors {
-            scaled: zeros(cells),
-            solved: zeros(cells),
-            scaled_rows: zeros(cells),
-            solved_rows: zeros(cells),
-        };
+        let tensors = Tensors { scaled: zeros(cells), solved: zeros(cells), solved_rows: zeros(cells) };
         let largest = axes.iter().map(|axis| axis.size).max().unwrap_or(0);
         Self { shocks, falls, live, tracks, tensors, scratch: zeros(cells.max(largest * largest)) }
     }
@@ -251,7 +263,7 @@ impl Batch {
     /// Forms each mode's u, and z. Returns the quadratic form e′z.
     #[inline(always)]
     fn solve(&mut self, axes: &[Axis]) -> Lanes {
-        let Tensors { scaled, solved, solved_rows, .. } = &mut self.tensors;
+        let Tensors { scaled, solved, solved_rows } = &mut self.tensors;
         for (axis, track) in axes.iter().zip(&mut self.tracks) {
             axis.multiply(&track.inverse, scaled, &mut track.solved_once, &mut self.scratch);
         }
@@ -270,15 +282,14 @@ impl Batch {
     /// Writes the step's derivatives by each α, β and γ. It follows [`Self::solve`].
     #[inline(always)]
     fn write_scores(&mut self, axes: &[Axis], parameters: &Parameters, scores: &mut [Lanes]) {
-        let tensors = &mut self.tensors;
+        let Tensors { scaled, solved, solved_rows } = &mut self.tensors;
         for (mode, (axis, track)) in axes.iter().zip(&self.tracks).enumerate() {
-            axis.unfold(&tensors.solved, &mut tensors.solved_rows);
-            axis.unfold(&tensors.scaled, &mut tensors.scaled_rows);
-            let slopes = track.slopes(axis, &track.memory, tensors);
+            let solved_rows = axis.unfolded(solved, solved_rows);
+            let slopes = track.slopes(axis, &track.memory, scaled, solved_rows, &mut self.scratch);
             scores[2 * mode] = slopes.along_news;
             scores[2 * mode + 1] = Lanes::splat(parameters.dynamics[mode].alpha) * slopes.along_news_slope;
             if let Some(of_falls) = &track.memory_of_falls {
-                let slopes = track.slopes(axis, of_falls, tensors);
+                let slopes = track.slopes(axis, of_falls, scaled, solved_rows, &mut self.scratch);
                 scores[parameters.gamma_place(mode)] = slopes.along_news;
                 scores[2 * mode + 1] += Lanes::splat(parameters.gammas[mode]) * slopes.along_news_slope;
             }

@@ -14,6 +14,8 @@ use crate::numeric::{Matrix, linalg};
 
 const MOST_SWAY: f64 = 50.0;
 const LONGEST_MEMORY: f64 = 9.0;
+/// Two minima whose memories differ by more than this are different peaks.
+const MEMORIES_APART: f64 = 0.5;
 /// Where a search for a tilt starts.
 const USUAL_TILT: f64 = 0.2;
 
@@ -34,6 +36,11 @@ impl ModePoint {
     pub fn write_into(self, point: &mut [f64], mode: usize) {
         point[2 * mode] = self.sway;
         point[2 * mode + 1] = self.memory;
+    }
+
+    /// Whether both lie on one peak of the likelihood, by their memories.
+    pub fn is_near(self, other: Self) -> bool {
+        (self.memory - other.memory).abs() <= MEMORIES_APART
     }
 
     /// The dynamics here, with the whole reaction as α.

@@ -36,10 +36,9 @@ impl Memory {
         let mut surprises = Vec::new();
         if axis.fibres > 1 {
             surprises = vec![Lanes::ZERO; shocks.len() / cells * triangle];
-            let mut unfolded = vec![Lanes::ZERO; cells];
+            let mut room = vec![Lanes::ZERO; cells];
             for (surprises, shocks) in surprises.chunks_exact_mut(triangle).zip(shocks.chunks_exact(cells)) {
-                axis.unfold(shocks, &mut unfolded);
-                axis.write_surprises(&unfolded, level, surprises);
+                axis.write_surprises(axis.unfolded(shocks, &mut room), level, surprises);
             }
         }
         Self {

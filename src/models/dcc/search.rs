@@ -14,8 +14,6 @@ use crate::numeric::{Matrix, Progress};
 const SHORT_MEMORY: f64 = 2.0;
 const LONG_MEMORY: f64 = 5.3;
 const FLEETING_MEMORY: f64 = 0.3;
-/// Two minima whose memories differ by more than this are different peaks.
-const MEMORIES_APART: f64 = 0.5;
 const USUAL_SWAY: f64 = 0.07;
 /// In deviance per observation.
 const TOLERANCE: f64 = 1e-10;
@@ -92,7 +90,7 @@ fn descend_from_fresh_starts(
     }
     if coordinates.modes > 1 {
         for mode in 0..coordinates.modes {
-            try_other_peak(descents, mode)?;
+            try_other_peak(descents, coordinates, mode)?;
         }
     }
     Ok(())
@@ -107,16 +105,24 @@ fn lies_on_the_way_to(minimum: &Minimum, point: &[f64], value: f64) -> bool {
 }
 
 /// Each mode may have found its better peak from a different start. This descends from the best point, with
-/// one mode moved to where another descent left it.
-fn try_other_peak(descents: &mut MultiStart, mode: usize) -> Result<()> {
+/// one mode moved to where another descent left it, unless a descent has already ended on that mix of peaks.
+fn try_other_peak(descents: &mut MultiStart, coordinates: &Coordinates, mode: usize) -> Result<()> {
     let Some(best) = descents.best() else { return Ok(()) };
-    let best_memory = ModePoint::within(&best.point, mode).memory;
+    let own = ModePoint::within(&best.point, mode);
     let mut peaks = descents.minima.iter().map(|minimum| ModePoint::within(&minimum.point, mode));
-    let Some(other) = peaks.find(|peak| (peak.memory - best_memory).abs() > MEMORIES_APART) else {
+    let Some(other) = peaks.find(|peak| !peak.is_near(own)) else {
         return Ok(());
     };
     let mut mixed = best.point.clone();
     other.write_into(&mut mixed, mode);
+    let shares_every_peak = |minimum: &Minimum| {
+        let is_same_peak =
+            |mode: usize| ModePoint::within(&minimum.point, mode).is_near(ModePoint::within(&mixed, mode));
+        is_sound(Some(minimum), coordinates) && (0..coordinates.modes).all(is_same_peak)
+    };
+    if descents.minima.iter().any(shares_every_peak) {
+        return Ok(());
+    }
     descents.descend(&mixed)
 }
 
