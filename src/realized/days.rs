@@ -127,14 +127,18 @@ fn measure_day(day: &TradingDay, assets: usize, sampling: Sampling, packed: &mut
         for ((entry, &value), other_open) in entries.iter_mut().zip(values).zip(&opens[asset..]) {
             *entry = if other_open.is_nan() { f64::NAN } else { value };
         }
-        figures[asset] = AssetDay {
-            open: opens[asset],
-            close: closes[asset],
-            jump: jump(returns.col_as_slice(asset)),
-            quarticity: quarticity(returns.col_as_slice(asset)),
-            downside_share: downside_share(returns.col_as_slice(asset)),
-            fresh_share: fresh[asset] as f64 / prices.height() as f64,
-        };
+        let own = returns.col_as_slice(asset);
+        figures[asset] = vectorized(
+            #[inline(always)]
+            || AssetDay {
+                open: opens[asset],
+                close: closes[asset],
+                jump: jump(own),
+                quarticity: quarticity(own),
+                downside_share: downside_share(own),
+                fresh_share: fresh[asset] as f64 / prices.height() as f64,
+            },
+        );
     }
     figures
 }

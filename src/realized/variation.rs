@@ -2,9 +2,10 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::numeric::linalg::{dot, paired_sum};
+use crate::numeric::linalg::{paired_sum, sum_of};
 
 /// Barndorff-Nielsen and Shephard's bipower variation: (π/2) · n/(n − 1) · Σ |rₜ₋₁| |rₜ|.
+#[inline(always)]
 pub fn bipower_variance(returns: &[f64]) -> f64 {
     let count = returns.len() as f64;
     let later = returns.get(1..).unwrap_or_default();
@@ -25,19 +26,22 @@ fn median_of(first: f64, second: f64, third: f64) -> f64 {
 }
 
 /// The jump variation: the part of Σ rₜ² that bipower variation does not explain, and never below zero.
+#[inline(always)]
 pub fn jump(returns: &[f64]) -> f64 {
-    (dot(returns, returns) - bipower_variance(returns)).max(0.0)
+    (sum_of(returns, |value| value * value) - bipower_variance(returns)).max(0.0)
 }
 
 /// The realized quarticity (n/3) Σ rₜ⁴, which the variance of the error in Σ rₜ² is proportional to.
+#[inline(always)]
 pub fn quarticity(returns: &[f64]) -> f64 {
-    returns.len() as f64 / 3.0 * paired_sum(returns, returns, |value, _| value.powi(4))
+    returns.len() as f64 / 3.0 * sum_of(returns, |value| value.powi(4))
 }
 
 /// The share of Σ rₜ² that comes from falls: the negative semivariance over the variance. A half on a flat day.
+#[inline(always)]
 pub fn downside_share(returns: &[f64]) -> f64 {
-    let total = dot(returns, returns);
-    let downside = paired_sum(returns, returns, |value, _| if value < 0.0 { value * value } else { 0.0 });
+    let total = sum_of(returns, |value| value * value);
+    let downside = sum_of(returns, |value| if value < 0.0 { value * value } else { 0.0 });
     if total > 0.0 { downside / total } else { 0.5 }
 }
 

@@ -116,16 +116,18 @@ impl Output for Estimated {
                 .collect()
         };
         let exhibits = self.exhibits.as_ref().map(|all| all.iter().map(exhibit_json).collect::<Value>());
-        json!({
+        let mut json = json!({
             "model": self.spec.pinned(&estimates.settled).to_string(),
             "converged": !estimates.unconverged,
             "loss": estimates.loss,
             "log_likelihood": estimates.log_likelihood,
-            "parameters": values.collect::<Value>(),
-            "standard_errors": errors(model::plain_error),
-            "robust_standard_errors": errors(model::robust_error),
-            "exhibits": exhibits,
-        })
+        });
+        // These are large, and the macro would copy them.
+        json["parameters"] = values.collect();
+        json["standard_errors"] = errors(model::plain_error);
+        json["robust_standard_errors"] = errors(model::robust_error);
+        json["exhibits"] = exhibits.into();
+        json
     }
 
     fn table(&self) -> Result<Table> {

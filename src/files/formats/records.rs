@@ -62,6 +62,8 @@ pub fn record_length(text: &[u8]) -> usize {
 pub struct Record<'a> {
     pub line: usize,
     pub text: &'a str,
+    /// The text and all that follows it, for a reader that takes many bytes at a time.
+    pub onward: &'a [u8],
 }
 
 /// Some whole records.
@@ -97,7 +99,7 @@ pub fn records(text: &str, first_line: usize) -> impl Iterator<Item = Record<'_>
             return None;
         }
         let length = if has_quotes { record_length(rest.as_bytes()) } else { line_end(rest.as_bytes(), 0) };
-        let record = Record { line, text: rest[..length].trim_end_matches('\r') };
+        let record = Record { line, text: rest[..length].trim_end_matches('\r'), onward: rest.as_bytes() };
         line += 1;
         if has_quotes {
             line += memchr_iter(b'\n', record.text.as_bytes()).count();

@@ -7,6 +7,7 @@ use crate::files::layouts::layout::{Contents, Field};
 use crate::files::layouts::wide::diagonal_asset;
 use crate::market::calendar;
 use crate::note::{Note, assumption, warning};
+use crate::numeric::linalg::sum_of;
 use crate::numeric::stats;
 use crate::setting::Setting;
 
@@ -30,9 +31,19 @@ const SHARE_BEYOND_RUIN: f64 = 0.002;
 /// The values of some of the `assets`, each without its gaps.
 fn sample(ledger: &Ledger, assets: &[usize]) -> Vec<Vec<f64>> {
     let present = |&asset: &usize| {
-        ledger.series(asset, Field::Value).iter().copied().filter(|value| !value.is_nan()).collect()
+        let mut values = ledger.series(asset, Field::Value).to_vec();
+        if stats::any_of(&values, f64::is_nan) {
+            values.retain(|value| !value.is_nan());
+        }
+        values
     };
     assets.iter().step_by(assets.len().div_ceil(SAMPLED_ASSETS).max(1)).map(present).collect()
+}
+
+/// The share of the sampled values that are below a `level`.
+fn share_below(level: f64, sample: &[Vec<f64>]) -> f64 {
+    let below = |values: &Vec<f64>| values.iter().filter(|&&value| value < level).count();
+    sample.iter().map(below).sum::<usize>() as f64 / sample.iter().map(Vec::len).sum::<usize>() as f64
 }
 
 fn typical_value(sample: &[Vec<f64>]) -> f64 {
@@ -41,8 +52,12 @@ fn typical_value(sample: &[Vec<f64>]) -> f64 {
 
 /// The variance of the steps over that of the values: 2 for noise, and near 0 for a running total.
 fn restlessness(values: &[f64]) -> f64 {
+    let variance = |values: &[f64]| {
+        let mean = sum_of(values, |value| value) / values.len() as f64;
+        sum_of(values, |value| (value - mean).powi(2)) / (values.len() as f64 - 1.0)
+    };
     let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    (stats::deviation(&steps) / stats::deviation(values)).powi(2)
+    variance(&steps) / variance(values)
 }
 
 /// The typical asset's median move over `lag` periods, in logarithms.
@@ -61,8 +76,7 @@ fn evident_kind(ledger: &Ledger, sample: &[Vec<f64>]) -> Result<Kind> {
         return Ok(Kind::Covariances);
     }
     let is_long = ledger.periods.len() > TELLING_PERIODS;
-    let change_sign =
-        stats::mean(sample.iter().flatten().map(|value| f64::from(*value < 0.0))) > SHARE_NEGATIVE;
+    let change_sign = share_below(0.0, sample) > SHARE_NEGATIVE;
     if change_sign && is_long && stats::median(sample.iter().map(|values| restlessness(values))) < DRIFTING {
         refuse!(
             "the values drift from row to row, as cumulative returns do; add 1 to make them prices, or state {}",
@@ -144,10 +158,10 @@ pub fn units(
     notes: &mut Vec<Note>,
 ) -> Units {
     let sample = sample(ledger, columns);
-    let power = if kind == Kind::Returns { 2 } else { 1 };
-    let variances = sample.iter().map(|values| stats::mean(values.iter().map(|value| value.powi(power))));
+    let variance = |value: f64| if kind == Kind::Returns { value * value } else { value };
+    let variances = sample.iter().map(|values| sum_of(values, variance) / values.len() as f64);
     let volatility = (stats::median(variances) * periods_per_year).sqrt();
-    let share_beyond_ruin = stats::mean(sample.iter().flatten().map(|value| f64::from(*value < -1.0)));
+    let share_beyond_ruin = share_below(-1.0, &sample);
     let are_too_large =
         volatility > WILDEST_VOLATILITY || (kind == Kind::Returns && share_beyond_ruin > SHARE_BEYOND_RUIN);
 

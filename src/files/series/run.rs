@@ -117,7 +117,7 @@ impl Run {
         let Some(end) = memchr_iter(lines.separator, record.text.as_bytes()).nth(leading - 1) else {
             return false;
         };
-        let row = lines.row(&Record { line: record.line, text: &record.text[..end] }, leading);
+        let row = lines.row(&Record { text: &record.text[..end], ..*record }, leading);
         let stamp = stamp(plan, block, &row);
         let label = block.labels.map(|place| row.cell(place));
         let is_usual = row.cells.len() == leading
@@ -127,7 +127,12 @@ impl Run {
             return false;
         }
         let before = chunk.values.len();
-        let is_read = plain::read(&record.text.as_bytes()[end + 1..], lines.separator, &mut chunk.values);
+        let is_read = plain::read(
+            &record.onward[end + 1..],
+            record.text.len() - end - 1,
+            lines.separator,
+            &mut chunk.values,
+        );
         let added = &chunk.values[before..];
         if !is_read || added.len() != block.columns.len() || added.iter().all(|value| value.is_nan()) {
             chunk.values.truncate(before);

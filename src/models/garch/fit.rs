@@ -9,7 +9,7 @@ use super::scores::StudentLikelihood;
 use super::search::{Search, WarmStart, of_unit_variance};
 use crate::error::Result;
 use crate::models::student::Distribution;
-use crate::numeric::linalg::dot;
+use crate::numeric::linalg::sum_of;
 use crate::numeric::minimize::{Minimum, Objective};
 use crate::numeric::{Progress, stats};
 
@@ -33,8 +33,7 @@ pub struct GarchFit {
 }
 
 fn mean_square(series: &[f64], centre: f64) -> f64 {
-    let residuals: Vec<f64> = series.iter().map(|value| value - centre).collect();
-    dot(&residuals, &residuals) / series.len() as f64
+    sum_of(series, |value| (value - centre).powi(2)) / series.len() as f64
 }
 
 /// The series in units of `scale`.

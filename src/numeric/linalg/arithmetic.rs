@@ -96,6 +96,12 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     paired_sum(left, right, |a, b| a * b)
 }
 
+/// The sum of a `term` of each entry.
+#[inline(always)]
+pub fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    paired_sum(values, values, |value, _| term(value))
+}
+
 /// The sum of a `term` of each entry of one vector and the same entry of the other, over the shorter length.
 #[inline(always)]
 pub fn paired_sum(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {

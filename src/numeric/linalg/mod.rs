@@ -9,6 +9,6 @@ mod registers;
 pub use arithmetic::distance;
 pub use arithmetic::{
     add_product, apply, blend, centred, column, column_means, cross, dot, from_rows, gram, inner, kronecker,
-    paired_sum, product, scaled, second_moment, side_by_side, weighted_moment,
+    paired_sum, product, scaled, second_moment, side_by_side, sum_of, weighted_moment,
 };
 pub use factorisations::{Cholesky, Eigen, leading_vectors, orthonormal, solve_semidefinite};

@@ -48,14 +48,13 @@ fn long_field(text: &[u8]) -> Option<f64> {
 }
 
 #[inline(always)]
-fn scan(scanner: impl Scanner, text: &[u8], separator: u8, values: &mut Vec<f64>) -> bool {
+fn scan(scanner: impl Scanner, text: &[u8], length: usize, separator: u8, values: &mut Vec<f64>) -> bool {
     let mut start = 0;
-    for block in (0..=text.len()).step_by(BLOCK) {
-        let rest = &text[block..];
-        let mut ends = scanner.separators(padded(rest), separator);
-        if rest.len() < BLOCK {
-            // The end of the text ends the last field.
-            let last = 1 << rest.len();
+    for block in (0..=length).step_by(BLOCK) {
+        let mut ends = scanner.separators(padded(&text[block..]), separator);
+        if length - block < BLOCK {
+            // The end of the run ends the last field.
+            let last = 1 << (length - block);
             ends = (ends & (last - 1)) | last;
         }
         while ends != 0 {
@@ -69,17 +68,18 @@ fn scan(scanner: impl Scanner, text: &[u8], separator: u8, values: &mut Vec<f64>
     true
 }
 
-/// Adds the numbers of a text to `values`, with NaN for an empty field. False at a field that is anything else.
-pub fn read(text: &[u8], separator: u8, values: &mut Vec<f64>) -> bool {
+/// Adds the numbers in the first `length` bytes of a text to `values`, with NaN for an empty field. False at a field
+/// that is anything else. Bytes beyond the length spare a copy of the last ones.
+pub fn read(text: &[u8], length: usize, separator: u8, values: &mut Vec<f64>) -> bool {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
         return avx2::within(
             simd,
             #[inline(always)]
-            || scan(simd, text, separator, values),
+            || scan(simd, text, length, separator, values),
         );
     }
-    scan(Words, text, separator, values)
+    scan(Words, text, length, separator, values)
 }
 
 #[cfg(test)]
@@ -89,12 +89,13 @@ mod tests {
     use super::*;
     use crate::simulate::testing::seeded;
 
-    /// The values' bits, which must be the same with this processor's scanner and with whole words.
+    /// The values' bits, which must be the same with this processor's scanner and with whole words, and
+    /// whatever follows the text.
     fn bits(text: &str) -> Option<Vec<u64>> {
         let mut own = Vec::new();
         let mut by_words = Vec::new();
-        let is_read = read(text.as_bytes(), b',', &mut own);
-        assert_eq!(scan(Words, text.as_bytes(), b',', &mut by_words), is_read);
+        let is_read = read(format!("{text}7,.5,-").as_bytes(), text.len(), b',', &mut own);
+        assert_eq!(scan(Words, text.as_bytes(), text.len(), b',', &mut by_words), is_read);
         let [own, by_words] =
             [own, by_words].map(|values| Vec::from_iter(values.into_iter().map(f64::to_bits)));
         assert_eq!(own, by_words);
