@@ -8,9 +8,6 @@ use crate::numeric::{Matrix, linalg, stats};
 const STEPS: usize = 2000;
 /// The run is scaled back to unit size at least this often, so that it cannot overflow.
 const LONGEST_ROUND: usize = 25;
-/// Once so many rounds in a row agree on the rate this closely, one real mode is left, and the run ends early.
-const STEADY_ROUNDS: usize = 4;
-const STEADY: f64 = 1e-9;
 
 /// The spectral radius of the companion matrix; the rule is stationary below 1.
 ///
@@ -30,13 +27,7 @@ pub fn spectral_radius(rule: &dyn Autoregression) -> f64 {
         }
         let size = state.norm_l2().max(f64::MIN_POSITIVE);
         state = linalg::scaled(state.as_ref(), size.recip());
-        let log_growth = size.ln() / round_length as f64;
-        log_growths.push(log_growth);
-        if let Some(latest) = log_growths.last_chunk::<STEADY_ROUNDS>()
-            && latest.iter().all(|earlier| (earlier - log_growth).abs() < STEADY)
-        {
-            return log_growth.exp();
-        }
+        log_growths.push(size.ln() / round_length as f64);
     }
     stats::mean(log_growths.split_off(rounds / 2)).exp()
 }

@@ -64,8 +64,9 @@ impl Tucker {
 
     /// The next row after `recent`, which has the oldest first.
     pub fn predict(&self, recent: MatRef<f64>) -> Vec<f64> {
-        let indices = linalg::product(recent.reverse_rows(), self.factors[PREDICTOR].as_ref());
-        let by_index = linalg::cross(self.lag_weights().as_ref(), indices.as_ref());
+        let indices = linalg::product(recent, self.factors[PREDICTOR].as_ref());
+        let newest_first = indices.reverse_rows().to_owned();
+        let by_index = linalg::cross(self.lag_weights().as_ref(), newest_first.as_ref());
         let features: Vec<f64> = by_index.col_iter().flat_map(|column| column.iter().copied()).collect();
         let responses = linalg::apply(self.core.as_ref(), &features);
         linalg::apply(self.factors[RESPONSE].as_ref(), &responses)
