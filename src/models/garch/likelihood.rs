@@ -148,3 +148,37 @@ impl Objective for Likelihood {
         Evaluation { value: pass.deviance, gradient, curvature }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+    use crate::numeric::random::Random;
+
+    /// Holds a pass with these instructions to the one with the widest that the processor has.
+    fn assert_same_as_widest(simd: impl Simd) {
+        let mut random = Random::new(3);
+        let series: Vec<f64> = (0..701).map(|_| random.normal()).collect();
+        let plain = Garch { omega: 0.05, alpha: 0.05, beta: 0.9, ..Garch::default() };
+        let full = Form { with_mean: true, asymmetric: true, ..Form::PLAIN };
+        for (form, garch) in [(Form::PLAIN, plain), (full, Garch { mu: 0.1, gamma: 0.04, ..plain })] {
+            let likelihood = &Likelihood::new(&series, form);
+            let narrow = simd.vectorize(PassJob::<SCORE_PRODUCTS> { likelihood, garch });
+            let widest = likelihood.dispatch::<SCORE_PRODUCTS>(garch);
+            assert_abs_diff_eq!(narrow.deviance, widest.deviance, epsilon = 1e-14);
+            assert_eq!(narrow.gradient, widest.gradient);
+            assert_eq!(narrow.products, widest.products);
+        }
+    }
+
+    #[test]
+    fn narrower_registers_give_the_same_pass() {
+        assert_same_as_widest(pulp::Scalar::new());
+        assert_same_as_widest(pulp::Scalar128b);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = pulp::x86::V3::try_new() {
+            assert_same_as_widest(avx2);
+        }
+    }
+}
