@@ -8,7 +8,6 @@ use super::conflict::{Conflict, SuggestedChange};
 use super::discrete::{self, Searched};
 use super::feasible_set::FeasibleSet;
 use super::limits::Limit;
-use super::measures::RiskMeasure;
 use super::optimise::optimise;
 use super::problem::Attempt;
 use super::program::{self, Expression};
@@ -110,11 +109,9 @@ impl Diagnosis<'_> {
 
     /// Whether this is the ban on short sales, and a program without it would take many seconds.
     fn is_slow_without(&self, place: usize) -> bool {
-        let caps_outcomes =
-            |limit: &Limit| limit.setting.kind.definition().measure.is_some_and(RiskMeasure::needs_outcomes);
         self.limits[place].is_long_only
             && self.request.size() > MANY_ASSETS
-            && self.limits.iter().any(caps_outcomes)
+            && self.limits.iter().any(Limit::caps_outcomes)
     }
 
     /// A set of limits that conflict, and would not with any one of them gone. One that is slow to try stays.

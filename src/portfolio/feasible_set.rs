@@ -2,7 +2,6 @@
 
 use super::limits::{Limit, Side, weighted_sum};
 use super::mandate::LimitSetting;
-use super::measures::RiskMeasure;
 use super::program::{Expression, Program};
 use super::request::Request;
 use crate::error::{Result, refuse};
@@ -79,14 +78,12 @@ impl FeasibleSet {
 
     /// Without its caps on a measure of the outcomes, but with its cuts and narrowed bounds. None if it has no such cap.
     pub fn without_caps_on_outcomes(&self) -> Option<Self> {
-        let is_cap =
-            |limit: &Limit| limit.setting.kind.definition().measure.is_some_and(RiskMeasure::needs_outcomes);
-        if !self.joint.iter().any(is_cap) {
+        if !self.joint.iter().any(Limit::caps_outcomes) {
             return None;
         }
         let mut set = self.clone();
-        set.limits.retain(|limit| !is_cap(limit));
-        set.joint.retain(|limit| !is_cap(limit));
+        set.limits.retain(|limit| !limit.caps_outcomes());
+        set.joint.retain(|limit| !limit.caps_outcomes());
         Some(set)
     }
 

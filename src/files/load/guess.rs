@@ -52,6 +52,7 @@ fn typical_value(sample: &[Vec<f64>]) -> f64 {
 
 /// The variance of the steps over that of the values: 2 for noise, and near 0 for a running total.
 fn restlessness(values: &[f64]) -> f64 {
+    // `stats::deviation` adds one value at a time, which is slow for a guess made at every load.
     let variance = |values: &[f64]| {
         let mean = sum_of(values, |value| value) / values.len() as f64;
         sum_of(values, |value| (value - mean).powi(2)) / (values.len() as f64 - 1.0)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::portfolio::conflict::{SuggestedChange, exact_percent};
 use crate::portfolio::mandate::LimitSetting;
+use crate::portfolio::measures::RiskMeasure;
 use crate::portfolio::program::{Expression, Program};
 use crate::portfolio::request::Request;
 use crate::setting::{LimitKind, Setting};
@@ -139,6 +140,11 @@ impl Limit {
             }
         }
         Ok(())
+    }
+
+    /// Whether it caps a measure that is taken over the outcomes, as CVaR is.
+    pub fn caps_outcomes(&self) -> bool {
+        self.setting.kind.definition().measure.is_some_and(RiskMeasure::needs_outcomes)
     }
 
     /// How many single weights it bounds.
