@@ -1,5 +1,6 @@
 //! What was observed: dates, returns, daily realized measures and styles.
 
+mod arrivals;
 pub mod calendar;
 pub mod coverage;
 mod frequency;
@@ -9,6 +10,7 @@ mod panel;
 mod past;
 pub mod styles;
 
+pub use arrivals::Arrivals;
 pub use calendar::Period;
 pub use frequency::Frequency;
 pub use observations::{Market, find_asset};

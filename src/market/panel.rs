@@ -140,6 +140,16 @@ impl Panel {
         Self::new(columns.len(), values)
     }
 
+    /// These rows and columns, in this order. A row that is `None` is missing.
+    pub fn rearranged(self, rows: &[Option<usize>], columns: &[usize]) -> Self {
+        if let Some(rows) = rows.iter().copied().collect::<Option<Vec<usize>>>() {
+            return self.select(&rows, columns);
+        }
+        Self::from_fn(rows.len(), columns.len(), |t, k| {
+            rows[t].map_or(f64::NAN, |row| self.row(row)[columns[k]])
+        })
+    }
+
     /// All the values, row after row, to change.
     pub fn values_mut(&mut self) -> &mut [f64] {
         Arc::make_mut(&mut self.values).as_mut_slice()

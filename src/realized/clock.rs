@@ -87,6 +87,5 @@ impl Clock {
 
 /// The time of each grid point that has a price, with that of the next.
 fn consecutive_times(ticks: &Ticks) -> impl Iterator<Item = (i64, i64)> {
-    let times = ticks.points.keys().copied();
-    times.clone().zip(times.skip(1))
+    ticks.points.array_windows().map(|[before, after]| (before.time, after.time))
 }

@@ -1,6 +1,6 @@
 //! From intraday prices to each trading day's variances and covariances.
 //!
-//! Prices are gathered in [`ticks::Ticks`], and [`days::measure_days`] splits them into days and measures each.
+//! Prices are gathered by a [`ticks::Recorder`], and [`days::measure_days`] splits them into days and measures each.
 
 pub mod clock;
 pub mod days;

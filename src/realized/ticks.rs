@@ -2,11 +2,10 @@
 //!
 //! Prices may come in any order and from any number of files. Memory follows the grid, not the input.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-
 use crate::error::Result;
+use crate::market::Arrivals;
 use crate::message::message;
+use crate::numeric::lanes::vectorized;
 use crate::numeric::memory;
 use crate::setting::Setting;
 
@@ -23,6 +22,8 @@ const NUMBERS_PER_CELL: f64 = 1.5;
 /// The prices of one grid point, by asset.
 #[derive(Default)]
 pub struct Point {
+    /// In seconds since 1970.
+    pub time: i64,
     prices: Vec<f64>,
     /// Microseconds from each price to the grid point. Empty while they all have the `common_age`.
     ages: Vec<u32>,
@@ -55,12 +56,20 @@ impl Point {
     }
 }
 
-/// The prices that have been read so far, on a grid of times.
+/// Prices on a grid of times.
 pub struct Ticks {
     /// Seconds between grid points.
     pub step: i64,
-    /// By seconds since 1970. A point is absent if no price falls to it.
-    pub points: BTreeMap<i64, Point>,
+    /// In order of time. A point is absent if no price falls to it.
+    pub points: Vec<Point>,
+}
+
+/// The prices that have been read so far.
+pub struct Recorder {
+    step: i64,
+    /// The times of the `points`.
+    times: Arrivals<i64>,
+    points: Vec<Point>,
     pub clashes: Option<Clashes>,
     /// The prices that the points have room for.
     cells: usize,
@@ -77,35 +86,46 @@ pub struct Clashes {
 
 /// Where a time falls on the grid.
 struct Slot {
-    /// The next grid point, in seconds since 1970.
-    second: i64,
+    /// The place of the next grid point.
+    place: usize,
     /// Microseconds until then.
     age: u32,
 }
 
-impl Ticks {
+impl Recorder {
     /// The coarsest grid from which prices can be sampled every `sample` seconds.
     pub fn for_sampling(sample: i64) -> Self {
         let divides_both = |step: &i64| COARSEST_STEP % step == 0 && sample % step == 0;
         let step = (1..=COARSEST_STEP).rev().find(divides_both).unwrap_or(1);
-        Self { step, points: BTreeMap::new(), clashes: None, cells: 0 }
+        Self { step, times: Arrivals::default(), points: Vec::new(), clashes: None, cells: 0 }
     }
 
-    fn slot(&self, time: i64) -> Slot {
+    /// Adds the grid point if it is new.
+    fn slot(&mut self, time: i64) -> Slot {
         let wait = (-time).rem_euclid(self.step * NANOSECONDS);
-        Slot { second: (time + wait) / NANOSECONDS, age: (wait / NANOSECONDS_PER_MICROSECOND) as u32 }
+        let second = (time + wait) / NANOSECONDS;
+        let place = self.times.place(second);
+        if place == self.points.len() {
+            self.points.push(Point { time: second, ..Point::default() });
+        }
+        Slot { place, age: (wait / NANOSECONDS_PER_MICROSECOND) as u32 }
     }
 
     /// As [`Self::record`], for a price or NaN of every asset in order.
-    pub fn record_all(&mut self, time: i64, prices: Vec<f64>) -> Result<()> {
-        let Slot { second, age } = self.slot(time);
-        let Entry::Vacant(entry) = self.points.entry(second) else {
+    pub fn record_all(&mut self, time: i64, prices: &[f64]) -> Result<()> {
+        let Slot { place, age } = self.slot(time);
+        let point = &mut self.points[place];
+        if !point.prices.is_empty() {
             return self.record(time, prices.iter().copied().enumerate(), prices.len());
-        };
+        }
         self.cells += prices.len();
         require_memory(self.cells)?;
-        let quoted = prices.iter().filter(|price| !price.is_nan()).count();
-        entry.insert(Point { prices, ages: Vec::new(), common_age: age, quoted });
+        point.prices = prices.to_vec();
+        point.common_age = age;
+        point.quoted = vectorized(
+            #[inline(always)]
+            || prices.iter().filter(|price| !price.is_nan()).count(),
+        );
         Ok(())
     }
 
@@ -117,8 +137,8 @@ impl Ticks {
         prices: impl Iterator<Item = (usize, f64)>,
         assets: usize,
     ) -> Result<()> {
-        let Slot { second, age } = self.slot(time);
-        let point = self.points.entry(second).or_default();
+        let Slot { place, age } = self.slot(time);
+        let point = &mut self.points[place];
         point.separate_ages();
         if point.prices.len() < assets {
             self.cells += assets - point.prices.len();
@@ -142,6 +162,12 @@ impl Ticks {
         }
         Ok(())
     }
+
+    /// What was recorded, in order of time.
+    pub fn finish(mut self) -> Ticks {
+        self.points.sort_unstable_by_key(|point| point.time);
+        Ticks { step: self.step, points: self.points }
+    }
 }
 
 /// This runs for every grid point, so the message is built only when it is needed.
@@ -160,12 +186,11 @@ mod tests {
 
     #[test]
     fn the_last_trade_at_or_before_a_point_stands_in_any_order() {
-        let mut ticks = Ticks::for_sampling(900);
-        for (second, price) in [(300, 3.0), (301, 4.0), (10, 1.0), (299, 2.0)] {
-            ticks.record(second * NANOSECONDS, [(0, price)].into_iter(), 1).unwrap();
+        let mut recorder = Recorder::for_sampling(900);
+        for (second, price) in [(301, 4.0), (300, 3.0), (10, 1.0), (299, 2.0)] {
+            recorder.record(second * NANOSECONDS, [(0, price)].into_iter(), 1).unwrap();
         }
-        assert_eq!(ticks.points.len(), 2);
-        assert_eq!(ticks.points[&300].price(0), Some(3.0));
-        assert_eq!(ticks.points[&600].price(0), Some(4.0));
+        let points = recorder.finish().points.into_iter().map(|point| (point.time, point.price(0)));
+        assert_eq!(Vec::from_iter(points), [(300, Some(3.0)), (600, Some(4.0))]);
     }
 }

@@ -54,8 +54,8 @@ pub fn usable_days<'a>(
 fn split_by_date<'a>(ticks: &'a Ticks, clock: &Clock) -> Vec<TradingDay<'a>> {
     let mut days: Vec<TradingDay> = Vec::new();
     let mut next_midnight = i64::MIN;
-    for (&time, point) in &ticks.points {
-        let wall = clock.wall(time);
+    for point in &ticks.points {
+        let wall = clock.wall(point.time);
         let second = wall.rem_euclid(DAY);
         // A clock that is set back across midnight does not reopen the day before.
         if wall >= next_midnight {
@@ -134,16 +134,17 @@ mod tests {
     use crate::note::Severity;
     use crate::realized::Measure;
     use crate::realized::clock::HOUR;
-    use crate::realized::ticks::NANOSECONDS;
+    use crate::realized::ticks::{NANOSECONDS, Recorder};
 
     #[test]
     fn a_half_day_is_kept_in_the_middle_and_left_out_at_the_end() {
-        let mut ticks = Ticks::for_sampling(HOUR);
+        let mut recorder = Recorder::for_sampling(HOUR);
         for (day, close) in (0..).zip([16, 13, 16, 16, 13]) {
             for hour in 10..=close {
-                ticks.record_all((day * DAY + hour * HOUR) * NANOSECONDS, vec![100.0]).unwrap();
+                recorder.record_all((day * DAY + hour * HOUR) * NANOSECONDS, &[100.0]).unwrap();
             }
         }
+        let ticks = recorder.finish();
         let sampling = Sampling { measure: Measure::Plain, seconds: HOUR, hours: None };
         let mut notes = Vec::new();
         let days = usable_days(&ticks, &Clock::Zone(chrono_tz::UTC), sampling, &mut notes).unwrap();

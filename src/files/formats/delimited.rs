@@ -27,8 +27,9 @@ fn recognizes(input: &mut Input) -> Result<bool> {
     Ok(!input.is_zip() && (zero_bytes <= MOST_ZERO_BYTES || utf16_of(input.start()).is_some()))
 }
 
-fn open<'a>(input: Input<'a>, hints: &Hints) -> Result<Vec<Sheet<'a>>> {
+fn open<'a>(mut input: Input<'a>, hints: &Hints) -> Result<Vec<Sheet<'a>>> {
     let utf16 = utf16_of(input.start());
+    let length = input.length();
     let mut pieces = Pieces::new(input.into_stream()?, utf16, hints.encoding);
     let Some(first) = pieces.next_piece()? else { return Ok(Vec::new()) };
     refuse_markup(&first.text)?;
@@ -39,12 +40,22 @@ fn open<'a>(input: Input<'a>, hints: &Hints) -> Result<Vec<Sheet<'a>>> {
             refuse!("it has {columns} columns, and the limit is {}; split it", size_limits::COLUMNS);
         }
     }
+    let likely_rows = length.map_or(0, |length| likely_lines(length, &first.text));
     let rest = std::iter::from_fn(move || pieces.next_piece().transpose());
     let batches = std::iter::once(Ok(first)).chain(rest).map(move |piece| {
         let batch: Box<dyn Batch> = Box::new(Text { piece: piece?, separator });
         Ok(batch)
     });
-    Ok(vec![Sheet::new(None, Storage::Delimited { separator }, Box::new(batches))])
+    let mut sheet = Sheet::new(None, Storage::Delimited { separator }, Box::new(batches));
+    sheet.likely_rows = likely_rows;
+    Ok(vec![sheet])
+}
+
+/// About how many lines a text of this `length` has, by those of its `start` and with some to spare.
+fn likely_lines(length: u64, start: &str) -> usize {
+    const MARGIN: f64 = 1.25;
+    let lines = memchr::memchr_iter(b'\n', start.as_bytes()).count();
+    (MARGIN * lines as f64 * length as f64 / start.len() as f64) as usize
 }
 
 /// A failed download is often a web page or a server's answer under the name of a table.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, IsTerminal, Read, Seek};
+use std::io::{self, BufReader, Cursor, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -95,6 +95,14 @@ impl<'a> Input<'a> {
 
     pub fn is_zip(&self) -> bool {
         self.start.starts_with(b"PK\x03\x04")
+    }
+
+    /// The number of bytes, which a stream does not know.
+    pub fn length(&mut self) -> Option<u64> {
+        match &mut self.body {
+            Body::Stream(_) => None,
+            Body::Seekable(whole) => whole.seek(SeekFrom::End(0)).ok(),
+        }
     }
 
     /// All the bytes, from the first.

@@ -62,11 +62,13 @@ fn open<'a>(input: Input<'a>, _hints: &Hints) -> Result<Vec<Sheet<'a>>> {
     let names = fields.iter().map(|field| Cell::of_text(&field.name).to_static()).collect();
     let headings: Box<dyn Batch> = Box::new(vec![Row { line: 1, cells: names }]);
     let mut reader = GroupReader { file, fields, next_line: 2 };
+    let likely_rows = metadata.num_rows;
     let slices = metadata.row_groups.into_iter().flat_map(move |group| match reader.read(&group) {
         Ok(slices) => slices.into_iter().map(Ok).collect(),
         Err(error) => vec![Err(error)],
     });
     let mut sheet = Sheet::new(None, Storage::Columns, Box::new(std::iter::once(Ok(headings)).chain(slices)));
+    sheet.likely_rows = likely_rows;
     if !unreadable.is_empty() {
         let names = listed(unreadable.iter().map(|field| printable(&field.name)));
         sheet.notes.push(warning!("columns that hold no numbers, dates or text were left out: {names}"));

@@ -96,6 +96,8 @@ pub struct Sheet<'a> {
     pub storage: Storage,
     /// What the user should know of how the rows so far were read.
     pub notes: Vec<Note>,
+    /// About how many rows it has, and rather more than fewer; zero if that is unknown.
+    pub likely_rows: usize,
     /// Batches that were looked at, and are still to be taken.
     peeked: VecDeque<Box<dyn Batch>>,
     unread: Batches<'a>,
@@ -103,7 +105,8 @@ pub struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     pub fn new(name: Option<String>, storage: Storage, batches: Batches<'a>) -> Self {
-        Self { name, storage, notes: Vec::new(), peeked: VecDeque::new(), unread: Box::new(batches.fuse()) }
+        let unread = Box::new(batches.fuse());
+        Self { name, storage, notes: Vec::new(), likely_rows: 0, peeked: VecDeque::new(), unread }
     }
 
     /// The same sheet with its batches changed. None may have been looked at yet.

@@ -144,7 +144,7 @@ impl Collector<'_> {
             demo::CURRENCIES => {
                 let mut read = |document: Document| self.read_document(document, Some(Kind::Prices));
                 containers::visit_bytes(demo::EURO_RATES, name, &sources.hints, &mut read)?;
-                for rate in self.collected.ledgers.values_mut().flat_map(Ledger::all_series_mut).flatten() {
+                for rate in self.collected.ledgers.values_mut().flat_map(Ledger::fields_mut).flatten() {
                     *rate = rate.recip();
                 }
                 self.collected.notes.push(information!("{}", demo::CURRENCIES_NOTE));
@@ -215,13 +215,14 @@ impl Collector<'_> {
         stated: Option<Kind>,
         notes: &mut Vec<Note>,
     ) -> Result<()> {
-        let mut intake = Intake::new(plan, self.sources, stated, &mut self.collected.intraday);
+        let mut intake =
+            Intake::new(plan, sheet.likely_rows, self.sources, stated, &mut self.collected.intraday);
         notes.extend(reader::read(sheet, plan, &mut |chunk| {
             self.progress.advance(1)?;
             intake.take(chunk)
         })?);
         let Some(ledger) = intake.finish(notes)? else { return Ok(()) };
-        if ledger.periods.is_empty() {
+        if ledger.periods().is_empty() {
             refuse!("it holds no rows of numbers; a table of prices or returns is expected");
         }
         let kind = guess::kind(&ledger, stated, plan.layout.contents)?;

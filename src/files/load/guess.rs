@@ -31,7 +31,7 @@ const SHARE_BEYOND_RUIN: f64 = 0.002;
 /// The values of some of the `assets`, each without its gaps.
 fn sample(ledger: &Ledger, assets: &[usize]) -> Vec<Vec<f64>> {
     let present = |&asset: &usize| {
-        let mut values = ledger.series(asset, Field::Value).to_vec();
+        let mut values = Vec::from_iter(ledger.series(asset, Field::Value));
         if stats::any_of(&values, f64::is_nan) {
             values.retain(|value| !value.is_nan());
         }
@@ -76,7 +76,7 @@ fn evident_kind(ledger: &Ledger, sample: &[Vec<f64>]) -> Result<Kind> {
     {
         return Ok(Kind::Covariances);
     }
-    let is_long = ledger.periods.len() > TELLING_PERIODS;
+    let is_long = ledger.periods().len() > TELLING_PERIODS;
     let change_sign = share_below(0.0, sample) > SHARE_NEGATIVE;
     if change_sign && is_long && stats::median(sample.iter().map(|values| restlessness(values))) < DRIFTING {
         refuse!(
@@ -142,7 +142,7 @@ pub fn kind(ledger: &Ledger, stated: Option<Kind>, contents: Contents) -> Result
 
 /// The units that one table of returns or variances would be taken to have, were it the only one.
 pub fn own_units(ledger: &Ledger, kind: Kind) -> Units {
-    let mut periods = ledger.periods.clone();
+    let mut periods = ledger.periods().to_vec();
     periods.sort_unstable();
     let columns = Vec::from_iter(0..ledger.assets.len());
     units(ledger, kind, &columns, calendar::periods_per_year(&periods), None, &mut Vec::new())

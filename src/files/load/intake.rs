@@ -95,18 +95,17 @@ fn is_intraday(chunks: &[Chunk]) -> bool {
 impl<'a> Intake<'a> {
     pub fn new(
         plan: &'a Plan,
+        likely_rows: usize,
         sources: &'a Sources,
         stated: Option<Kind>,
         intraday: &'a mut Option<Intraday>,
     ) -> Self {
-        let mut ledger = Ledger::default();
-        ledger.is_headed_percent = plan.is_headed_percent;
         Self {
             plan,
             sources,
             stated,
             intraday,
-            ledger,
+            ledger: Ledger::new(likely_rows, plan.is_headed_percent),
             route: Route::Undecided(Vec::new()),
             has_offsets: false,
         }
@@ -143,7 +142,7 @@ impl<'a> Intake<'a> {
     /// Writes daily rows into the ledger.
     fn enter(&mut self, chunk: &Chunk, midnights: &Midnights) -> Result<()> {
         let block = &self.plan.layout.blocks[chunk.block];
-        let rows_before = self.ledger.periods.len();
+        let rows_before = self.ledger.periods().len();
         self.has_offsets |= chunk.stamps.iter().any(|stamp| stamp.time.offset.is_some());
         let period = |k: usize| match chunk.stamps.get(k) {
             Some(stamp) => period_of(stamp, self.sources, midnights),
@@ -250,15 +249,15 @@ fn period_of(stamp: &Stamp, sources: &Sources, midnights: &Midnights) -> Period 
 fn are_decimal(ledger: &Ledger) -> bool {
     const LARGEST_USUAL_RETURN: f64 = 0.25;
     let returns = (0..ledger.assets.len()).flat_map(|asset| ledger.series(asset, Field::Value));
-    stats::median(returns.take(TELLING_VALUES).map(|value| value.abs())) < LARGEST_USUAL_RETURN
+    stats::median(returns.take(TELLING_VALUES).map(f64::abs)) < LARGEST_USUAL_RETURN
 }
 
 /// Turns these negative `codes` into missing values, and returns how many there were.
 fn clear_codes(ledger: &mut Ledger, codes: &[f64]) -> usize {
     let (_, highest) = stats::extent(codes.iter().copied());
     let mut count = 0;
-    for series in ledger.all_series_mut().filter(|series| stats::any_of(series, |value| value <= highest)) {
-        for value in series.iter_mut().filter(|value| **value <= highest && codes.contains(value)) {
+    for values in ledger.fields_mut().filter(|values| stats::any_of(values, |value| value <= highest)) {
+        for value in values.iter_mut().filter(|value| **value <= highest && codes.contains(value)) {
             *value = f64::NAN;
             count += 1;
         }

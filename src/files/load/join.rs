@@ -102,7 +102,7 @@ pub fn observe(sources: &Sources, progress: &Progress) -> Result<Observed> {
     }
     for (&kind, ledger) in &ledgers {
         lists.push(AssetList::of_ledger(kind, ledger));
-        periods.extend(&ledger.periods);
+        periods.extend(ledger.periods());
     }
     let assets = shared_assets(&lists, &mut notes)?;
     let periods = all_periods(periods, &mut notes)?;
@@ -118,8 +118,8 @@ pub fn observe(sources: &Sources, progress: &Progress) -> Result<Observed> {
     if let Some(measured) = measured {
         observed.add_days(measured);
     }
-    for (&kind, ledger) in &ledgers {
-        observed.add_ledger(kind, ledger, sources.units)?;
+    for (kind, mut ledger) in ledgers {
+        observed.add_ledger(kind, &mut ledger, sources.units)?;
     }
     if sources.units.is_some() && observed.units.is_none() {
         observed.notes.push(warning!(

@@ -1,18 +1,14 @@
 //! Collects values by asset, field and period, from rows in any order and any number of files.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
-
-use rayon::prelude::*;
-
+use super::growing_panel::GrowingPanel;
 use super::names::{Names, Owners};
 use crate::error::{Result, refuse};
 use crate::files::formats::sheet::Storage;
-use crate::files::layouts::layout::{Block, Column, Field};
+use crate::files::layouts::layout::{Block, Field};
 use crate::files::series::chunk::{Chunk, Notations};
 use crate::files::size_limits;
-use crate::market::{Panel, Period};
-use crate::numeric::{memory, transposition};
+use crate::market::{Arrivals, Panel, Period};
+use crate::numeric::memory;
 use crate::setting::Setting;
 
 /// The copies of a table's values that are held at once on the way to a market.
@@ -29,11 +25,13 @@ pub struct Repeat {
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
     pub assets: Names,
-    /// In order of arrival.
-    pub periods: Vec<Period>,
-    row_of_period: HashMap<Period, usize>,
-    /// By asset, then field, then row. A series may stop short.
-    series: Vec<[Vec<f64>; Field::ALL.len()]>,
+    periods: Arrivals<Period>,
+    /// By field, with a row for each period and a column for each asset. Each may stop short.
+    panels: [GrowingPanel; Field::ALL.len()],
+    /// By asset, then field.
+    has_field: Vec<[bool; Field::ALL.len()]>,
+    /// About how many rows its table has; zero if that is unknown.
+    likely_rows: usize,
     pub first_repeat: Option<Repeat>,
     pub notations: Notations,
     /// Whether the headings say percent.
@@ -43,52 +41,59 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// The rows of some periods, which are added if they are new.
-    fn rows(&mut self, periods: impl Iterator<Item = Period>) -> Vec<usize> {
-        let mut rows: Vec<usize> = Vec::new();
-        for period in periods {
-            // A long table stays on one date, or goes on to the next.
-            let last = rows.last().copied().unwrap_or(0);
-            let likely = [last, last + 1].into_iter().find(|&row| self.periods.get(row) == Some(&period));
-            let row =
-                likely.unwrap_or_else(|| *self.row_of_period.entry(period).or_insert(self.periods.len()));
-            if row == self.periods.len() {
-                self.periods.push(period);
-            }
-            rows.push(row);
-        }
-        rows
+    /// An empty one for a table of about so many rows.
+    pub fn new(likely_rows: usize, is_headed_percent: bool) -> Self {
+        Self { likely_rows: likely_rows.min(size_limits::PERIODS), is_headed_percent, ..Self::default() }
     }
 
-    /// Makes room for the assets and periods so far, unless they are too many.
-    fn grow(&mut self) -> Result<()> {
-        if self.periods.len() > size_limits::PERIODS {
+    /// In order of arrival.
+    pub fn periods(&self) -> &[Period] {
+        self.periods.keys()
+    }
+
+    /// Admits the assets and periods so far, unless they are too many.
+    fn admit(&mut self) -> Result<()> {
+        if self.periods().len() > size_limits::PERIODS {
             refuse!(
                 "there are more periods than the limit of {}; split the data, or give intraday rows their times",
                 size_limits::PERIODS
             );
         }
-        self.series.resize_with(self.assets.len(), Default::default);
-        let values = self.periods.len() as f64 * self.assets.len() as f64;
+        self.has_field.resize_with(self.assets.len(), Default::default);
+        let values = self.periods().len() as f64 * self.assets.len() as f64;
         memory::require(COPIES_HELD * values, "the table", "use fewer assets or periods")
     }
 
+    /// Makes room in a field for every asset and period so far.
+    fn make_room(&mut self, field: Field) -> &mut GrowingPanel {
+        let panel = &mut self.panels[field as usize];
+        panel.grow_to(self.periods.keys().len(), self.assets.len());
+        panel
+    }
+
+    /// The field must have room.
+    #[inline]
     fn set(&mut self, asset: usize, field: Field, row: usize, value: f64) -> Result<()> {
-        let series = &mut self.series[asset][field as usize];
-        if series.len() <= row {
-            series.resize(self.periods.len(), f64::NAN);
+        self.has_field[asset][field as usize] = true;
+        let entry = self.panels[field as usize].entry(row, asset);
+        if entry.is_nan() {
+            *entry = value;
+            return Ok(());
         }
-        let earlier = series[row];
-        if earlier.is_nan() {
-            series[row] = value;
-        } else if earlier == value && field == Field::Value {
-            self.first_repeat.get_or_insert(Repeat { asset, period: self.periods[row] });
+        let earlier = *entry;
+        self.compare(Repeat { asset, period: self.periods()[row] }, field, earlier, value)
+    }
+
+    /// Notes a value that comes again, and refuses another in its place.
+    fn compare(&mut self, repeat: Repeat, field: Field, earlier: f64, value: f64) -> Result<()> {
+        if earlier == value && field == Field::Value {
+            self.first_repeat.get_or_insert(repeat);
         } else if earlier != value && !value.is_nan() {
             refuse!(
                 "{} has two values for {}, {earlier} and {value}; remove the duplicated date, \
                  or name a column of assets with {}",
-                self.assets.names[asset],
-                self.periods[row],
+                self.assets.names[repeat.asset],
+                repeat.period,
                 Setting::AssetColumn
             );
         }
@@ -97,32 +102,22 @@ impl Ledger {
 
     /// Notes the first of these rows at which the dates turn round.
     pub fn watch_order(&mut self, chunk: &Chunk, rows: &[usize]) {
-        let rises = |row: usize| self.periods[row] > self.periods[row - 1];
+        let periods = self.periods();
+        let rises = |row: usize| periods[row] > periods[row - 1];
         let turn = rows.iter().position(|&row| row > 1 && rises(row) != rises(1));
         self.first_line_out_of_order = self.first_line_out_of_order.or(turn.map(|k| chunk.lines[k]));
     }
 
-    /// The series of a block's columns, if the `rows` carry each of them on. That is usual in a wide table, and
-    /// nothing can then clash.
-    fn extensible_series(
-        &mut self,
-        block: &Block,
-        owners: &Owners,
-        rows: &[usize],
-    ) -> Option<Vec<&mut Vec<f64>>> {
-        let Owners::ByColumn(assets) = owners else { return None };
+    /// The field that these `rows` of a block carry on, if each is a whole new row of it. That is usual in a wide
+    /// table, and nothing can then clash.
+    fn continued_field(&self, block: &Block, owners: &Owners, rows: &[usize]) -> Option<Field> {
+        let field = block.columns.first()?.field;
         let first = *rows.first()?;
-        if !rows.iter().copied().eq(first..first + rows.len()) {
-            return None;
-        }
-        let lowest = *assets.iter().min()?;
-        let highest = *assets.iter().max()?;
-        let mut unclaimed: Vec<_> =
-            self.series[lowest..=highest].iter_mut().map(|fields| fields.each_mut().map(Some)).collect();
-        let claim = |(&asset, column): (&usize, &Column)| {
-            unclaimed[asset - lowest][column.field as usize].take().filter(|series| series.len() == first)
-        };
-        assets.iter().zip(&block.columns).map(claim).collect()
+        let is_continued = block.columns.iter().all(|column| column.field == field)
+            && owners.are_columns_in_order(self.assets.len())
+            && rows.iter().copied().eq(first..first + rows.len())
+            && self.panels[field as usize].is_continued_by(first, self.assets.len());
+        is_continued.then_some(field)
     }
 
     /// Takes in a chunk, whose rows are of these `periods`. Returns their rows in the ledger.
@@ -133,23 +128,23 @@ impl Ledger {
         periods: impl Iterator<Item = Period>,
         storage: Storage,
     ) -> Result<Vec<usize>> {
-        let rows = self.rows(periods);
+        let rows: Vec<usize> = periods.map(|period| self.periods.place(period)).collect();
         let owners = self.assets.owners(block, chunk)?;
-        self.grow()?;
+        self.admit()?;
         self.notations.add(chunk.notations);
         self.notations.check(storage)?;
-        if let Some(series) = self.extensible_series(block, &owners, &rows) {
-            let mut new_parts = Vec::new();
-            for series in series {
-                series.resize(rows[0] + rows.len(), f64::NAN);
-                new_parts.push(&mut series[rows[0]..]);
+        if let Some(field) = self.continued_field(block, &owners, &rows) {
+            self.panels[field as usize].append(&chunk.values, self.assets.len(), self.likely_rows);
+            for has_field in &mut self.has_field {
+                has_field[field as usize] = true;
             }
-            transposition::fill(&Vec::from_iter(chunk.rows()), 0, &mut new_parts);
             return Ok(rows);
         }
-        for (k, column) in block.columns.iter().enumerate() {
-            let values = chunk.values[k..].iter().step_by(block.columns.len());
-            for (t, &value) in values.enumerate() {
+        for column in &block.columns {
+            self.make_room(column.field);
+        }
+        for (t, values) in chunk.rows().enumerate() {
+            for (k, (column, &value)) in block.columns.iter().zip(values).enumerate() {
                 let stored = self.set(owners.of(t, k), column.field, rows[t], value);
                 stored.map_err(|error| error.at(storage.row_name(chunk.lines[t])))?;
             }
@@ -159,19 +154,20 @@ impl Ledger {
 
     /// Takes in the ledger of another table, which is stored as `storage` says.
     pub fn merge(&mut self, other: Self, storage: Storage) -> Result<()> {
-        if self.periods.is_empty() {
+        if self.periods().is_empty() {
             *self = other;
             return Ok(());
         }
-        let rows = self.rows(other.periods.iter().copied());
+        let rows: Vec<usize> = other.periods().iter().map(|&period| self.periods.place(period)).collect();
         let assets: Vec<usize> = other.assets.names.iter().map(|name| self.assets.place(name)).collect();
-        self.grow()?;
+        self.admit()?;
         self.notations.add(other.notations);
         self.notations.check(storage)?;
         self.is_headed_percent &= other.is_headed_percent;
-        for (&asset, fields) in assets.iter().zip(&other.series) {
-            for (field, values) in Field::ALL.into_iter().zip(fields) {
-                for (&row, &value) in rows.iter().zip(values) {
+        for (theirs, &asset) in assets.iter().enumerate() {
+            for field in Field::ALL.into_iter().filter(|&field| other.has(theirs, field)) {
+                self.make_room(field);
+                for (&row, value) in rows.iter().zip(other.series(theirs, field)) {
                     self.set(asset, field, row, value)?;
                 }
             }
@@ -179,29 +175,39 @@ impl Ledger {
         Ok(())
     }
 
-    /// An asset's values in the order of the rows' arrival; empty if it has no such field.
-    pub fn series(&self, asset: usize, field: Field) -> &[f64] {
-        &self.series[asset][field as usize]
+    /// Whether a table had a column for this field of the asset.
+    pub fn has(&self, asset: usize, field: Field) -> bool {
+        self.has_field[asset][field as usize]
     }
 
-    /// The series of every asset and field.
-    pub fn all_series_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        self.series.iter_mut().flatten()
+    /// An asset's values in the order of the rows' arrival; none if it has no such field.
+    pub fn series(&self, asset: usize, field: Field) -> impl Iterator<Item = f64> + '_ {
+        let length = if self.has(asset, field) { usize::MAX } else { 0 };
+        self.panels[field as usize].column(asset).take(length)
+    }
+
+    /// The values of each field.
+    pub fn fields_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        self.panels.iter_mut().map(GrowingPanel::values_mut)
     }
 
     /// Takes out the bars whose every price is zero, as vendors write a day without trading. Returns how many.
     pub fn clear_zero_bars(&mut self) -> usize {
         let mut count = 0;
-        for fields in &mut self.series {
-            if fields[Field::High as usize].is_empty() && fields[Field::Open as usize].is_empty() {
+        for asset in 0..self.assets.len() {
+            let is_of_bars = self.has(asset, Field::High) || self.has(asset, Field::Open);
+            if !is_of_bars {
                 continue;
             }
-            for row in 0..fields[Field::Value as usize].len() {
-                let is_void =
-                    |series: &Vec<f64>| series.get(row).is_none_or(|price| *price == 0.0 || price.is_nan());
-                if fields[Field::Value as usize][row] == 0.0 && fields.iter().all(is_void) {
-                    for price in fields.iter_mut().filter_map(|series| series.get_mut(row)) {
-                        *price = f64::NAN;
+            let fields = Vec::from_iter(Field::ALL.into_iter().filter(|&field| self.has(asset, field)));
+            let closes = self.series(asset, Field::Value).enumerate();
+            let zero_closes: Vec<usize> =
+                closes.filter(|(_, close)| *close == 0.0).map(|(row, _)| row).collect();
+            for row in zero_closes {
+                let mut prices = fields.iter().map(|&field| *self.make_room(field).entry(row, asset));
+                if prices.all(|price| price == 0.0 || price.is_nan()) {
+                    for &field in &fields {
+                        *self.make_room(field).entry(row, asset) = f64::NAN;
                     }
                     count += 1;
                 }
@@ -210,24 +216,13 @@ impl Ledger {
         count
     }
 
-    /// One field of the given assets on the given calendar, unless none of them has it.
-    pub fn panel<'a>(&'a self, field: Field, assets: &[usize], periods: &[Period]) -> Option<Panel> {
-        let series: Vec<&[f64]> = assets.iter().map(|&asset| self.series(asset, field)).collect();
-        if series.iter().all(|values| values.is_empty()) {
+    /// Takes out one field of the given assets on the given calendar, unless none of them has it.
+    pub fn take_panel(&mut self, field: Field, assets: &[usize], periods: &[Period]) -> Option<Panel> {
+        if !assets.iter().any(|&asset| self.has(asset, field)) {
             return None;
         }
-        let row_of = |period: &Period| self.row_of_period.get(period).copied().unwrap_or(usize::MAX);
-        let rows: Option<Vec<usize>> =
-            (periods != self.periods).then(|| periods.iter().map(row_of).collect());
-        let on_calendar = |values: &'a [f64]| {
-            let value = |row: usize| values.get(row).copied().unwrap_or(f64::NAN);
-            match &rows {
-                None if values.len() == periods.len() => Cow::Borrowed(values),
-                None => (0..periods.len()).map(value).collect(),
-                Some(rows) => rows.iter().copied().map(value).collect(),
-            }
-        };
-        let columns: Vec<Cow<[f64]>> = series.into_par_iter().map(on_calendar).collect();
-        Some(Panel::from_columns(periods.len(), &columns))
+        let rows: Vec<Option<usize>> = periods.iter().map(|&period| self.periods.find(period)).collect();
+        let panel = std::mem::take(self.make_room(field)).into_panel();
+        Some(panel.rearranged(&rows, assets))
     }
 }

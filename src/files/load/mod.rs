@@ -7,6 +7,7 @@ mod audit;
 mod collector;
 mod dataset;
 mod demo;
+mod growing_panel;
 mod guess;
 mod intake;
 mod intraday;
@@ -28,6 +29,7 @@ mod suspicions;
 mod tests;
 mod timing;
 mod year;
+mod zoning;
 
 pub use dataset::Dataset;
 pub use demo::DEMOS;

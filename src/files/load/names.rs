@@ -31,6 +31,14 @@ impl Owners {
             Self::ByColumn(assets) => assets[column],
         }
     }
+
+    /// Whether the columns are those of all of so many `assets`, one each and in order.
+    pub fn are_columns_in_order(&self, assets: usize) -> bool {
+        match self {
+            Self::ByRow(_) => false,
+            Self::ByColumn(owners) => owners.iter().copied().eq(0..assets),
+        }
+    }
 }
 
 impl Names {

@@ -10,14 +10,15 @@ use crate::files::layouts::layout::Field;
 use crate::market::{Panel, Period, calendar};
 use crate::numeric::symmetric;
 
-/// The given rows and columns of a panel. A row that is `None` is missing.
-fn rearranged(panel: Panel, rows: &[Option<usize>], columns: &[usize]) -> Panel {
-    if rows.len() == panel.height() && columns.iter().copied().eq(0..panel.width()) {
-        return panel;
+/// Each asset's column of the `wanted` panel where it `has_wanted`, and otherwise of the `other`.
+fn either(has_wanted: &[bool], wanted: Option<&Panel>, other: Option<&Panel>) -> Option<Panel> {
+    if !has_wanted.contains(&false) {
+        return wanted.cloned();
     }
-    Panel::from_fn(rows.len(), columns.len(), |t, k| {
-        rows[t].map_or(f64::NAN, |row| panel.row(row)[columns[k]])
-    })
+    Some(Panel::from_fn(wanted.or(other)?.height(), has_wanted.len(), |row, k| {
+        let panel = if has_wanted[k] { wanted } else { other };
+        panel.map_or(f64::NAN, |panel| panel.row(row)[k])
+    }))
 }
 
 impl Observed {
@@ -28,43 +29,30 @@ impl Observed {
         let pairs: Vec<usize> = symmetric::pairs(assets.len()).map(pair_column).collect();
         let row_of = |period: &Period| days.dates.binary_search(&period.date()?).ok();
         let rows: Vec<Option<usize>> = self.periods.iter().map(row_of).collect();
-        self.opens = Some(rearranged(days.opens, &rows, &assets));
-        self.closes = Some(rearranged(days.closes, &rows, &assets));
-        self.jumps = Some(rearranged(days.jumps, &rows, &assets));
-        self.quarticities = Some(rearranged(days.quarticities, &rows, &assets));
-        self.downside_shares = Some(rearranged(days.downside_shares, &rows, &assets));
-        self.covariances = Some(rearranged(days.covariances, &rows, &pairs));
+        self.opens = Some(days.opens.rearranged(&rows, &assets));
+        self.closes = Some(days.closes.rearranged(&rows, &assets));
+        self.jumps = Some(days.jumps.rearranged(&rows, &assets));
+        self.quarticities = Some(days.quarticities.rearranged(&rows, &assets));
+        self.downside_shares = Some(days.downside_shares.rearranged(&rows, &assets));
+        self.covariances = Some(days.covariances.rearranged(&rows, &pairs));
         self.samples_per_day = Some(days.samples_per_day);
         self.kinds.push("intraday");
     }
 
-    /// Each asset's `wanted` field, or its `other` one where it has none.
-    fn either_field(&self, ledger: &Ledger, assets: &[usize], wanted: Field, other: Field) -> Option<Panel> {
-        let has_wanted: Vec<bool> =
-            assets.iter().map(|&asset| !ledger.series(asset, wanted).is_empty()).collect();
-        let first = ledger.panel(wanted, assets, &self.periods);
-        if !has_wanted.contains(&false) {
-            return first;
+    fn add_prices(&mut self, ledger: &mut Ledger, assets: &[usize]) {
+        let holders =
+            Field::ALL.map(|field| Vec::from_iter(assets.iter().map(|&asset| ledger.has(asset, field))));
+        let holders = |field: Field| &holders[field as usize];
+        let mut take = |field: Field| ledger.take_panel(field, assets, &self.periods);
+        let closes = take(Field::Value);
+        let adjusted = take(Field::Adjusted);
+        self.closes = either(holders(Field::Value), closes.as_ref(), adjusted.as_ref());
+        if adjusted.is_some() {
+            self.adjusted = either(holders(Field::Adjusted), adjusted.as_ref(), closes.as_ref());
         }
-        let second = ledger.panel(other, assets, &self.periods);
-        Some(Panel::from_fn(self.periods.len(), assets.len(), |row, k| {
-            let panel = if has_wanted[k] { &first } else { &second };
-            panel.as_ref().map_or(f64::NAN, |panel| panel.row(row)[k])
-        }))
-    }
-
-    fn add_prices(&mut self, ledger: &Ledger, assets: &[usize]) {
-        let has = |asset: usize, field: Field| !ledger.series(asset, field).is_empty();
-        let of_all = |field: Field| {
-            let do_all_have_it = assets.iter().all(|&asset| has(asset, field));
-            if do_all_have_it { ledger.panel(field, assets, &self.periods) } else { None }
-        };
+        let mut of_all = |field: Field| if holders(field).contains(&false) { None } else { take(field) };
         self.opens = of_all(Field::Open);
         self.ranges = of_all(Field::High).zip(of_all(Field::Low)).map(|(highs, lows)| Ranges { highs, lows });
-        self.closes = self.either_field(ledger, assets, Field::Value, Field::Adjusted);
-        if assets.iter().any(|&asset| has(asset, Field::Adjusted)) {
-            self.adjusted = self.either_field(ledger, assets, Field::Adjusted, Field::Value);
-        }
         self.kinds.push(if self.ranges.is_some() { "bars" } else { Kind::Prices.name() });
     }
 
@@ -79,7 +67,7 @@ impl Observed {
     fn in_decimal(
         &mut self,
         kind: Kind,
-        ledger: &Ledger,
+        ledger: &mut Ledger,
         own: &[usize],
         columns: &[usize],
         stated: Option<Units>,
@@ -89,7 +77,7 @@ impl Observed {
         self.units.get_or_insert(units);
         self.kinds.push(kind.name());
         let scale = if kind == Kind::Returns { units.scale() } else { units.scale().powi(2) };
-        let mut panel = ledger.panel(Field::Value, columns, &self.periods)?;
+        let mut panel = ledger.take_panel(Field::Value, columns, &self.periods)?;
         for value in panel.values_mut() {
             *value *= scale;
         }
@@ -97,7 +85,12 @@ impl Observed {
     }
 
     /// Adds the daily values of one kind. `stated` are the units that the user gave.
-    pub(super) fn add_ledger(&mut self, kind: Kind, ledger: &Ledger, stated: Option<Units>) -> Result<()> {
+    pub(super) fn add_ledger(
+        &mut self,
+        kind: Kind,
+        ledger: &mut Ledger,
+        stated: Option<Units>,
+    ) -> Result<()> {
         let named: Vec<usize> = self.assets.iter().filter_map(|name| ledger.assets.find(name)).collect();
         match kind {
             Kind::Prices => self.add_prices(ledger, &named),
