@@ -37,7 +37,7 @@ pub enum Part {
 }
 
 /// A command's result. Each form of it is made only if it is asked for.
-pub trait Output: Send {
+pub trait Output {
     /// For `--json`: an object, to which the notes are added.
     fn json(&self) -> Value;
 

@@ -59,8 +59,7 @@ fn dispatch(matches: &ArgMatches) -> Result<()> {
         Subcommand::Models => catalogue::models(),
         Subcommand::Completions => return completions(matches),
     };
-    // The pool's threads have the memory that the work freed, which is quicker to use than fresh memory.
-    rayon::scope(|_| page.noting(unused_models(subcommand, matches)).deliver(matches))
+    page.noting(unused_models(subcommand, matches)).deliver(matches)
 }
 
 /// Every `--model` after the first is a rival, which only a backtest runs.
