@@ -3,15 +3,21 @@
 //! Each asset is compared with the average of all and with a few assets from across the list, so the cost is
 //! linear in the number of assets.
 
+use std::array::from_fn;
+
 use super::panel::Panel;
 use crate::numeric::lanes::vectorized;
-use crate::numeric::{MatRef, Matrix, linalg};
+use crate::numeric::{Matrix, linalg};
 
 /// Only the latest periods are looked at, and a pair needs at least so many.
 const MOST_PERIODS: usize = 1000;
 const FEWEST_PERIODS: usize = 60;
 /// The number of assets with which every asset is compared.
 const REFERENCES: usize = 12;
+/// Each is taken a period earlier, as it is, and a period later.
+const SHIFTS: usize = 3;
+/// So many periods are scaled at a time, which stay in the cache where a copy of all would not.
+const PERIODS_AT_ONCE: usize = 32;
 /// Returns are clipped at this multiple of their mean size, so that a few wild days make no correlation.
 const CLIP: f64 = 2.5;
 /// A lagged correlation counts if it is at least so large, and so many times the one within a period.
@@ -46,15 +52,25 @@ fn column_sums(rows: &[f64], width: usize, term: impl Fn(usize, f64) -> f64) -> 
     sums
 }
 
-/// Returns that are centred, clipped and scaled to length one, with zero for a gap.
-struct Series {
-    /// Period after period.
-    values: Vec<f64>,
-    /// By series.
-    observations: Vec<f64>,
+/// A value less its `centre`, within [`CLIP`] times the usual `size` of that.
+#[inline(always)]
+fn clipped(value: f64, centre: f64, size: f64) -> f64 {
+    let bound = CLIP * size;
+    let centred = value - centre;
+    let below_top = if centred < bound { centred } else { bound };
+    if below_top > -bound { below_top } else { -bound }
 }
 
-impl Series {
+/// How each column of returns is clipped, centred and scaled to length one.
+struct Scaling {
+    observations: Vec<f64>,
+    centres: Vec<f64>,
+    sizes: Vec<f64>,
+    clipped_centres: Vec<f64>,
+    scales: Vec<f64>,
+}
+
+impl Scaling {
     fn new(rows: &[f64], width: usize) -> Self {
         vectorized(
             #[inline(always)]
@@ -68,55 +84,87 @@ impl Series {
         let observations = column_sums(rows, width, |_, _| 1.0);
         let means =
             |sums: Vec<f64>| Vec::from_iter(sums.iter().zip(&observations).map(|(sum, count)| sum / count));
-        let centres = &means(column_sums(rows, width, |_, value| value))[..width];
-        let sizes =
-            &means(column_sums(rows, width, |column, value| (value - centres[column]).abs()))[..width];
-        let clipped = |column: usize, value: f64| {
-            let bound = CLIP * sizes[column];
-            let centred = value - centres[column];
-            let below_top = if centred < bound { centred } else { bound };
-            if below_top > -bound { below_top } else { -bound }
-        };
-        let clipped_centres = &means(column_sums(rows, width, clipped))[..width];
-        let centred = |column: usize, value: f64| clipped(column, value) - clipped_centres[column];
-        let squares = column_sums(rows, width, |column, value| centred(column, value).powi(2));
-        let scales: Vec<f64> =
-            squares.iter().map(|&sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect();
-
-        let mut values = rows.to_vec();
-        for row in values.chunks_exact_mut(width) {
-            for (column, (value, scale)) in row.iter_mut().zip(&scales).enumerate() {
-                let scaled = scale * centred(column, *value);
-                *value = if value.is_nan() { 0.0 } else { scaled };
-            }
-        }
-        Self { values, observations }
+        let centres = means(column_sums(rows, width, |_, value| value));
+        let own_centres = &centres[..width];
+        let sizes = means(column_sums(rows, width, |column, value| (value - own_centres[column]).abs()));
+        let own_sizes = &sizes[..width];
+        let clip = |column: usize, value: f64| clipped(value, own_centres[column], own_sizes[column]);
+        let clipped_centres = means(column_sums(rows, width, clip));
+        let offsets = &clipped_centres[..width];
+        let squares =
+            column_sums(rows, width, |column, value| (clip(column, value) - offsets[column]).powi(2));
+        let scales = squares.iter().map(|&sum| if sum > 0.0 { sum.sqrt().recip() } else { 0.0 }).collect();
+        Self { observations, centres, sizes, clipped_centres, scales }
     }
 
-    fn matrix(&self) -> MatRef<'_, f64> {
-        let width = self.observations.len();
-        MatRef::from_row_major_slice(&self.values, self.values.len() / width, width)
+    /// Some periods in these units, with zero for a gap.
+    fn apply(&self, rows: &[f64]) -> Panel {
+        let width = self.scales.len();
+        let [centres, sizes, offsets] =
+            [&self.centres, &self.sizes, &self.clipped_centres].map(|all| &all[..width]);
+        let mut values = rows.to_vec();
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in values.chunks_exact_mut(width) {
+                    for (k, (value, scale)) in row.iter_mut().zip(&self.scales).enumerate() {
+                        let scaled = scale * (clipped(*value, centres[k], sizes[k]) - offsets[k]);
+                        *value = if value.is_nan() { 0.0 } else { scaled };
+                    }
+                }
+            },
+        );
+        Panel::new(width, values)
+    }
+
+    /// All the periods in these units, a few at a time.
+    fn blocks(&self, rows: &[f64]) -> impl Iterator<Item = Panel> {
+        rows.chunks(PERIODS_AT_ONCE * self.scales.len()).map(|block| self.apply(block))
     }
 }
 
 /// The series that every asset is compared with: some of the `usable` assets, and last the average of those.
 struct References {
     assets: Vec<Option<usize>>,
-    /// A column each.
-    values: Matrix,
+    /// Each one's values, scaled.
+    series: Vec<Vec<f64>>,
 }
 
 impl References {
-    fn new(all: MatRef<f64>, usable: &[usize]) -> Self {
-        let mut is_usable = vec![0.0; all.ncols()];
+    fn new(rows: &[f64], scaling: &Scaling, usable: &[usize]) -> Self {
+        let mut is_usable = vec![0.0; scaling.scales.len()];
         for &asset in usable {
             is_usable[asset] = 1.0;
         }
-        let average = Series::new(&linalg::apply(all, &is_usable), 1).values;
-        let picked = usable.iter().step_by(usable.len().div_ceil(REFERENCES).max(1));
-        let assets: Vec<Option<usize>> = picked.copied().map(Some).chain([None]).collect();
-        let value = |period: usize, k: usize| assets[k].map_or(average[period], |asset| all[(period, asset)]);
-        Self { values: Matrix::from_fn(all.nrows(), assets.len(), value), assets }
+        let picked = usable.iter().copied().step_by(usable.len().div_ceil(REFERENCES).max(1));
+        let mut series = vec![Vec::new(); picked.len()];
+        let mut totals = Vec::new();
+        for block in scaling.blocks(rows) {
+            for (series, asset) in series.iter_mut().zip(picked.clone()) {
+                series.extend(block.column(asset));
+            }
+            totals.extend((0..block.height()).map(|period| linalg::dot(block.row(period), &is_usable)));
+        }
+        series.push(Scaling::new(&totals, 1).apply(&totals).column(0).collect());
+        Self { assets: picked.map(Some).chain([None]).collect(), series }
+    }
+
+    /// Each asset's correlations, in a row. Each reference has three columns there: with its period before, the same
+    /// period, and its period after.
+    fn correlations(&self, rows: &[f64], scaling: &Scaling) -> Matrix {
+        let shifted = |period: usize, column: usize| {
+            let other_period = (period + column % SHIFTS).checked_sub(1);
+            other_period.and_then(|period| self.series[column / SHIFTS].get(period).copied()).unwrap_or(0.0)
+        };
+        let mut sums = Matrix::zeros(scaling.scales.len(), SHIFTS * self.series.len());
+        for (place, block) in scaling.blocks(rows).enumerate() {
+            let periods = block.height();
+            let others = Matrix::from_fn(periods, sums.ncols(), |t, column| {
+                shifted(place * PERIODS_AT_ONCE + t, column)
+            });
+            linalg::add_product(sums.as_mut(), 1.0, block.view(0..periods).transpose(), others.as_ref());
+        }
+        sums
     }
 }
 
@@ -126,17 +174,14 @@ pub fn lags(returns: &Panel) -> Vec<Lag> {
     if periods < FEWEST_PERIODS || returns.width() < 2 {
         return Vec::new();
     }
-    let series = Series::new(returns.rows(returns.height() - periods..returns.height()), returns.width());
+    let rows = returns.rows(returns.height() - periods..returns.height());
+    let scaling = Scaling::new(rows, returns.width());
     let observations =
-        |asset: Option<usize>| asset.map_or(periods as f64, |asset| series.observations[asset]);
+        |asset: Option<usize>| asset.map_or(periods as f64, |asset| scaling.observations[asset]);
     let usable: Vec<usize> =
-        (0..returns.width()).filter(|&asset| series.observations[asset] >= FEWEST_PERIODS as f64).collect();
-    let all = series.matrix();
-    let references = References::new(all, &usable);
-    let others = references.values.as_ref();
-    let simultaneous = linalg::cross(all, others);
-    let following = linalg::cross(all.subrows(1, periods - 1), others.subrows(0, periods - 1));
-    let leading = linalg::cross(all.subrows(0, periods - 1), others.subrows(1, periods - 1));
+        (0..returns.width()).filter(|&asset| scaling.observations[asset] >= FEWEST_PERIODS as f64).collect();
+    let references = References::new(rows, &scaling, &usable);
+    let correlations = references.correlations(rows, &scaling);
 
     // The largest of n standard normal draws is about √(2 ln n).
     let comparisons = 2 * usable.len() * references.assets.len();
@@ -145,11 +190,12 @@ pub fn lags(returns: &Panel) -> Vec<Lag> {
     for asset in usable {
         for (k, &other) in references.assets.iter().enumerate() {
             let by_chance = critical / observations(Some(asset)).min(observations(other)).sqrt();
-            let simultaneous = simultaneous[(asset, k)];
+            let [following, simultaneous, leading]: [f64; SHIFTS] =
+                from_fn(|shift| correlations[(asset, SHIFTS * k + shift)]);
             let least = LEAST_CORRELATION.max(by_chance).max(LEAST_MULTIPLE * simultaneous.abs());
             let both = [
-                Lag { follower: Some(asset), leader: other, lagged: following[(asset, k)], simultaneous },
-                Lag { follower: other, leader: Some(asset), lagged: leading[(asset, k)], simultaneous },
+                Lag { follower: Some(asset), leader: other, lagged: following, simultaneous },
+                Lag { follower: other, leader: Some(asset), lagged: leading, simultaneous },
             ];
             lags.extend(both.into_iter().filter(|lag| lag.lagged.abs() > least));
         }

@@ -106,7 +106,16 @@ impl<'a> Past<'a> {
 
     /// Simple returns, or a refusal if the market has none.
     pub fn returns(&self) -> Result<MatRef<'a, f64>> {
-        let returns = self.view(&self.market.returns);
+        Ok(self.panel_of_returns()?.view(self.start..self.end))
+    }
+
+    /// The same, period after period.
+    pub fn return_rows(&self) -> Result<&'a [f64]> {
+        Ok(self.panel_of_returns()?.rows(self.start..self.end))
+    }
+
+    fn panel_of_returns(&self) -> Result<&'a Panel> {
+        let returns = self.market.returns.as_ref();
         returns.ok_or_else(|| refused!("there are no returns; add prices or {}", Setting::Returns))
     }
 

@@ -3,23 +3,10 @@
 //! A model of a grid sees one series for each cell: the mean return of its assets. Each asset scatters about
 //! its cell, which the model's forecast has to add again.
 
-use std::borrow::Cow;
-
+use super::cell_returns::CellReturns;
 use crate::market::styles::Grid;
 use crate::note::{Note, warning};
-use crate::numeric::{MatRef, Matrix, linalg, stats};
-
-/// The cells' returns: a row for each period, and a column for each cell.
-pub fn pooled_returns(grid: &Grid, returns: MatRef<f64>) -> Matrix {
-    let cells = grid.cell_sizes.len();
-    let is_flat = grid.cell_of.iter().copied().eq(0..cells);
-    let pool = |period: usize| match returns.row(period).try_as_row_major() {
-        Some(row) if is_flat => Cow::Borrowed(row.as_slice()),
-        Some(_) | None => Cow::Owned(grid.pool(returns.row(period).iter().copied())),
-    };
-    let rows: Vec<Cow<[f64]>> = (0..returns.nrows()).map(pool).collect();
-    linalg::from_rows(&rows, cells)
-}
+use crate::numeric::{MatRef, Matrix, stats};
 
 /// A grid, with how far each asset scatters about its cell.
 #[derive(Clone)]
@@ -30,8 +17,9 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// Measures the scatter of the assets' `returns` about their [`pooled_returns`].
-    pub fn new(grid: Grid, returns: MatRef<f64>, pooled: &Matrix) -> Self {
+    /// Measures the scatter of the assets' `returns` about their cells'.
+    pub fn new(grid: Grid, returns: MatRef<f64>, pooled: &CellReturns) -> Self {
+        let pooled = pooled.view();
         let mut scatters = vec![0.0; grid.cell_of.len()];
         for (asset, &cell) in grid.cell_of.iter().enumerate() {
             let size = grid.cell_sizes[cell];

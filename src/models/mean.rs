@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::cells::pooled_returns;
+use super::cell_returns::CellReturns;
 use super::tensor_autoregression::TensorAutoregression;
 use crate::error::{Result, refuse};
 use crate::market::Past;
@@ -165,9 +165,9 @@ fn autoregressive_means(past: Past, horizon: usize) -> Result<Vec<f64>> {
             Setting::Mean.set_to("shrunk")
         );
     }
-    let returns = pooled_returns(&grid, past.returns()?);
-    let latest: Vec<f64> = returns.row(past.len() - 1).iter().copied().collect();
-    let expected = TensorAutoregression::fit(&returns, &grid.shape())?.forecast(&latest, horizon);
+    let returns = CellReturns::new(&grid, past)?;
+    let latest: Vec<f64> = returns.view().row(past.len() - 1).iter().copied().collect();
+    let expected = TensorAutoregression::fit(returns.view(), &grid.shape())?.forecast(&latest, horizon);
     Ok(grid.cell_of.iter().map(|&cell| expected[cell]).collect())
 }
 

@@ -6,6 +6,7 @@
 mod auto;
 mod baseline;
 mod blend;
+mod cell_returns;
 mod cells;
 pub mod dcc;
 mod entry;

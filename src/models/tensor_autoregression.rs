@@ -3,9 +3,10 @@
 //! With Xₜ the cells' returns less their means, as a tensor over the grid, Xₜ = Xₜ₋₁ ×₁ A₁ ⋯ ×ₖ Aₖ + error.
 //! Each Aₖ is square in the levels of mode k. With one mode it is a vector autoregression.
 
+use super::cell_returns::CellReturns;
 use crate::error::Result;
 use crate::numeric::tensor::Tensor;
-use crate::numeric::{Matrix, linalg};
+use crate::numeric::{MatRef, Matrix, linalg};
 
 const FEWEST_PERIODS: usize = 30;
 /// A mode's matrix needs this many observations for each of its entries.
@@ -33,9 +34,9 @@ impl TensorAutoregression {
     }
 
     /// Fits by alternating least squares. `returns` has a row for each period and a column for each cell.
-    pub fn fit(returns: &Matrix, shape: &[usize]) -> Result<Self> {
-        let means = linalg::column_means(returns.as_ref());
-        let centred = linalg::centred(returns.as_ref(), &means);
+    pub fn fit(returns: MatRef<f64>, shape: &[usize]) -> Result<Self> {
+        let means = linalg::column_means(returns);
+        let centred = linalg::centred(returns, &means);
         let before = stacked(&centred, 0, shape);
         let after = stacked(&centred, 1, shape);
         let mut coefficients: Vec<Matrix> = shape.iter().map(|&size| Matrix::identity(size, size)).collect();
@@ -61,18 +62,16 @@ impl TensorAutoregression {
         carried.values.iter().zip(&self.means).map(|(deviation, mean)| mean + deviation).collect()
     }
 
-    /// Each row of `returns` less what the row before it predicts. The first is only centred.
-    pub fn residuals(&self, returns: &Matrix) -> Matrix {
-        let mut residuals = returns.clone();
+    /// Takes from each period's `returns` what the one before predicts. The first is only centred.
+    pub fn remove_from(&self, returns: &mut CellReturns) {
         let mut expected = self.means.clone();
-        for period in 0..returns.nrows() {
-            for (residual, expected) in residuals.row_mut(period).iter_mut().zip(&expected) {
+        for row in returns.rows_mut() {
+            let next = self.predict(row);
+            for (residual, expected) in row.iter_mut().zip(&expected) {
                 *residual -= expected;
             }
-            let row: Vec<f64> = returns.row(period).iter().copied().collect();
-            expected = self.predict(&row);
+            expected = next;
         }
-        residuals
     }
 
     /// The part of the next period's covariance that it inherits from a period with this `covariance`: AΣA′,

@@ -6,6 +6,7 @@ use super::mode::Recursion;
 use crate::error::Result;
 use crate::market::styles::Grid;
 use crate::market::{Panel, Past};
+use crate::models::cell_returns::CellReturns;
 use crate::models::report::{Exhibit, dated};
 use crate::numeric::{Matrix, linalg, stats, symmetric};
 
@@ -34,7 +35,7 @@ pub fn exhibits(filter: &Filter, past: Past) -> Result<Vec<Exhibit>> {
             exhibits.push(Exhibit::heat(&title, caption, &mode.levels, &mode.levels, matrix.clone()));
         }
     }
-    if series.ncols() < 2 {
+    if series.cells() < 2 {
         return Ok(exhibits);
     }
     if filter.dynamic_correlations().is_some() {
@@ -53,13 +54,13 @@ pub fn exhibits(filter: &Filter, past: Past) -> Result<Vec<Exhibit>> {
     Ok(exhibits)
 }
 
-fn variance_paths(filter: &Filter, past: Past, series: &Matrix, subject: &str) -> Exhibit {
-    let count = series.ncols() as f64;
+fn variance_paths(filter: &Filter, past: Past, series: &CellReturns, subject: &str) -> Exhibit {
+    let count = series.cells() as f64;
     let mut fitted = vec![0.0; past.len()];
     let mut realized = vec![0.0; past.len()];
     for (place, cell) in filter.variances.cells.iter().enumerate() {
-        let returns = series.col_as_slice(place);
-        let variances = cell.fit.variances(returns);
+        let returns = series.column(place);
+        let variances = cell.fit.variances(&returns);
         for t in 0..past.len() {
             fitted[t] += variances[t] / count;
             realized[t] += (returns[t] - cell.fit.garch.mu).powi(2) / count;

@@ -10,7 +10,8 @@ use super::variances::{Series, Variances};
 use crate::error::Result;
 use crate::market::Past;
 use crate::market::styles::Grid;
-use crate::models::cells::{Cells, pooled_returns};
+use crate::models::cell_returns::CellReturns;
+use crate::models::cells::Cells;
 use crate::models::tensor_autoregression::TensorAutoregression;
 use crate::numeric::{Matrix, Progress, linalg, memory, symmetric};
 
@@ -40,12 +41,12 @@ impl Filter {
             let footprint = KroneckerLikelihood::footprint(&grid.shape(), past.len());
             memory::require(footprint, "the full likelihood", "use dcc:likelihood=composite")?;
         }
-        let mut series = pooled_returns(&grid, past.returns()?);
+        let mut series = CellReturns::new(&grid, past)?;
         let cells = Cells::new(grid, past.returns()?, &series);
         let mut autoregression = None;
         if model.with_autoregression {
-            let fitted = TensorAutoregression::fit(&series, &cells.grid.shape())?;
-            series = fitted.residuals(&series);
+            let fitted = TensorAutoregression::fit(series.view(), &cells.grid.shape())?;
+            fitted.remove_from(&mut series);
             autoregression = Some(fitted);
         }
         let earlier_variances = earlier.map(|filter| &filter.variances);
@@ -89,10 +90,10 @@ impl Filter {
     }
 
     /// The series that the GARCH models describe, over `past`.
-    pub(super) fn series(&self, past: Past) -> Result<Series> {
-        let mut returns = pooled_returns(&self.cells.grid, past.returns()?);
+    pub(super) fn series<'a>(&self, past: Past<'a>) -> Result<Series<'a>> {
+        let mut returns = CellReturns::new(&self.cells.grid, past)?;
         if let Some(autoregression) = &self.autoregression {
-            returns = autoregression.residuals(&returns);
+            autoregression.remove_from(&mut returns);
         }
         Ok(self.variances.series(returns))
     }
@@ -155,7 +156,7 @@ impl Filter {
             factor.variance = factor.fit.variance_after(&series.market);
         }
         for (place, cell) in variances.cells.iter_mut().enumerate() {
-            cell.variance = cell.fit.variance_after(series.cells.col_as_slice(place));
+            cell.variance = cell.fit.variance_after(&series.cells.column(place));
         }
         let shocks = variances.shocks(&series.cells);
         let mut modes: Vec<Recursion> =

@@ -5,7 +5,7 @@ use super::filter::Filter;
 use super::mode::{self, Recursion};
 use crate::error::Result;
 use crate::market::Past;
-use crate::models::cells::pooled_returns;
+use crate::models::cell_returns::CellReturns;
 use crate::note::{Note, warning};
 use crate::numeric::{Matrix, linalg, stats, symmetric};
 
@@ -21,13 +21,12 @@ pub struct LongRun {
 impl LongRun {
     /// Both matrices over `past`.
     pub fn new(filter: &Filter, past: Past) -> Result<Self> {
-        let returns = pooled_returns(&filter.cells.grid, past.returns()?);
-        let centred = linalg::centred(returns.as_ref(), &linalg::column_means(returns.as_ref()));
+        let returns = CellReturns::new(&filter.cells.grid, past)?;
+        let centred = linalg::centred(returns.view(), &linalg::column_means(returns.view()));
         let sample = linalg::second_moment(centred.as_ref());
 
         let series = filter.series(past)?.cells;
-        let variances: Vec<f64> =
-            (0..series.ncols()).map(|cell| variance(series.col_as_slice(cell))).collect();
+        let variances: Vec<f64> = (0..series.cells()).map(|cell| variance(&series.column(cell))).collect();
         let at_rest: Vec<Recursion> =
             filter.correlations(past)?.modes.iter().map(Recursion::at_rest).collect();
         let mut implied = symmetric::with_variances(&mode::joint_correlation(&at_rest, 0), &variances);

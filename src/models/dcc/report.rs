@@ -81,9 +81,9 @@ fn joint_log_likelihood(filter: &Filter, optimum: &Optimum, series: &Series) -> 
     if filter.model.with_factor || filter.model.likelihood_kind(cells) == LikelihoodKind::Composite {
         return None;
     }
-    let periods = series.cells.nrows();
+    let periods = series.cells.periods();
     let of_cell = |place: usize| {
-        let variances = filter.variances.cells[place].fit.variances(series.cells.col_as_slice(place));
+        let variances = filter.variances.cells[place].fit.variances(&series.cells.column(place));
         variances[..periods].iter().map(|variance| variance.ln()).sum::<f64>()
     };
     // Summed in order, so that the threads make no difference.
@@ -104,7 +104,7 @@ fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series:
 
 fn cell_estimates(filter: &Filter, series: &Series, cell: usize) -> Estimates {
     let fit = &filter.variances.cells[cell].fit;
-    let mut estimates = fit.estimates(series.cells.col_as_slice(cell));
+    let mut estimates = fit.estimates(&series.cells.column(cell));
     estimates.add("persistence", fit.garch.persistence());
     if let Some(factor) = &filter.variances.factor {
         estimates.add("loading", factor.loadings[cell]);

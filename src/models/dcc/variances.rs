@@ -7,15 +7,16 @@ use super::factor::Factor;
 use crate::error::{Result, refuse};
 use crate::market::Panel;
 use crate::market::styles::Grid;
+use crate::models::cell_returns::CellReturns;
 use crate::models::garch::{FALLBACK, GarchFit, Guard, strays};
-use crate::numeric::{Matrix, Progress};
+use crate::numeric::Progress;
 use crate::setting::Setting;
 use crate::text::listed;
 
 /// The series that the GARCH models describe.
-pub struct Series {
-    /// A column for each cell: its returns, or their residuals after the market.
-    pub cells: Matrix,
+pub struct Series<'a> {
+    /// Their returns, or the residuals after the market.
+    pub cells: CellReturns<'a>,
     /// Empty unless the market is a factor.
     pub market: Vec<f64>,
 }
@@ -26,6 +27,15 @@ pub struct CellVariance {
     pub fit: GarchFit,
     /// Of the coming period.
     pub variance: f64,
+}
+
+impl CellVariance {
+    /// Takes in the coming period, and gives back its standardised residual.
+    fn observe(&mut self, observed: f64) -> f64 {
+        let shock = (observed - self.fit.garch.mu) / self.variance.sqrt();
+        self.variance = self.fit.garch.next(self.variance, observed);
+        shock
+    }
 }
 
 /// The fitted variances, and their state.
@@ -40,7 +50,7 @@ impl Variances {
     pub fn fit(
         model: &Dcc,
         grid: &Grid,
-        returns: &mut Matrix,
+        returns: &mut CellReturns,
         earlier: Option<&Self>,
         progress: &Progress,
     ) -> Result<Self> {
@@ -53,13 +63,13 @@ impl Variances {
             factor = Some(fitted);
         }
 
-        progress.stage("GARCH variances", returns.ncols());
-        let results: Vec<Result<CellVariance>> = (0..returns.ncols())
+        progress.stage("GARCH variances", returns.cells());
+        let results: Vec<Result<CellVariance>> = (0..returns.cells())
             .into_par_iter()
             // Some fits take far longer than others, and a long run of them would leave the other threads idle.
             .with_max_len(1)
             .map(|cell| {
-                let series = returns.col_as_slice(cell);
+                let series = &returns.column(cell);
                 let earlier_fit = earlier.map(|variances| &variances.cells[cell].fit);
                 let fit = GarchFit::new(series, model.form, earlier_fit, &quiet)?;
                 if !fit.log_likelihood.is_finite() {
@@ -79,7 +89,7 @@ impl Variances {
     }
 
     /// The series behind the cells' `returns`.
-    pub fn series(&self, mut returns: Matrix) -> Series {
+    pub fn series<'a>(&self, mut returns: CellReturns<'a>) -> Series<'a> {
         let market = match &self.factor {
             Some(factor) => factor.remove_from(&mut returns),
             None => Vec::new(),
@@ -88,25 +98,24 @@ impl Variances {
     }
 
     /// The standardised residuals of the cells' series, from the start of the fitted window on.
-    pub fn shocks(&self, series: &Matrix) -> Panel {
-        let cells = self.cells.par_iter().enumerate();
-        let columns: Vec<Vec<f64>> =
-            cells.map(|(place, cell)| cell.fit.shocks(series.col_as_slice(place))).collect();
-        Panel::from_columns(series.nrows(), &columns)
+    pub fn shocks(&self, series: &CellReturns) -> Panel {
+        let at_start = |cell: &CellVariance| CellVariance { variance: cell.fit.first_variance(), ..*cell };
+        let mut cells: Vec<CellVariance> = self.cells.iter().map(at_start).collect();
+        let mut shocks = Vec::with_capacity(series.periods() * cells.len());
+        for row in series.rows() {
+            shocks.extend(cells.iter_mut().zip(row).map(|(cell, &observed)| cell.observe(observed)));
+        }
+        Panel::new(cells.len(), shocks)
     }
 
     /// Takes in the last period of `series`, and gives back its standardised residuals.
     pub fn observe(&mut self, series: &Series) -> Vec<f64> {
-        let last = series.cells.nrows() - 1;
+        let last = series.cells.periods() - 1;
         if let Some(factor) = &mut self.factor {
             factor.variance = factor.fit.garch.next(factor.variance, series.market[last]);
         }
-        let mut shocks = Vec::with_capacity(self.cells.len());
-        for (cell, &observed) in self.cells.iter_mut().zip(series.cells.row(last).iter()) {
-            shocks.push((observed - cell.fit.garch.mu) / cell.variance.sqrt());
-            cell.variance = cell.fit.garch.next(cell.variance, observed);
-        }
-        shocks
+        let row = series.cells.view().row(last);
+        self.cells.iter_mut().zip(row.iter()).map(|(cell, &observed)| cell.observe(observed)).collect()
     }
 
     /// Moves each variance on to the one expected a period later.

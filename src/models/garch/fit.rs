@@ -83,19 +83,13 @@ impl GarchFit {
         self.garch.variances(self.presample, series)
     }
 
-    /// The variance of the period after such a series.
-    pub fn variance_after(&self, series: &[f64]) -> f64 {
-        let first = self.garch.ahead(self.presample);
-        series.iter().fold(first, |variance, &observed| self.garch.next(variance, observed))
+    /// The variance of the first period of such a series.
+    pub fn first_variance(&self) -> f64 {
+        self.garch.ahead(self.presample)
     }
 
-    /// The residuals of such a series, each divided by its volatility.
-    pub fn shocks(&self, series: &[f64]) -> Vec<f64> {
-        let variances = self.variances(series);
-        series
-            .iter()
-            .zip(variances)
-            .map(|(value, variance)| (value - self.garch.mu) / variance.sqrt())
-            .collect()
+    /// The variance of the period after such a series.
+    pub fn variance_after(&self, series: &[f64]) -> f64 {
+        series.iter().fold(self.first_variance(), |variance, &observed| self.garch.next(variance, observed))
     }
 }

@@ -6,14 +6,15 @@ use super::process::{FIRST_ROOT_ENTRY, Moments, Process, State};
 use crate::error::Result;
 use crate::market::styles::Grid;
 use crate::market::{Panel, Past};
-use crate::models::cells::{Cells, pooled_returns};
+use crate::models::cell_returns::CellReturns;
+use crate::models::cells::Cells;
 use crate::models::forecast::Draft;
 use crate::models::garch::{Guard, strays};
 use crate::models::model::Fitted;
 use crate::models::report::{Estimates, Exhibit};
 use crate::note::{Note, warning};
 use crate::numeric::minimize::Minimum;
-use crate::numeric::{Matrix, linalg, symmetric};
+use crate::numeric::{MatRef, Matrix, linalg, symmetric};
 
 const NOT_CONVERGED: &str = "the matrix GARCH did not converge; the best point found is used";
 
@@ -25,14 +26,14 @@ pub struct Units {
 
 impl Units {
     /// Measures the cells' `returns`, which have a row for each period.
-    pub fn of(returns: &Matrix) -> Self {
-        let means = linalg::column_means(returns.as_ref());
-        let squares = linalg::centred(returns.as_ref(), &means).squared_norm_l2();
+    pub fn of(returns: MatRef<f64>) -> Self {
+        let means = linalg::column_means(returns);
+        let squares = linalg::centred(returns, &means).squared_norm_l2();
         Self { means, scale: (squares / returns.nrows() as f64).sqrt() }
     }
 
     /// The cells' `returns` in these units.
-    pub fn standardised(&self, returns: &Matrix) -> Panel {
+    pub fn standardised(&self, returns: MatRef<f64>) -> Panel {
         Panel::from_fn(returns.nrows(), returns.ncols(), |t, cell| {
             (returns[(t, cell)] - self.means[cell]) / self.scale
         })
@@ -54,7 +55,7 @@ pub struct FittedMatrixGarch {
 
 impl FittedMatrixGarch {
     fn moments(&self, past: Past) -> Result<Vec<Moments>> {
-        let returns = self.units.standardised(&pooled_returns(&self.cells.grid, past.returns()?));
+        let returns = self.units.standardised(CellReturns::new(&self.cells.grid, past)?.view());
         Ok(Moments::of_each(&returns, &self.cells.grid.shape()))
     }
 

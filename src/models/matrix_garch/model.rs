@@ -6,7 +6,8 @@ use super::process::Process;
 use super::start::usual_point;
 use crate::error::{Result, refuse};
 use crate::market::{Past, Shape};
-use crate::models::cells::{Cells, pooled_returns};
+use crate::models::cell_returns::CellReturns;
+use crate::models::cells::Cells;
 use crate::models::entry::Entry;
 use crate::models::garch::{GUARD, Guard};
 use crate::models::grid_choice::{GridChoice, MODES, UNFOLD, require_styles};
@@ -54,9 +55,9 @@ impl Model for MatrixGarch {
         let grid = self.grid.grid(past)?;
         let shape = grid.shape();
         require_room(&shape, past.len())?;
-        let pooled = pooled_returns(&grid, past.returns()?);
-        let units = Units::of(&pooled);
-        let returns = units.standardised(&pooled);
+        let pooled = CellReturns::new(&grid, past)?;
+        let units = Units::of(pooled.view());
+        let returns = units.standardised(pooled.view());
 
         progress.stage("matrix GARCH", 0);
         let mut likelihood = Likelihood::new(&returns, &shape);
