@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::run::{Run, stamp};
 use crate::files::cells::cell::Row;
 use crate::files::cells::number::Decimal;
-use crate::files::formats::records::{BLANKS, Lines};
+use crate::files::formats::records::{BLANKS, Lines, SEPARATORS};
 use crate::files::formats::sheet::Batch;
 use crate::files::layouts::layout::Dates;
 use crate::files::tables::dating::Dating;
@@ -28,6 +28,11 @@ fn leading_cells(plan: &Plan) -> Option<usize> {
         _ => false,
     };
     (are_values_last && is_told_by_its_start && plan.decimal == Decimal::Point).then_some(first)
+}
+
+/// Blanks come in runs, and a separator that a file states for itself could be part of a number.
+fn is_usual_separator(separator: u8) -> bool {
+    separator != BLANKS && SEPARATORS.contains(&separator)
 }
 
 /// The stretches of a batch so far.
@@ -74,7 +79,9 @@ impl Parser<'_> {
 pub fn parse(plan: &Plan, batch: &dyn Batch) -> Vec<Stretch> {
     let mut parser = Parser { plan, finished: Vec::new(), current: None };
     match (batch.lines(), leading_cells(plan)) {
-        (Some(lines), Some(leading)) if lines.separator != BLANKS => parser.add_lines(lines, leading),
+        (Some(lines), Some(leading)) if is_usual_separator(lines.separator) => {
+            parser.add_lines(lines, leading);
+        }
         _ => {
             for row in batch.rows() {
                 parser.add(&row);

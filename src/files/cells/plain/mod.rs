@@ -1,85 +1,24 @@
 //! Runs of plain numbers, such as `-1.25,30.5,,7`, which is what nearly all of a large table is.
 //!
-//! They are read straight from the bytes, many at a time. The separators are found first, so that no number waits
-//! for the one before it. The values are those of [`super::number::parse`].
+//! They are read straight from the bytes, and several at once where the processor can. The values are those of
+//! [`super::number::parse`].
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
-mod scanner;
-mod words;
-
-use scanner::{BLOCK, SHORT, Scanner};
-use words::Words;
-
-const POWERS_OF_TEN: [f64; SHORT] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-
-/// The first bytes of a text, with zeros past its end.
-#[inline(always)]
-fn padded<const LENGTH: usize>(text: &[u8]) -> [u8; LENGTH] {
-    text.first_chunk().copied().unwrap_or_else(|| {
-        let mut bytes = [0; LENGTH];
-        bytes[..text.len()].copy_from_slice(text);
-        bytes
-    })
-}
-
-/// The number in the first `length` bytes; NaN if there are none.
-#[inline(always)]
-fn field(scanner: impl Scanner, text: &[u8], length: usize) -> Option<f64> {
-    if length == 0 {
-        return Some(f64::NAN);
-    }
-    // The sign is set without a branch, as no processor foresees those of returns.
-    let sign = usize::from(text[0] == b'-');
-    if (1..=SHORT).contains(&(length - sign))
-        && let Some(digits) = scanner.digits(padded(&text[sign..]), length - sign)
-    {
-        let divisor = f64::from_bits(POWERS_OF_TEN[digits.decimals].to_bits() | (sign as u64) << 63);
-        return Some(digits.whole.cast_signed() as f64 / divisor);
-    }
-    long_field(&text[..length])
-}
-
-/// A number with many digits or an exponent.
-#[inline(never)]
-fn long_field(text: &[u8]) -> Option<f64> {
-    fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite())
-}
-
-#[inline(always)]
-fn scan(scanner: impl Scanner, text: &[u8], length: usize, separator: u8, values: &mut Vec<f64>) -> bool {
-    let mut start = 0;
-    for block in (0..=length).step_by(BLOCK) {
-        let mut ends = scanner.separators(padded(&text[block..]), separator);
-        if length - block < BLOCK {
-            // The end of the run ends the last field.
-            let last = 1 << (length - block);
-            ends = (ends & (last - 1)) | last;
-        }
-        while ends != 0 {
-            let end = block + ends.trailing_zeros() as usize;
-            let Some(value) = field(scanner, &text[start..], end - start) else { return false };
-            values.push(value);
-            start = end + 1;
-            ends &= ends - 1;
-        }
-    }
-    true
-}
+mod groups;
+#[cfg(target_arch = "x86_64")]
+mod short;
+mod singly;
 
 /// Adds the numbers in the first `length` bytes of a text to `values`, with NaN for an empty field. False at a field
-/// that is anything else. Bytes beyond the length spare a copy of the last ones.
+/// that is anything else. With bytes beyond the length, the last numbers are read as quickly as the others.
+///
+/// The `separator` must be no part of any number.
 pub fn read(text: &[u8], length: usize, separator: u8, values: &mut Vec<f64>) -> bool {
     #[cfg(target_arch = "x86_64")]
-    if let Some(simd) = pulp::x86::V3::try_new() {
-        return avx2::within(
-            simd,
-            #[inline(always)]
-            || scan(simd, text, length, separator, values),
-        );
-    }
-    scan(Words, text, length, separator, values)
+    let start = groups::read(text, length, separator, values);
+    #[cfg(not(target_arch = "x86_64"))]
+    let start = 0;
+    singly::read(&text[..length], start, separator, values)
 }
 
 #[cfg(test)]
@@ -89,16 +28,16 @@ mod tests {
     use super::*;
     use crate::simulate::testing::seeded;
 
-    /// The values' bits, which must be the same with this processor's scanner and with whole words, and
+    /// The values' bits, which must be the same in groups and singly, and
     /// whatever follows the text.
     fn bits(text: &str) -> Option<Vec<u64>> {
         let mut own = Vec::new();
-        let mut by_words = Vec::new();
-        let is_read = read(format!("{text}7,.5,-").as_bytes(), text.len(), b',', &mut own);
-        assert_eq!(scan(Words, text.as_bytes(), text.len(), b',', &mut by_words), is_read);
-        let [own, by_words] =
-            [own, by_words].map(|values| Vec::from_iter(values.into_iter().map(f64::to_bits)));
-        assert_eq!(own, by_words);
+        let mut single = Vec::new();
+        let onward = format!("{text}{}", "7,.5,-".repeat(20));
+        let is_read = read(onward.as_bytes(), text.len(), b',', &mut own);
+        assert_eq!(singly::read(text.as_bytes(), 0, b',', &mut single), is_read, "{text}");
+        let [own, single] = [own, single].map(|values| Vec::from_iter(values.into_iter().map(f64::to_bits)));
+        assert_eq!(own, single, "{text}");
         is_read.then_some(own)
     }
 
@@ -119,8 +58,13 @@ mod tests {
             ".",
             "-.",
             "1-2",
+            "--1",
+            "1e",
+            "nan",
         ] {
-            assert_eq!(bits(text), None, "{text}");
+            for before in 0..5 {
+                assert_eq!(bits(&format!("{}{text},1,2,3", "0.5,".repeat(before))), None, "{text}");
+            }
         }
     }
 
@@ -149,6 +93,18 @@ mod tests {
         fn every_bit_is_that_of_the_standard_library(fields in prop::collection::vec(field(), 1..24)) {
             let expected = fields.iter().map(|field| field.parse().unwrap_or(f64::NAN).to_bits()).collect();
             prop_assert_eq!(bits(&fields.join(",")), Some(expected));
+        }
+
+        #[test]
+        fn short_fields_are_numbers_just_if_the_standard_library_says_so(
+            bytes in prop::collection::vec(prop::sample::select(&b"0000011599..--,,,,e/:"[..]), 4..20)
+        ) {
+            let text = String::from_utf8(bytes).unwrap();
+            let number = |field: &str| match field {
+                "" => Some(f64::NAN.to_bits()),
+                _ => field.parse().ok().filter(|value: &f64| value.is_finite()).map(f64::to_bits),
+            };
+            prop_assert_eq!(bits(&text), text.split(',').map(number).collect());
         }
     }
 }
