@@ -21,8 +21,9 @@ use crate::text::counted;
 /// The layout is told from so many cells, within so many rows.
 const HEAD_CELLS: usize = 12_000;
 const HEAD_ROWS: std::ops::RangeInclusive<usize> = 6..=400;
-/// How many batches are held back in the hope that a later date shows whether days or months come first.
+/// So many batches, or so much text, is held back in the hope that a later date shows whether days or months come first.
 const MOST_HELD_BATCHES: usize = 1_000;
+const MOST_HELD_BYTES: usize = 1 << 28;
 
 /// How one table of a sheet is read.
 pub struct Plan {
@@ -97,8 +98,13 @@ fn date_order(sheet: &mut Sheet, head: &Head, layout: &Layout) -> Result<DateOrd
         return dates::infer_order(&texts);
     }
     let mut seen = HashSet::new();
+    let mut held_bytes = 0;
     for ahead in 0..MOST_HELD_BATCHES {
+        if held_bytes >= MOST_HELD_BYTES {
+            break;
+        }
         let Some(batch) = sheet.peek(ahead)? else { break };
+        held_bytes += batch.lines().map_or(0, |lines| lines.text.len());
         for &place in &places {
             let rows = batch.rows().filter(|row| row.line >= head.columns.rows[0].line);
             for text in rows.filter_map(|row| doubtful_date(row.cell(place))) {
