@@ -98,9 +98,9 @@ impl Question<'_> {
             yardsticks: &[],
             means: self.means,
             scoring: Scoring::Off,
-            stage: "correction of risk",
+            stage: "checking the risk on past dates",
         };
-        let record = backtest.run(None, &progress.quiet())?;
+        let record = backtest.run(None, progress)?;
         if record.cancelled {
             return Err(Error::Cancelled);
         }

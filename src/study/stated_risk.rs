@@ -89,7 +89,6 @@ impl Statement {
     pub fn corrected(what_if: &WhatIf, books: &Books<Breakdown>, progress: &Progress) -> Result<Self> {
         let forecast = &what_if.forecast;
         let Some(fit) = &forecast.fit else { return Ok(Self::at_once(what_if, books)) };
-        progress.stage("checking the risk on past dates", 0);
         let question = Question {
             market: &fit.dataset.market,
             model: &fit.spec,
