@@ -3,10 +3,16 @@
 use std::borrow::Cow;
 use std::slice::{ChunksExact, ChunksExactMut};
 
+use rayon::prelude::*;
+
 use crate::error::Result;
 use crate::market::Past;
 use crate::market::styles::Grid;
 use crate::numeric::MatRef;
+use crate::numeric::transposition::{self, TILE};
+
+/// The columns are shared among the threads in at least so many runs, if there are as many.
+const FEWEST_RUNS: usize = 32;
 
 /// A row for each period, and a column for each cell.
 pub struct CellReturns<'a> {
@@ -48,9 +54,18 @@ impl<'a> CellReturns<'a> {
         self.values.to_mut().chunks_exact_mut(self.cells)
     }
 
-    /// A copy of one cell's returns.
-    pub fn column(&self, cell: usize) -> Vec<f64> {
-        self.rows().map(|row| row[cell]).collect()
+    /// What `work` makes of each cell's place and returns. It runs on all cores.
+    pub fn map_columns<T: Send>(&self, work: impl Fn(usize, &[f64]) -> T + Sync) -> Vec<T> {
+        let rows = Vec::from_iter(self.rows());
+        // Some columns take far longer than others, and long runs of them would leave threads idle.
+        let run = (self.cells / FEWEST_RUNS).clamp(1, TILE);
+        let firsts = (0..self.cells).into_par_iter().step_by(run).with_max_len(1);
+        let of_run = |first: usize| {
+            let mut columns = vec![vec![0.0; rows.len()]; run.min(self.cells - first)];
+            transposition::fill(&rows, first, &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice)));
+            Vec::from_iter((first..).zip(&columns).map(|(cell, column)| work(cell, column)))
+        };
+        firsts.map(of_run).collect::<Vec<_>>().into_iter().flatten().collect()
     }
 
     pub fn view(&self) -> MatRef<'_, f64> {

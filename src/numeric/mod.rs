@@ -16,6 +16,7 @@ pub mod root;
 pub mod shrink;
 pub mod significance;
 pub mod stats;
+pub mod sums;
 pub mod symmetric;
 pub mod tensor;
 pub mod transposition;

@@ -5,6 +5,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use statrs::function::erf::{erfc, erfc_inv};
 
 use super::lanes::vectorized;
+use super::sums::sum_of;
 
 /// The mean, or NaN if there are no values.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -26,11 +27,16 @@ pub fn any_of(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
     )
 }
 
-/// The standard deviation with divisor n − 1.
+/// The variance with divisor n − 1.
+pub fn variance(values: &[f64]) -> f64 {
+    let count = values.len() as f64;
+    let centre = sum_of(values, |value| value) / count;
+    sum_of(values, |value| (value - centre).powi(2)) / (count - 1.0)
+}
+
+/// Its root.
 pub fn deviation(values: &[f64]) -> f64 {
-    let centre = mean(values.iter().copied());
-    let squares: f64 = values.iter().map(|value| (value - centre).powi(2)).sum();
-    (squares / (values.len() as f64 - 1.0)).sqrt()
+    variance(values).sqrt()
 }
 
 /// The quantile at a `level` from 0 to 1, interpolated linearly. It skips NaN, and is NaN if nothing is left.

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 /// So many numbers fill a line of the cache.
-const TILE: usize = 8;
+pub const TILE: usize = 8;
 /// A thread fills so many targets at a time, a tile of each in turn.
 const TARGETS_AT_ONCE: usize = 64;
 

@@ -8,12 +8,12 @@ use super::sampling::Sampling;
 use super::ticks::Ticks;
 use super::trading_day::{Samples, TradingDay};
 use super::usable_days::usable_days;
-use super::variation::{downside_share, jump, quarticity};
+use super::variation::Variation;
 use crate::error::Result;
 use crate::market::Panel;
 use crate::note::{Note, warning};
 use crate::numeric::lanes::vectorized;
-use crate::numeric::{Matrix, Progress, linalg, memory, stats, symmetric};
+use crate::numeric::{Progress, memory, stats, symmetric};
 use crate::setting::Setting;
 use crate::text::listed;
 
@@ -48,9 +48,7 @@ pub struct Days {
 struct AssetDay {
     open: f64,
     close: f64,
-    jump: f64,
-    quarticity: f64,
-    downside_share: f64,
+    variation: Variation,
     /// The share of the samples at which it had a new price.
     fresh_share: f64,
 }
@@ -59,9 +57,7 @@ impl AssetDay {
     const UNTRADED: Self = Self {
         open: f64::NAN,
         close: f64::NAN,
-        jump: f64::NAN,
-        quarticity: f64::NAN,
-        downside_share: f64::NAN,
+        variation: Variation { jump: f64::NAN, quarticity: f64::NAN, downside_share: f64::NAN },
         fresh_share: f64::NAN,
     };
 }
@@ -103,9 +99,9 @@ pub fn measure_days(
         opens: panel_of(|day| day.open),
         closes: panel_of(|day| day.close),
         covariances,
-        jumps: panel_of(|day| day.jump),
-        quarticities: panel_of(|day| day.quarticity),
-        downside_shares: panel_of(|day| day.downside_share),
+        jumps: panel_of(|day| day.variation.jump),
+        quarticities: panel_of(|day| day.variation.quarticity),
+        downside_shares: panel_of(|day| day.variation.downside_share),
         samples_per_day: median_prices as usize - 1,
         notes,
     })
@@ -117,7 +113,8 @@ fn measure_day(day: &TradingDay, assets: usize, sampling: Sampling, packed: &mut
     let opens = prices.row(0);
     let closes = prices.row(prices.height() - 1);
     let returns = log_returns(&prices);
-    let covariance = sampling.measure.covariance(&returns);
+    let covariance = sampling.measure.covariance(returns.view(0..returns.height()));
+    let variations = Variation::of_columns(&returns);
 
     let mut figures = vec![AssetDay::UNTRADED; assets];
     for asset in (0..assets).filter(|&asset| !opens[asset].is_nan()) {
@@ -127,18 +124,12 @@ fn measure_day(day: &TradingDay, assets: usize, sampling: Sampling, packed: &mut
         for ((entry, &value), other_open) in entries.iter_mut().zip(values).zip(&opens[asset..]) {
             *entry = if other_open.is_nan() { f64::NAN } else { value };
         }
-        let own = returns.col_as_slice(asset);
-        figures[asset] = vectorized(
-            #[inline(always)]
-            || AssetDay {
-                open: opens[asset],
-                close: closes[asset],
-                jump: jump(own),
-                quarticity: quarticity(own),
-                downside_share: downside_share(own),
-                fresh_share: fresh[asset] as f64 / prices.height() as f64,
-            },
-        );
+        figures[asset] = AssetDay {
+            open: opens[asset],
+            close: closes[asset],
+            variation: variations[asset],
+            fresh_share: fresh[asset] as f64 / prices.height() as f64,
+        };
     }
     figures
 }
@@ -162,7 +153,7 @@ fn note_on_thin_trading(assets: &[String], figures: &[Vec<AssetDay>]) -> Option<
 }
 
 /// One row a step; zero for an asset without prices.
-fn log_returns(prices: &Panel) -> Matrix {
+fn log_returns(prices: &Panel) -> Panel {
     let steps = prices.height() - 1;
     let before = prices.rows(0..steps);
     let after = prices.rows(1..steps + 1);
@@ -185,7 +176,7 @@ fn log_returns(prices: &Panel) -> Matrix {
             }
         }
     }
-    linalg::from_rows(&Vec::from_iter(returns.chunks_exact(prices.width())), prices.width())
+    Panel::new(prices.width(), returns)
 }
 
 /// ln(after / before) if that is at most [`SMALL_RETURN`], or zero if either is NaN.
@@ -212,7 +203,11 @@ mod tests {
         let prices = [100.0, 100.01, 96.2, 100.1, 150.0, 150.0];
         let returns = log_returns(&Panel::new(1, prices.into()));
         for step in 0..5 {
-            assert_abs_diff_eq!(returns[(step, 0)], (prices[step + 1] / prices[step]).ln(), epsilon = 3e-16);
+            assert_abs_diff_eq!(
+                returns.row(step)[0],
+                (prices[step + 1] / prices[step]).ln(),
+                epsilon = 3e-16
+            );
         }
     }
 }

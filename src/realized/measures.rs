@@ -5,9 +5,7 @@ use std::f64::consts::LN_2;
 use super::kernel;
 use super::preaverage::{self, Formula};
 use super::variation::{bipower_variance, median_variance};
-#[cfg(test)]
-pub use super::variation::{downside_share, jump, quarticity};
-use crate::numeric::{Matrix, linalg, symmetric};
+use crate::numeric::{MatRef, Matrix, linalg, symmetric};
 
 /// An estimator of a day's covariance from its intraday returns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,14 +52,14 @@ impl Measure {
     }
 
     /// The day's matrix. Measures of variance alone take their correlations from the plain one.
-    pub fn covariance(self, returns: &Matrix) -> Matrix {
+    pub fn covariance(self, returns: MatRef<f64>) -> Matrix {
         match self {
             Self::Plain => plain_covariance(returns),
             Self::Median => rescaled_covariance(returns, median_variance),
             Self::Bipower => rescaled_covariance(returns, bipower_variance),
-            Self::Preaveraged => preaverage::covariance(returns, Formula::Corrected),
-            Self::PreaveragedAsPrinted => preaverage::covariance(returns, Formula::AsPrinted),
-            Self::Kernel => kernel::covariance(returns),
+            Self::Preaveraged => preaverage::covariance(&returns.to_owned(), Formula::Corrected),
+            Self::PreaveragedAsPrinted => preaverage::covariance(&returns.to_owned(), Formula::AsPrinted),
+            Self::Kernel => kernel::covariance(&returns.to_owned()),
             Self::Range | Self::Parkinson => {
                 rescaled_covariance(returns, |own| self.of_bar(Bar::of_path(own)))
             }
@@ -80,14 +78,15 @@ impl Measure {
     }
 }
 
-fn plain_covariance(returns: &Matrix) -> Matrix {
-    linalg::cross(returns.as_ref(), returns.as_ref())
+fn plain_covariance(returns: MatRef<f64>) -> Matrix {
+    linalg::cross(returns, returns)
 }
 
 /// The plain measure's correlations, with the variance that `variance_of` finds in each asset's returns.
-fn rescaled_covariance(returns: &Matrix, variance_of: impl Fn(&[f64]) -> f64) -> Matrix {
+fn rescaled_covariance(returns: MatRef<f64>, variance_of: impl Fn(&[f64]) -> f64) -> Matrix {
+    let by_asset = returns.to_owned();
     let variances: Vec<f64> =
-        (0..returns.ncols()).map(|asset| variance_of(returns.col_as_slice(asset))).collect();
+        (0..returns.ncols()).map(|asset| variance_of(by_asset.col_as_slice(asset))).collect();
     symmetric::with_variances(&plain_covariance(returns), &variances)
 }
 
@@ -133,7 +132,7 @@ mod tests {
         mean((0..1500).map(|_| {
             let mut day = linalg::scaled(random.matrix(steps, 1).as_ref(), (steps as f64).powf(-0.5));
             day[(steps / 2, 0)] += jump;
-            measure.covariance(&day)[(0, 0)]
+            measure.covariance(day.as_ref())[(0, 0)]
         }))
     }
 
@@ -169,7 +168,7 @@ mod tests {
             let day = Matrix::from_fn(2000, 1, |t, _| {
                 random.normal() / 2000_f64.sqrt() + 0.03 * (noise[t + 1] - noise[t])
             });
-            estimates.push(measure.covariance(&day)[(0, 0)]);
+            estimates.push(measure.covariance(day.as_ref())[(0, 0)]);
         }
         mean(estimates)
     }

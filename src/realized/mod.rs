@@ -12,6 +12,6 @@ pub mod sampling;
 pub mod ticks;
 mod trading_day;
 mod usable_days;
-mod variation;
+pub mod variation;
 
 pub use measures::Measure;

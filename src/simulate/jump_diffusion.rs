@@ -67,7 +67,7 @@ impl Process {
         let mut matrices = Vec::new();
         for &level in &self.levels {
             let returns = self.observed_returns(level, steps, random);
-            let in_percent = Measure::Preaveraged.covariance(&returns);
+            let in_percent = Measure::Preaveraged.covariance(returns.as_ref());
             matrices.push(linalg::scaled(in_percent.as_ref(), SQUARE_PERCENT));
         }
         Market { samples_per_day: Some(steps), ..covariance_market(&matrices) }

@@ -11,7 +11,8 @@ use crate::models::report::Estimates;
 use crate::models::{self, Fitted};
 use crate::numeric::random::Random;
 use crate::numeric::{Matrix, Progress};
-use crate::realized::measures::{Measure, downside_share, jump, quarticity};
+use crate::realized::Measure;
+use crate::realized::variation::Variation;
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -54,9 +55,9 @@ pub fn covariance(spec: &str, market: &Market) -> Matrix {
 pub fn rich_market(days: usize, seed: u64) -> Market {
     let (tape, styles) = demo::market(&[2, 2, 2], days, seed);
     let assets = tape.assets.len();
-    let intraday: Vec<Matrix> = (0..days).map(|day| intraday_returns(&tape, day)).collect();
+    let intraday: Vec<Panel> = (0..days).map(|day| intraday_returns(&tape, day)).collect();
     let covariances: Vec<Matrix> =
-        intraday.iter().map(|returns| Measure::Plain.covariance(returns)).collect();
+        intraday.iter().map(|returns| Measure::Plain.covariance(returns.view(0..tape.steps))).collect();
 
     let open = |day: usize, asset: usize| prices_at(&tape, day, 0)[asset];
     let close = |day: usize, asset: usize| prices_at(&tape, day, tape.steps)[asset];
@@ -64,15 +65,16 @@ pub fn rich_market(days: usize, seed: u64) -> Market {
     let returns = Panel::from_fn(days, assets, |day, asset| close(day, asset) / last_close(day, asset) - 1.0);
     let overnight =
         Panel::from_fn(days, assets, |day, asset| (open(day, asset) / last_close(day, asset)).ln());
-    let daily = |figure: fn(&[f64]) -> f64| {
-        Panel::from_fn(days, assets, |day, asset| figure(intraday[day].col_as_slice(asset)))
+    let variations: Vec<Vec<Variation>> = intraday.iter().map(Variation::of_columns).collect();
+    let daily = |figure: fn(&Variation) -> f64| {
+        Panel::from_fn(days, assets, |day, asset| figure(&variations[day][asset]))
     };
     Market {
         returns: Some(returns),
         overnight: Some(overnight),
-        jumps: Some(daily(jump)),
-        quarticities: Some(daily(quarticity)),
-        downside_shares: Some(daily(downside_share)),
+        jumps: Some(daily(|day| day.jump)),
+        quarticities: Some(daily(|day| day.quarticity)),
+        downside_shares: Some(daily(|day| day.downside_share)),
         styles,
         ..covariance_market(&covariances)
     }
@@ -82,8 +84,8 @@ fn prices_at(tape: &Tape, day: usize, step: usize) -> &[f64] {
     tape.prices.row(day * (tape.steps + 1) + step)
 }
 
-fn intraday_returns(tape: &Tape, day: usize) -> Matrix {
-    Matrix::from_fn(tape.steps, tape.assets.len(), |step, asset| {
+fn intraday_returns(tape: &Tape, day: usize) -> Panel {
+    Panel::from_fn(tape.steps, tape.assets.len(), |step, asset| {
         (prices_at(tape, day, step + 1)[asset] / prices_at(tape, day, step)[asset]).ln()
     })
 }

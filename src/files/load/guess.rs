@@ -7,8 +7,8 @@ use crate::files::layouts::layout::{Contents, Field};
 use crate::files::layouts::wide::diagonal_asset;
 use crate::market::calendar;
 use crate::note::{Note, assumption, warning};
-use crate::numeric::linalg::sum_of;
 use crate::numeric::stats;
+use crate::numeric::sums::sum_of;
 use crate::setting::Setting;
 
 /// An even sample of this many assets tells as much as all of them.
@@ -52,13 +52,8 @@ fn typical_value(sample: &[Vec<f64>]) -> f64 {
 
 /// The variance of the steps over that of the values: 2 for noise, and near 0 for a running total.
 fn restlessness(values: &[f64]) -> f64 {
-    // `stats::deviation` adds one value at a time, which is slow for a guess made at every load.
-    let variance = |values: &[f64]| {
-        let mean = sum_of(values, |value| value) / values.len() as f64;
-        sum_of(values, |value| (value - mean).powi(2)) / (values.len() as f64 - 1.0)
-    };
     let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    variance(&steps) / variance(values)
+    stats::variance(&steps) / stats::variance(values)
 }
 
 /// The typical asset's median move over `lag` periods, in logarithms.

@@ -59,7 +59,7 @@ fn variance_paths(filter: &Filter, past: Past, series: &CellReturns, subject: &s
     let mut fitted = vec![0.0; past.len()];
     let mut realized = vec![0.0; past.len()];
     for (place, cell) in filter.variances.cells.iter().enumerate() {
-        let returns = series.column(place);
+        let returns = Vec::from_iter(series.rows().map(|row| row[place]));
         let variances = cell.fit.variances(&returns);
         for t in 0..past.len() {
             fitted[t] += variances[t] / count;

@@ -155,8 +155,10 @@ impl Filter {
         if let Some(factor) = &mut variances.factor {
             factor.variance = factor.fit.variance_after(&series.market);
         }
-        for (place, cell) in variances.cells.iter_mut().enumerate() {
-            cell.variance = cell.fit.variance_after(&series.cells.column(place));
+        let latest =
+            series.cells.map_columns(|place, column| variances.cells[place].fit.variance_after(column));
+        for (cell, variance) in variances.cells.iter_mut().zip(latest) {
+            cell.variance = variance;
         }
         let shocks = variances.shocks(&series.cells);
         let mut modes: Vec<Recursion> =

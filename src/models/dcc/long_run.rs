@@ -26,19 +26,20 @@ impl LongRun {
         let sample = linalg::second_moment(centred.as_ref());
 
         let series = filter.series(past)?.cells;
-        let variances: Vec<f64> = (0..series.cells()).map(|cell| variance(&series.column(cell))).collect();
+        let variances = series.map_columns(|_, column| stats::variance(column));
         let at_rest: Vec<Recursion> =
             filter.correlations(past)?.modes.iter().map(Recursion::at_rest).collect();
         let mut implied = symmetric::with_variances(&mode::joint_correlation(&at_rest, 0), &variances);
         if let Some(factor) = &filter.variances.factor {
-            symmetric::add_outer(&mut implied, 1.0, variance(&market_returns(&returns)), &factor.loadings);
+            symmetric::add_outer(
+                &mut implied,
+                1.0,
+                stats::variance(&market_returns(&returns)),
+                &factor.loadings,
+            );
         }
         Ok(Self { implied: symmetric::correlation(&implied), sample: symmetric::correlation(&sample) })
     }
-}
-
-fn variance(series: &[f64]) -> f64 {
-    stats::deviation(series).powi(2)
 }
 
 /// A warning, if the grid's correlations part from the sample's.

@@ -2,8 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
 use super::correlations::{self, Correlations};
 use super::design::LikelihoodKind;
 use super::filter::Filter;
@@ -82,12 +80,12 @@ fn joint_log_likelihood(filter: &Filter, optimum: &Optimum, series: &Series) -> 
         return None;
     }
     let periods = series.cells.periods();
-    let of_cell = |place: usize| {
-        let variances = filter.variances.cells[place].fit.variances(&series.cells.column(place));
+    let of_cell = |place: usize, column: &[f64]| {
+        let variances = filter.variances.cells[place].fit.variances(column);
         variances[..periods].iter().map(|variance| variance.ln()).sum::<f64>()
     };
     // Summed in order, so that the threads make no difference.
-    let log_variances: f64 = (0..cells).into_par_iter().map(of_cell).collect::<Vec<f64>>().iter().sum();
+    let log_variances: f64 = series.cells.map_columns(of_cell).iter().sum();
     Some(-0.5 * (log_variances + (periods * cells) as f64 * (optimum.deviance + TAU.ln())))
 }
 
@@ -95,16 +93,15 @@ fn add_variances(estimates: &mut Estimates, filter: &Filter, past: Past, series:
     if let Some(factor) = &filter.variances.factor {
         estimates.absorb("market", factor.fit.estimates(&series.market));
     }
-    let cells = (0..filter.cells.count()).into_par_iter().with_max_len(1);
-    let of_cells: Vec<Estimates> = cells.map(|cell| cell_estimates(filter, series, cell)).collect();
+    let of_cells = series.cells.map_columns(|cell, column| cell_estimates(filter, cell, column));
     for (name, own) in series_names(filter, past).iter().zip(of_cells) {
         estimates.absorb(name, own);
     }
 }
 
-fn cell_estimates(filter: &Filter, series: &Series, cell: usize) -> Estimates {
+fn cell_estimates(filter: &Filter, cell: usize, series: &[f64]) -> Estimates {
     let fit = &filter.variances.cells[cell].fit;
-    let mut estimates = fit.estimates(&series.cells.column(cell));
+    let mut estimates = fit.estimates(series);
     estimates.add("persistence", fit.garch.persistence());
     if let Some(factor) = &filter.variances.factor {
         estimates.add("loading", factor.loadings[cell]);

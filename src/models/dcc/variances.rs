@@ -1,7 +1,5 @@
 //! The first step of a DCC fit: a GARCH variance for the market, if it is a factor, and for each cell.
 
-use rayon::prelude::*;
-
 use super::design::Dcc;
 use super::factor::Factor;
 use crate::error::{Result, refuse};
@@ -64,26 +62,17 @@ impl Variances {
         }
 
         progress.stage("GARCH variances", returns.cells());
-        let results: Vec<Result<CellVariance>> = (0..returns.cells())
-            .into_par_iter()
-            // Some fits take far longer than others, and a long run of them would leave the other threads idle.
-            .with_max_len(1)
-            .map(|cell| {
-                let series = &returns.column(cell);
-                let earlier_fit = earlier.map(|variances| &variances.cells[cell].fit);
-                let fit = GarchFit::new(series, model.form, earlier_fit, &quiet)?;
-                if !fit.log_likelihood.is_finite() {
-                    let name = grid.cell_name(cell);
-                    refuse!(
-                        "{name} has no variance of its own to model; leave it out with {}",
-                        Setting::Exclude
-                    );
-                }
-                progress.advance(1)?;
-                Ok(CellVariance { fit, variance: fit.variance_after(series) })
-            })
-            .collect();
-        // Collected in two steps, so that the error is the first cell's whichever thread failed first.
+        let results = returns.map_columns(|cell, series| {
+            let earlier_fit = earlier.map(|variances| &variances.cells[cell].fit);
+            let fit = GarchFit::new(series, model.form, earlier_fit, &quiet)?;
+            if !fit.log_likelihood.is_finite() {
+                let name = grid.cell_name(cell);
+                refuse!("{name} has no variance of its own to model; leave it out with {}", Setting::Exclude);
+            }
+            progress.advance(1)?;
+            Ok(CellVariance { fit, variance: fit.variance_after(series) })
+        });
+        // The error is the first cell's whichever thread failed first.
         let cells = results.into_iter().collect::<Result<_>>()?;
         Ok(Self { factor, cells })
     }

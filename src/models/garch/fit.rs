@@ -9,8 +9,8 @@ use super::scores::StudentLikelihood;
 use super::search::{Search, WarmStart, of_unit_variance};
 use crate::error::Result;
 use crate::models::student::Distribution;
-use crate::numeric::linalg::sum_of;
 use crate::numeric::minimize::{Minimum, Objective};
+use crate::numeric::sums::sum_of;
 use crate::numeric::{Progress, stats};
 
 /// What stands in when no descent converges.

@@ -61,7 +61,7 @@ impl Bounds {
             long_run: stats::mean(fitted.iter().copied()),
             least_variance: least / REACH,
             greatest_variance: greatest * REACH,
-            greatest_noise: REACH * stats::deviation(fitted).powi(2).max(noise),
+            greatest_noise: REACH * stats::variance(fitted).max(noise),
         }
     }
 

@@ -1,14 +1,12 @@
 //! Sums and products of dense matrices and vectors.
 
-use std::array::from_fn;
-
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
 use faer::linalg::matmul::{matmul, triangular};
 use faer::{Accum, MatMut, Par};
 
 use super::registers::clear_vector_registers;
-use crate::numeric::matrix::{MatRef, Matrix, column_slices};
-use crate::numeric::transposition::transpose;
+use crate::numeric::matrix::{MatRef, Matrix};
+use crate::numeric::sums::paired_sum;
 use crate::numeric::{stats, symmetric};
 
 /// From this size on, working out one triangle of a symmetric product is quicker than working out all of it.
@@ -19,13 +17,6 @@ const TRIANGULAR_FROM: usize = 64;
 pub fn add_product(target: MatMut<f64>, scale: f64, left: MatRef<f64>, right: MatRef<f64>) {
     matmul(target, Accum::Add, left, right, scale, Par::Seq);
     clear_vector_registers();
-}
-
-/// The matrix with these rows, each of this `width`.
-pub fn from_rows(rows: &[impl AsRef<[f64]>], width: usize) -> Matrix {
-    let mut matrix = Matrix::zeros(rows.len(), width);
-    transpose(&Vec::from_iter(rows.iter().map(AsRef::as_ref)), &mut column_slices(&mut matrix));
-    matrix
 }
 
 /// `left` · `right`.
@@ -94,31 +85,6 @@ pub fn apply(matrix: MatRef<f64>, vector: &[f64]) -> Vec<f64> {
 #[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     paired_sum(left, right, |a, b| a * b)
-}
-
-/// The sum of a `term` of each entry.
-#[inline(always)]
-pub fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    paired_sum(values, values, |value, _| term(value))
-}
-
-/// The sum of a `term` of each entry of one vector and the same entry of the other, over the shorter length.
-#[inline(always)]
-pub fn paired_sum(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    // With several running sums, an addition need not wait for the one before it.
-    const SUMS: usize = 8;
-    let length = left.len().min(right.len());
-    let (left_chunks, left_rest) = left[..length].as_chunks::<SUMS>();
-    let (right_chunks, right_rest) = right[..length].as_chunks::<SUMS>();
-    let rest: f64 = left_rest.iter().zip(right_rest).map(|(&a, &b)| term(a, b)).sum();
-    if left_chunks.is_empty() {
-        return rest;
-    }
-    let mut sums = [0.0; SUMS];
-    for (a, b) in left_chunks.iter().zip(right_chunks) {
-        sums = from_fn(|k| sums[k] + term(a[k], b[k]));
-    }
-    sums.iter().sum::<f64>() + rest
 }
 
 /// The Frobenius inner product: the sum of the entrywise products.

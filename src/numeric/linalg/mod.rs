@@ -8,7 +8,7 @@ mod registers;
 #[cfg(test)]
 pub use arithmetic::distance;
 pub use arithmetic::{
-    add_product, apply, blend, centred, column, column_means, cross, dot, from_rows, gram, inner, kronecker,
-    paired_sum, product, scaled, second_moment, side_by_side, sum_of, weighted_moment,
+    add_product, apply, blend, centred, column, column_means, cross, dot, gram, inner, kronecker, product,
+    scaled, second_moment, side_by_side, weighted_moment,
 };
 pub use factorisations::{Cholesky, Eigen, leading_vectors, orthonormal, solve_semidefinite};
