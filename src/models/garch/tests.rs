@@ -87,6 +87,32 @@ fn without_clustering_the_fit_is_as_likely_as_any_reacting_process_on_a_grid() {
 }
 
 #[test]
+fn a_fit_that_ignores_news_is_as_likely_as_any_drifting_variance_on_a_grid() {
+    let mut checked = 0;
+    for seed in 0..40 {
+        let mut random = Random::new(seed);
+        let series: Vec<f64> = (0..250).map(|_| random.normal()).collect();
+        let found = fit(&series, Form::PLAIN);
+        if found.garch.alpha > 0.0 {
+            continue;
+        }
+        checked += 1;
+        let least = stats::mean(plain_deviances(&series, found.garch));
+        for beta in [0.9, 0.99, 0.999, 0.9999] {
+            for level in [0.1, 0.5, 0.9, 1.0, 1.1, 2.0, 10.0] {
+                let other =
+                    Garch { omega: level * found.sample_variance() * (1.0 - beta), beta, ..Garch::default() };
+                assert!(
+                    least < stats::mean(plain_deviances(&series, other)) + 1e-9,
+                    "seed {seed}: {other:?}"
+                );
+            }
+        }
+    }
+    assert!(checked >= 10, "only {checked} fits ignore news");
+}
+
+#[test]
 fn planted_parameters_are_found_within_their_errors() {
     let series = draw(20_000);
     let estimates = fit(&series, FULL).estimates(&series);
