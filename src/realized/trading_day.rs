@@ -1,7 +1,5 @@
 //! One day's prices, and the samples taken from them.
 
-use std::ops::Range;
-
 use chrono::NaiveDate;
 
 use super::hours::Hours;
@@ -49,7 +47,9 @@ impl TradingDay<'_> {
     pub fn cut_to(&mut self, hours: Hours) {
         self.quotes.retain(|quotes| hours.contain(quotes.second));
         let counts: Vec<usize> = self.quotes.iter().map(|quotes| quotes.point.quoted()).collect();
-        self.quotes = self.quotes[busy_stretch(&counts)].to_vec();
+        let mut busy = busy_places(&counts);
+        self.quotes.truncate(busy.clone().next_back().map_or(0, |last| last + 1));
+        self.quotes.drain(..busy.next().unwrap_or(0));
     }
 
     /// The places in `quotes` to sample at: the first, the last of each interval of `seconds`, and the last of all.
@@ -111,11 +111,8 @@ impl TradingDay<'_> {
     }
 }
 
-/// From the first to the last place whose count is at least half the greatest.
-pub fn busy_stretch(counts: &[usize]) -> Range<usize> {
+/// The places whose count is at least half the greatest.
+pub fn busy_places(counts: &[usize]) -> impl DoubleEndedIterator<Item = usize> + Clone {
     let greatest = counts.iter().copied().max().unwrap_or(0);
-    let is_busy = |count: &usize| 2 * count >= greatest;
-    let start = counts.iter().position(is_busy).unwrap_or(0);
-    let end = counts.iter().rposition(is_busy).map_or(0, |last| last + 1);
-    start..end
+    (0..counts.len()).filter(move |&place| 2 * counts[place] >= greatest)
 }

@@ -6,8 +6,9 @@ use super::clock::{Clock, DAY};
 use super::hours::Hours;
 use super::sampling::Sampling;
 use super::ticks::Ticks;
-use super::trading_day::{Quotes, TradingDay, busy_stretch};
+use super::trading_day::{Quotes, TradingDay, busy_places};
 use crate::error::{Result, refuse};
+use crate::market::Arrivals;
 use crate::note::{Note, assumption, information, warning};
 use crate::numeric::stats;
 use crate::setting::Setting;
@@ -72,12 +73,15 @@ fn split_by_date<'a>(ticks: &'a Ticks, clock: &Clock) -> Vec<TradingDay<'a>> {
 
 /// The busy stretch of the day, with the prices of all days counted together.
 fn infer_hours(days: &[TradingDay]) -> Hours {
-    let mut counts_by_second = vec![0; DAY as usize];
+    let mut seconds = Arrivals::default();
+    let mut counts = Vec::new();
     for quotes in days.iter().flat_map(|day| &day.quotes) {
-        counts_by_second[quotes.second as usize] += quotes.point.quoted();
+        let place = seconds.place(quotes.second);
+        counts.resize(seconds.keys().len(), 0);
+        counts[place] += quotes.point.quoted();
     }
-    let busy = busy_stretch(&counts_by_second);
-    Hours { open: busy.start as i64, close: busy.end as i64 - 1 }
+    let busy = busy_places(&counts).map(|place| seconds.keys()[place]);
+    Hours { open: busy.clone().min().unwrap_or(0), close: busy.max().unwrap_or(DAY - 1) }
 }
 
 fn note_on_hours(hours: Hours, sampling: Sampling, prices_outside: usize) -> Note {
