@@ -46,14 +46,18 @@ impl GrowingPanel {
         first == self.height() && (width == self.width || self.values.is_empty())
     }
 
-    /// Adds whole rows of this `width`. Room for the `likely_height` spares copies as it grows.
-    pub fn append(&mut self, rows: &[f64], width: usize, likely_height: usize) {
-        if self.values.is_empty() {
-            self.width = width;
-            // It is only a guess, and may be more than the system will promise.
-            let _ = self.values.try_reserve(likely_height.saturating_mul(width));
-        }
+    /// Adds whole rows of this `width`.
+    pub fn append(&mut self, rows: &[f64], width: usize) {
+        self.width = width;
         self.values.extend_from_slice(rows);
+    }
+
+    /// Sets memory aside for its likely size, if it is still empty. That spares copies as it grows.
+    pub fn prepare_for(&mut self, height: usize, width: usize) {
+        if self.values.is_empty() {
+            // It is only a guess, and may be more than the system will promise.
+            let _ = self.values.try_reserve(height.saturating_mul(width));
+        }
     }
 
     /// One value, within the room that was made.
@@ -84,7 +88,7 @@ mod tests {
     #[test]
     fn values_keep_their_places_as_it_grows_both_ways() {
         let mut growing = GrowingPanel::default();
-        growing.append(&[0.0, 1.0, 100.0, 101.0], 2, 0);
+        growing.append(&[0.0, 1.0, 100.0, 101.0], 2);
         for size in 3..20 {
             growing.grow_to(size, size);
             *growing.entry(size - 1, size - 1) = 101.0 * (size - 1) as f64;
@@ -104,7 +108,8 @@ mod tests {
     fn only_rows_that_fit_at_the_end_continue_it() {
         let mut growing = GrowingPanel::default();
         assert!(!growing.is_continued_by(1, 2));
-        growing.append(&[1.0, 2.0], 2, usize::MAX);
+        growing.prepare_for(usize::MAX, 2);
+        growing.append(&[1.0, 2.0], 2);
         assert!(growing.is_continued_by(1, 2));
         assert!(!growing.is_continued_by(0, 2));
         assert!(!growing.is_continued_by(1, 1));

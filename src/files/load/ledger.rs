@@ -72,7 +72,7 @@ impl Ledger {
     }
 
     /// The field must have room.
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, asset: usize, field: Field, row: usize, value: f64) -> Result<()> {
         self.has_field[asset][field as usize] = true;
         let entry = self.panels[field as usize].entry(row, asset);
@@ -85,6 +85,7 @@ impl Ledger {
     }
 
     /// Notes a value that comes again, and refuses another in its place.
+    #[inline(never)]
     fn compare(&mut self, repeat: Repeat, field: Field, earlier: f64, value: f64) -> Result<()> {
         if earlier == value && field == Field::Value {
             self.first_repeat.get_or_insert(repeat);
@@ -133,8 +134,14 @@ impl Ledger {
         self.admit()?;
         self.notations.add(chunk.notations);
         self.notations.check(storage)?;
+        // Only where the headings name the assets is each row a period.
+        if let Owners::ByColumn(_) = owners {
+            for column in &block.columns {
+                self.panels[column.field as usize].prepare_for(self.likely_rows, self.assets.len());
+            }
+        }
         if let Some(field) = self.continued_field(block, &owners, &rows) {
-            self.panels[field as usize].append(&chunk.values, self.assets.len(), self.likely_rows);
+            self.panels[field as usize].append(&chunk.values, self.assets.len());
             for has_field in &mut self.has_field {
                 has_field[field as usize] = true;
             }
