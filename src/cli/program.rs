@@ -76,7 +76,7 @@ fn unused_models(subcommand: Subcommand, matches: &ArgMatches) -> Option<Note> {
 /// Runs the `tensorfolio` program with these arguments, the first being its own name.
 ///
 /// The exit code is 0 on success, 1 for bad data or an impossible request, 2 for bad usage, and 130 if it
-/// was interrupted.
+/// was interrupted. A command makes the calling thread one of a pool of rayon's, which lasts until the program ends.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     let matches = match arguments::program_for(&arguments).try_get_matches_from(arguments) {

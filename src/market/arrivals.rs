@@ -10,7 +10,7 @@ pub struct Arrivals<K> {
     greatest: Option<K>,
     /// The place that was last asked for.
     last: usize,
-    /// Those of the first keys. It catches up when a key has to be searched for.
+    /// The place of each key that had come by the last search.
     places: HashMap<K, usize>,
 }
 

@@ -34,7 +34,7 @@ pub fn variance(values: &[f64]) -> f64 {
     sum_of(values, |value| (value - centre).powi(2)) / (count - 1.0)
 }
 
-/// Its root.
+/// The standard deviation with divisor n − 1.
 pub fn deviation(values: &[f64]) -> f64 {
     variance(values).sqrt()
 }

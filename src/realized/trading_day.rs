@@ -47,9 +47,9 @@ impl TradingDay<'_> {
     pub fn cut_to(&mut self, hours: Hours) {
         self.quotes.retain(|quotes| hours.contain(quotes.second));
         let counts: Vec<usize> = self.quotes.iter().map(|quotes| quotes.point.quoted()).collect();
-        let mut busy = busy_places(&counts);
-        self.quotes.truncate(busy.clone().next_back().map_or(0, |last| last + 1));
-        self.quotes.drain(..busy.next().unwrap_or(0));
+        let start = busy_places(&counts).next().unwrap_or(0);
+        let end = busy_places(&counts).next_back().map_or(0, |last| last + 1);
+        self.quotes = self.quotes[start..end].to_vec();
     }
 
     /// The places in `quotes` to sample at: the first, the last of each interval of `seconds`, and the last of all.

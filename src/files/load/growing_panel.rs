@@ -2,72 +2,100 @@
 
 use crate::market::Panel;
 
-/// Numbers row after row, as in a [`Panel`], so that it becomes one without a copy. NaN where none has come.
+/// A row for each period, and a column for each asset that was admitted. NaN where no value has come.
+///
+/// It is laid out as a [`Panel`] is, and so becomes one without a copy if nothing has to be rearranged.
 #[derive(Clone, Debug, Default)]
 pub struct GrowingPanel {
+    /// By asset. It may stop short.
+    column_of: Vec<Option<usize>>,
+    /// How many assets were admitted.
+    columns: usize,
     /// The room in a row, which may be more than is in use.
     width: usize,
     values: Vec<f64>,
 }
 
 impl GrowingPanel {
-    /// The rows that it has room for.
-    pub fn height(&self) -> usize {
+    fn height(&self) -> usize {
         self.values.len() / self.width.max(1)
     }
 
-    /// Makes room for at least so many rows and columns.
-    pub fn grow_to(&mut self, height: usize, width: usize) {
-        if width > self.width {
-            self.widen(width);
+    fn column(&self, asset: usize) -> Option<usize> {
+        self.column_of.get(asset).copied().flatten()
+    }
+
+    /// Whether the asset was admitted.
+    pub fn has(&self, asset: usize) -> bool {
+        self.column(asset).is_some()
+    }
+
+    /// The asset's column, which it is given if it has none. [`Self::grow_to`] makes room for it.
+    pub fn admit(&mut self, asset: usize) -> usize {
+        if let Some(column) = self.column(asset) {
+            return column;
         }
-        if height * self.width > self.values.len() {
+        self.column_of.resize(self.column_of.len().max(asset + 1), None);
+        self.column_of[asset] = Some(self.columns);
+        self.columns += 1;
+        self.columns - 1
+    }
+
+    /// Sets memory aside for the rows that are likely to come, if none has yet. That spares copies as it grows.
+    pub fn prepare_for(&mut self, height: usize) {
+        if self.values.is_empty() {
+            // It is only a guess, and may be more than the system will promise.
+            let _ = self.values.try_reserve(height.saturating_mul(self.columns));
+        }
+    }
+
+    /// Makes room for at least so many rows, and for every column.
+    pub fn grow_to(&mut self, height: usize) {
+        if self.values.is_empty() {
+            self.width = self.columns;
+        } else if self.columns > self.width {
+            self.widen();
+        }
+        if height > self.height() {
             self.values.resize(height * self.width, f64::NAN);
         }
     }
 
-    fn widen(&mut self, least: usize) {
-        if self.values.is_empty() {
-            self.width = least;
-            return;
-        }
+    fn widen(&mut self) {
         // Columns may come one at a time. An odd width spreads each over all the sets of the cache.
-        let width = least.max(self.width + self.width / 2) | 1;
+        let width = self.columns.max(self.width + self.width / 2) | 1;
         let mut values = Vec::with_capacity(self.height() * width);
         for row in self.values.chunks_exact(self.width) {
             values.extend_from_slice(row);
             values.resize(values.len() + width - row.len(), f64::NAN);
         }
-        *self = Self { width, values };
-    }
-
-    /// Whether rows of this `width`, from the `first` on, can be [appended](Self::append).
-    pub fn is_continued_by(&self, first: usize, width: usize) -> bool {
-        first == self.height() && (width == self.width || self.values.is_empty())
-    }
-
-    /// Adds whole rows of this `width`.
-    pub fn append(&mut self, rows: &[f64], width: usize) {
         self.width = width;
-        self.values.extend_from_slice(rows);
+        self.values = values;
     }
 
-    /// Sets memory aside for its likely size, if it is still empty. That spares copies as it grows.
-    pub fn prepare_for(&mut self, height: usize, width: usize) {
-        if self.values.is_empty() {
-            // It is only a guess, and may be more than the system will promise.
-            let _ = self.values.try_reserve(height.saturating_mul(width));
+    /// Adds `rows` of these `assets`, if they fit as they are: the `first` comes next, and each fills a whole row in
+    /// order. False, with nothing added, if they do not.
+    pub fn append(&mut self, first: usize, assets: &[usize], rows: &[f64]) -> bool {
+        self.grow_to(0);
+        let columns = assets.iter().map(|&asset| self.column(asset));
+        let fits = first == self.height() && columns.eq((0..self.width).map(Some));
+        if fits {
+            self.values.extend_from_slice(rows);
         }
+        fits
     }
 
-    /// One value, within the room that was made.
-    pub fn entry(&mut self, row: usize, column: usize) -> &mut f64 {
-        &mut self.values[row * self.width..][..self.width][column]
+    /// An asset's value, if there is room for it.
+    #[inline]
+    pub fn entry(&mut self, row: usize, asset: usize) -> Option<&mut f64> {
+        let column = self.column(asset).filter(|&column| column < self.width)?;
+        self.values.get_mut(row * self.width + column)
     }
 
-    /// A column within the room that was made, from the first row on.
-    pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + '_ {
-        self.values.chunks_exact(self.width.max(1)).map(move |row| row[column])
+    /// An asset's values, as far as there is room for them.
+    pub fn series(&self, asset: usize) -> impl Iterator<Item = f64> + '_ {
+        let column = self.column(asset);
+        self.values.chunks_exact(self.width.max(1)).map_while(move |row| row.get(column?).copied())
     }
 
     /// All the values, to change.
@@ -75,9 +103,11 @@ impl GrowingPanel {
         &mut self.values
     }
 
-    /// The panel, with any spare columns.
-    pub fn into_panel(self) -> Panel {
-        Panel::new(self.width, self.values)
+    /// These rows of these assets. A row that is `None` is missing.
+    pub fn into_panel(mut self, rows: &[Option<usize>], assets: &[usize]) -> Panel {
+        let columns: Vec<usize> = assets.iter().map(|&asset| self.admit(asset)).collect();
+        self.grow_to(rows.iter().flatten().max().map_or(0, |last| last + 1));
+        Panel::new(self.width, self.values).rearranged(rows, &columns)
     }
 }
 
@@ -88,30 +118,35 @@ mod tests {
     #[test]
     fn values_keep_their_places_as_it_grows_both_ways() {
         let mut growing = GrowingPanel::default();
-        growing.append(&[0.0, 1.0, 100.0, 101.0], 2);
-        for size in 3..20 {
-            growing.grow_to(size, size);
-            *growing.entry(size - 1, size - 1) = 101.0 * (size - 1) as f64;
+        for (row, asset) in (0..20).zip((0..20).rev()) {
+            growing.admit(asset);
+            growing.grow_to(row + 1);
+            *growing.entry(row, asset).unwrap() = row as f64;
         }
-        let panel = growing.into_panel();
-        assert_eq!(panel.height(), 19);
-        for row in 0..19 {
-            for (column, &value) in panel.row(row).iter().enumerate() {
-                let was_set = row == column || row + column == 1;
-                let expected = was_set.then_some((100 * row + column) as f64);
-                assert_eq!(Some(value).filter(|value| !value.is_nan()), expected, "at {row}, {column}");
+        // The last row and the last asset have had no value.
+        let panel = growing.into_panel(&Vec::from_iter((0..21).map(Some)), &Vec::from_iter(0..21));
+        assert_eq!(panel.height(), 21);
+        for row in 0..21 {
+            for (asset, &value) in panel.row(row).iter().enumerate() {
+                let expected = (row + asset == 19).then_some(row as f64);
+                assert_eq!(Some(value).filter(|value| !value.is_nan()), expected, "at {row}, {asset}");
             }
         }
     }
 
     #[test]
-    fn only_rows_that_fit_at_the_end_continue_it() {
+    fn only_whole_rows_that_come_next_are_appended() {
         let mut growing = GrowingPanel::default();
-        assert!(!growing.is_continued_by(1, 2));
-        growing.prepare_for(usize::MAX, 2);
-        growing.append(&[1.0, 2.0], 2);
-        assert!(growing.is_continued_by(1, 2));
-        assert!(!growing.is_continued_by(0, 2));
-        assert!(!growing.is_continued_by(1, 1));
+        growing.admit(7);
+        growing.admit(3);
+        growing.prepare_for(usize::MAX);
+        assert!(!growing.append(1, &[7, 3], &[9.0, 9.0]));
+        assert!(growing.append(0, &[7, 3], &[1.0, 2.0]));
+        assert!(!growing.append(0, &[7, 3], &[9.0, 9.0]));
+        assert!(!growing.append(1, &[3, 7], &[9.0, 9.0]));
+        assert!(!growing.append(1, &[7], &[9.0]));
+        assert!(growing.append(1, &[7, 3], &[3.0, 4.0]));
+        assert_eq!(Vec::from_iter(growing.series(3)), [2.0, 4.0]);
+        assert_eq!(growing.series(5).count(), 0);
     }
 }

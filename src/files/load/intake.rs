@@ -13,15 +13,15 @@ use crate::files::cells::stamp::Stamp;
 use crate::files::layouts::layout::{Contents, Field};
 use crate::files::series::chunk::Chunk;
 use crate::files::series::plan::Plan;
-use crate::files::size_limits;
 use crate::market::Period;
 use crate::note::{Note, assumption, information, warning};
 use crate::numeric::{memory, stats};
 use crate::setting::Setting;
 use crate::text::counted;
 
-/// Whether a table is intraday is told from the rows with so many values: two bars of the most assets there may be.
-const TELLING_VALUES: usize = 2 * Field::ALL.len() * size_limits::ASSETS;
+/// Whether a table is intraday is told from so many rows, or from the rows with so many values.
+const TELLING_ROWS: usize = 50_000;
+const TELLING_VALUES: usize = 200_000;
 /// A held row's stamp, line and asset take the room of so many numbers.
 const NUMBERS_PER_ROW: usize = 5;
 
@@ -73,7 +73,7 @@ fn is_intraday(chunks: &[Chunk]) -> bool {
     let mut days = HashMap::new();
     let mut later_times = 0;
     for chunk in chunks {
-        for (row, (stamp, values)) in chunk.stamps.iter().zip(chunk.rows()).enumerate().take(TELLING_VALUES) {
+        for (row, (stamp, values)) in chunk.stamps.iter().zip(chunk.rows()).enumerate().take(TELLING_ROWS) {
             let asset = chunk.asset_of_row.get(row).map(|&asset| &chunk.assets[asset]);
             let time = stamp.time.nanoseconds;
             let day = days
@@ -117,7 +117,8 @@ impl<'a> Intake<'a> {
             Route::Undecided(held) => {
                 held.push(chunk);
                 // Counting once for each batch is enough.
-                if held.last().is_some_and(|last| last.block == 0) && has_enough(held) {
+                let is_new_batch = held.last().is_some_and(|last| last.block == 0);
+                if is_new_batch && (has_enough(held) || opens_as_a_tape(held)) {
                     self.decide()?;
                 }
                 Ok(())
@@ -231,7 +232,13 @@ impl<'a> Intake<'a> {
 fn has_enough(held: &[Chunk]) -> bool {
     let rows: usize = held.iter().map(Chunk::height).sum();
     let values: usize = held.iter().map(|chunk| chunk.values.len()).sum();
-    values >= TELLING_VALUES && rows > 1
+    rows >= TELLING_ROWS || (values >= TELLING_VALUES && rows > 1)
+}
+
+/// Whether the first chunk leaves no doubt that the table is intraday, so that no more need be held.
+fn opens_as_a_tape(held: &[Chunk]) -> bool {
+    const FEWEST_ROWS: usize = 100;
+    matches!(held, [first] if first.height() >= FEWEST_ROWS) && is_intraday(held)
 }
 
 /// The day of a stamp: in the stated zone if it has an offset, and otherwise as written, but for `midnights`.
@@ -248,9 +255,8 @@ fn period_of(stamp: &Stamp, sources: &Sources, midnights: &Midnights) -> Period 
 /// Whether returns are too small to be in percent, where a loss of 66 could be true.
 fn are_decimal(ledger: &Ledger) -> bool {
     const LARGEST_USUAL_RETURN: f64 = 0.25;
-    const SAMPLED_RETURNS: usize = 200_000;
     let returns = (0..ledger.assets.len()).flat_map(|asset| ledger.series(asset, Field::Value));
-    stats::median(returns.take(SAMPLED_RETURNS).map(f64::abs)) < LARGEST_USUAL_RETURN
+    stats::median(returns.take(TELLING_VALUES).map(f64::abs)) < LARGEST_USUAL_RETURN
 }
 
 /// Turns these negative `codes` into missing values, and returns how many there were.

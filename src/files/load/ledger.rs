@@ -26,10 +26,8 @@ pub struct Repeat {
 pub struct Ledger {
     pub assets: Names,
     periods: Arrivals<Period>,
-    /// By field, with a row for each period and a column for each asset. Each may stop short.
+    /// By field. Each may stop short of the last periods.
     panels: [GrowingPanel; Field::ALL.len()],
-    /// By asset, then field.
-    has_field: Vec<[bool; Field::ALL.len()]>,
     /// About how many rows its table has; zero if that is unknown.
     likely_rows: usize,
     pub first_repeat: Option<Repeat>,
@@ -51,31 +49,27 @@ impl Ledger {
         self.periods.keys()
     }
 
-    /// Admits the assets and periods so far, unless they are too many.
-    fn admit(&mut self) -> Result<()> {
+    /// Refuses too many periods or values.
+    fn check_size(&self) -> Result<()> {
         if self.periods().len() > size_limits::PERIODS {
             refuse!(
                 "there are more periods than the limit of {}; split the data, or give intraday rows their times",
                 size_limits::PERIODS
             );
         }
-        self.has_field.resize_with(self.assets.len(), Default::default);
         let values = self.periods().len() as f64 * self.assets.len() as f64;
         memory::require(COPIES_HELD * values, "the table", "use fewer assets or periods")
     }
 
-    /// Makes room in a field for every asset and period so far.
-    fn make_room(&mut self, field: Field) -> &mut GrowingPanel {
-        let panel = &mut self.panels[field as usize];
-        panel.grow_to(self.periods.keys().len(), self.assets.len());
-        panel
+    fn panel(&mut self, field: Field) -> &mut GrowingPanel {
+        &mut self.panels[field as usize]
     }
 
-    /// The field must have room.
     #[inline(always)]
     fn set(&mut self, asset: usize, field: Field, row: usize, value: f64) -> Result<()> {
-        self.has_field[asset][field as usize] = true;
-        let entry = self.panels[field as usize].entry(row, asset);
+        let Some(entry) = self.panel(field).entry(row, asset) else {
+            unreachable!("room is made before values are set");
+        };
         if entry.is_nan() {
             *entry = value;
             return Ok(());
@@ -109,16 +103,39 @@ impl Ledger {
         self.first_line_out_of_order = self.first_line_out_of_order.or(turn.map(|k| chunk.lines[k]));
     }
 
-    /// The field that these `rows` of a block carry on, if each is a whole new row of it. That is usual in a wide
-    /// table, and nothing can then clash.
-    fn continued_field(&self, block: &Block, owners: &Owners, rows: &[usize]) -> Option<Field> {
-        let field = block.columns.first()?.field;
-        let first = *rows.first()?;
-        let is_continued = block.columns.iter().all(|column| column.field == field)
-            && owners.are_columns_in_order(self.assets.len())
+    /// Gives a column to each field of each asset in a chunk.
+    fn admit(&mut self, block: &Block, owners: &Owners) {
+        match owners {
+            Owners::ByRow(assets) => {
+                for column in &block.columns {
+                    for &asset in assets {
+                        self.panel(column.field).admit(asset);
+                    }
+                }
+            }
+            Owners::ByColumn(assets) => {
+                for (column, &asset) in block.columns.iter().zip(assets) {
+                    self.panel(column.field).admit(asset);
+                }
+                // Here each row is a period, whereas a long table has a row for each asset too.
+                for panel in &mut self.panels {
+                    panel.prepare_for(self.likely_rows);
+                }
+            }
+        }
+    }
+
+    /// Adds a chunk at once if its `rows` are whole new ones of one field. That is usual in a wide table, and nothing
+    /// can then clash. False, with nothing added, for any other.
+    fn append(&mut self, block: &Block, owners: &Owners, rows: &[usize], values: &[f64]) -> bool {
+        let (Owners::ByColumn(assets), Some(&first), Some(leading)) =
+            (owners, rows.first(), block.columns.first())
+        else {
+            return false;
+        };
+        block.columns.iter().all(|column| column.field == leading.field)
             && rows.iter().copied().eq(first..first + rows.len())
-            && self.panels[field as usize].is_continued_by(first, self.assets.len());
-        is_continued.then_some(field)
+            && self.panel(leading.field).append(first, assets, values)
     }
 
     /// Takes in a chunk, whose rows are of these `periods`. Returns their rows in the ledger.
@@ -131,24 +148,15 @@ impl Ledger {
     ) -> Result<Vec<usize>> {
         let rows: Vec<usize> = periods.map(|period| self.periods.place(period)).collect();
         let owners = self.assets.owners(block, chunk)?;
-        self.admit()?;
+        self.check_size()?;
         self.notations.add(chunk.notations);
         self.notations.check(storage)?;
-        // Only where the headings name the assets is each row a period.
-        if let Owners::ByColumn(_) = owners {
-            for column in &block.columns {
-                self.panels[column.field as usize].prepare_for(self.likely_rows, self.assets.len());
-            }
-        }
-        if let Some(field) = self.continued_field(block, &owners, &rows) {
-            self.panels[field as usize].append(&chunk.values, self.assets.len());
-            for has_field in &mut self.has_field {
-                has_field[field as usize] = true;
-            }
+        self.admit(block, &owners);
+        if self.append(block, &owners, &rows, &chunk.values) {
             return Ok(rows);
         }
-        for column in &block.columns {
-            self.make_room(column.field);
+        for panel in &mut self.panels {
+            panel.grow_to(self.periods.keys().len());
         }
         for (t, values) in chunk.rows().enumerate() {
             for (k, (column, &value)) in block.columns.iter().zip(values).enumerate() {
@@ -167,13 +175,15 @@ impl Ledger {
         }
         let rows: Vec<usize> = other.periods().iter().map(|&period| self.periods.place(period)).collect();
         let assets: Vec<usize> = other.assets.names.iter().map(|name| self.assets.place(name)).collect();
-        self.admit()?;
+        self.check_size()?;
         self.notations.add(other.notations);
         self.notations.check(storage)?;
         self.is_headed_percent &= other.is_headed_percent;
         for (theirs, &asset) in assets.iter().enumerate() {
             for field in Field::ALL.into_iter().filter(|&field| other.has(theirs, field)) {
-                self.make_room(field);
+                let height = self.periods().len();
+                self.panel(field).admit(asset);
+                self.panel(field).grow_to(height);
                 for (&row, value) in rows.iter().zip(other.series(theirs, field)) {
                     self.set(asset, field, row, value)?;
                 }
@@ -184,13 +194,12 @@ impl Ledger {
 
     /// Whether a table had a column for this field of the asset.
     pub fn has(&self, asset: usize, field: Field) -> bool {
-        self.has_field[asset][field as usize]
+        self.panels[field as usize].has(asset)
     }
 
     /// An asset's values in the order of the rows' arrival; none if it has no such field.
     pub fn series(&self, asset: usize, field: Field) -> impl Iterator<Item = f64> + '_ {
-        let length = if self.has(asset, field) { usize::MAX } else { 0 };
-        self.panels[field as usize].column(asset).take(length)
+        self.panels[field as usize].series(asset)
     }
 
     /// The values of each field.
@@ -206,15 +215,15 @@ impl Ledger {
             if !is_of_bars {
                 continue;
             }
-            let fields = Vec::from_iter(Field::ALL.into_iter().filter(|&field| self.has(asset, field)));
             let closes = self.series(asset, Field::Value).enumerate();
             let zero_closes: Vec<usize> =
                 closes.filter(|(_, close)| *close == 0.0).map(|(row, _)| row).collect();
             for row in zero_closes {
-                let mut prices = fields.iter().map(|&field| *self.make_room(field).entry(row, asset));
-                if prices.all(|price| price == 0.0 || price.is_nan()) {
-                    for &field in &fields {
-                        *self.make_room(field).entry(row, asset) = f64::NAN;
+                let prices: Vec<&mut f64> =
+                    self.panels.iter_mut().filter_map(|panel| panel.entry(row, asset)).collect();
+                if prices.iter().all(|price| **price == 0.0 || price.is_nan()) {
+                    for price in prices {
+                        *price = f64::NAN;
                     }
                     count += 1;
                 }
@@ -229,7 +238,6 @@ impl Ledger {
             return None;
         }
         let rows: Vec<Option<usize>> = periods.iter().map(|&period| self.periods.find(period)).collect();
-        let panel = std::mem::take(self.make_room(field)).into_panel();
-        Some(panel.rearranged(&rows, assets))
+        Some(std::mem::take(self.panel(field)).into_panel(&rows, assets))
     }
 }

@@ -40,17 +40,19 @@ impl Observed {
     }
 
     fn add_prices(&mut self, ledger: &mut Ledger, assets: &[usize]) {
-        let holders =
-            Field::ALL.map(|field| Vec::from_iter(assets.iter().map(|&asset| ledger.has(asset, field))));
-        let holders = |field: Field| &holders[field as usize];
-        let mut take = |field: Field| ledger.take_panel(field, assets, &self.periods);
-        let closes = take(Field::Value);
-        let adjusted = take(Field::Adjusted);
-        self.closes = either(holders(Field::Value), closes.as_ref(), adjusted.as_ref());
+        let have = |field: Field| Vec::from_iter(assets.iter().map(|&asset| ledger.has(asset, field)));
+        let have_closes = have(Field::Value);
+        let have_adjusted = have(Field::Adjusted);
+        let closes = ledger.take_panel(Field::Value, assets, &self.periods);
+        let adjusted = ledger.take_panel(Field::Adjusted, assets, &self.periods);
+        self.closes = either(&have_closes, closes.as_ref(), adjusted.as_ref());
         if adjusted.is_some() {
-            self.adjusted = either(holders(Field::Adjusted), adjusted.as_ref(), closes.as_ref());
+            self.adjusted = either(&have_adjusted, adjusted.as_ref(), closes.as_ref());
         }
-        let mut of_all = |field: Field| if holders(field).contains(&false) { None } else { take(field) };
+        let mut of_all = |field: Field| {
+            let do_all_have_it = assets.iter().all(|&asset| ledger.has(asset, field));
+            if do_all_have_it { ledger.take_panel(field, assets, &self.periods) } else { None }
+        };
         self.opens = of_all(Field::Open);
         self.ranges = of_all(Field::High).zip(of_all(Field::Low)).map(|(highs, lows)| Ranges { highs, lows });
         self.kinds.push(if self.ranges.is_some() { "bars" } else { Kind::Prices.name() });

@@ -3,12 +3,12 @@
 use pulp::cast;
 use pulp::x86::V3;
 
-use super::short::{self, BLOCK, Field, GROUP, Numbers, Window, places_of};
+use super::short::{self, BLOCK, GROUP, Numbers, Span, Window, places_of};
 use super::singly::first_field;
 
 /// The first fields of a window, if enough of them end in its block. The run ends after `length` bytes.
 #[inline(always)]
-fn first_fields(simd: V3, window: &Window, length: usize, separator: u8) -> Option<[Field; GROUP]> {
+fn first_fields(simd: V3, window: &Window, length: usize, separator: u8) -> Option<[Span; GROUP]> {
     let mut ends = 0;
     for (place, &half) in window.as_chunks::<32>().0.iter().enumerate() {
         ends |= u64::from(places_of(simd, separator, cast(half))) << (32 * place);
@@ -18,10 +18,10 @@ fn first_fields(simd: V3, window: &Window, length: usize, separator: u8) -> Opti
         let last = 1 << length;
         ends = (ends & (last - 1)) | last;
     }
-    let mut fields = [Field { start: 0, end: 0 }; GROUP];
+    let mut fields = [Span { start: 0, end: 0 }; GROUP];
     let mut start = 0;
     for field in &mut fields {
-        *field = Field { start, end: ends.trailing_zeros() as usize };
+        *field = Span { start, end: ends.trailing_zeros() as usize };
         start = field.end + 1;
         ends &= ends.wrapping_sub(1);
     }
@@ -30,7 +30,7 @@ fn first_fields(simd: V3, window: &Window, length: usize, separator: u8) -> Opti
 
 /// The values of a group of fields, unless one is no plain number.
 #[inline(always)]
-fn values_of(simd: V3, window: &Window, fields: [Field; GROUP], separator: u8) -> Option<[f64; GROUP]> {
+fn values_of(simd: V3, window: &Window, fields: [Span; GROUP], separator: u8) -> Option<[f64; GROUP]> {
     let Numbers { mut values, others } = short::read(simd, window, fields);
     if others == 0 {
         return Some(values);

@@ -7,8 +7,8 @@ use pulp::x86::V3;
 
 /// So many fields are read side by side.
 pub const GROUP: usize = 4;
-/// With a point, a field of this many bytes has 15 digits. As a whole number they are exact as a float, and so is
-/// their quotient by a power of ten once rounded.
+/// A field of up to this many bytes is rounded only once. With a point it has 15 digits at most, which are exact as a
+/// whole number and then divided by an exact power of ten. Without a point it is divided by one.
 const SHORT: usize = 16;
 /// The ends of a group's fields are looked for in this many bytes, one to a bit.
 pub const BLOCK: usize = 64;
@@ -63,12 +63,12 @@ static READINGS: [[Reading; SHORT + 1]; BLOCK] = {
 
 /// Where a field lies in a block.
 #[derive(Clone, Copy)]
-pub struct Field {
+pub struct Span {
     pub start: usize,
     pub end: usize,
 }
 
-impl Field {
+impl Span {
     /// They may reach beyond it.
     #[inline(always)]
     fn first_bytes(self, window: &Window) -> [u8; SHORT] {
@@ -91,23 +91,23 @@ fn halves(simd: V3, low: [u8; SHORT], high: [u8; SHORT]) -> __m256i {
 struct Pair {
     /// The value of each digit, with the last at the right.
     digits: __m256i,
-    /// All ones in the first byte of a field that begins with a minus.
-    minus: __m256i,
+    /// All ones in each byte that is as in [`ZEROS`]. A field's first byte so tells its sign.
+    zeroed: __m256i,
     divisors: [f64; 2],
 }
 
 impl Pair {
     #[inline(always)]
-    fn new(simd: V3, window: &Window, low: Field, high: Field) -> Self {
+    fn new(simd: V3, window: &Window, low: Span, high: Span) -> Self {
         let avx2 = simd.avx2;
         let bytes = halves(simd, low.first_bytes(window), high.first_bytes(window));
         let points = places_of(simd, b'.', bytes);
         let readings = [low.reading(points as u16), high.reading((points >> SHORT) as u16)];
         // A digit becomes its value, and a leading minus zero.
-        let minus = avx2._mm256_cmpeq_epi8(bytes, cast([ZEROS; 2]));
-        let values = avx2._mm256_andnot_si256(minus, avx2._mm256_xor_si256(bytes, cast([b'0'; 32])));
+        let zeroed = avx2._mm256_cmpeq_epi8(bytes, cast([ZEROS; 2]));
+        let values = avx2._mm256_andnot_si256(zeroed, avx2._mm256_xor_si256(bytes, cast([b'0'; 32])));
         let digits = avx2._mm256_shuffle_epi8(values, halves(simd, readings[0].shuffle, readings[1].shuffle));
-        Self { digits, minus, divisors: [readings[0].divisor, readings[1].divisor] }
+        Self { digits, zeroed, divisors: [readings[0].divisor, readings[1].divisor] }
     }
 
     /// The number that each four digits make.
@@ -133,13 +133,13 @@ pub fn places_of(simd: V3, wanted: u8, bytes: __m256i) -> u32 {
 /// What was made of a group of fields.
 pub struct Numbers {
     pub values: [f64; GROUP],
-    /// A bit for each field that is anything but a short number, and whose value is so of no use.
+    /// A bit for each field that has to be read again in another way: one that is long, empty, minus zero or no number.
     pub others: i32,
 }
 
 /// Reads fields of up to [`SHORT`] bytes that are digits, with perhaps a minus and a point.
 #[inline(always)]
-pub fn read(simd: V3, window: &Window, fields: [Field; GROUP]) -> Numbers {
+pub fn read(simd: V3, window: &Window, fields: [Span; GROUP]) -> Numbers {
     let V3 { avx, avx2, fma, .. } = simd;
     // Packing works within each half of a register, and so brings these back in order.
     let even = Pair::new(simd, window, fields[0], fields[2]);
@@ -155,7 +155,7 @@ pub fn read(simd: V3, window: &Window, fields: [Field; GROUP]) -> Numbers {
     );
     let sizes = avx
         ._mm256_div_pd(wholes, cast([even.divisors[0], odd.divisors[0], even.divisors[1], odd.divisors[1]]));
-    let signs = avx2._mm256_slli_epi64::<63>(avx2._mm256_unpacklo_epi64(even.minus, odd.minus));
+    let signs = avx2._mm256_slli_epi64::<63>(avx2._mm256_unpacklo_epi64(even.zeroed, odd.zeroed));
     let numbers: __m256d = avx._mm256_or_pd(sizes, cast(signs));
 
     let excess = avx2._mm256_packs_epi16(even.excess(simd), odd.excess(simd));
