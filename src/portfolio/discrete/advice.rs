@@ -1,7 +1,7 @@
 //! What to say when no portfolio keeps the counts.
 
 use super::node::{Node, Tree};
-use super::search::{Searched, search};
+use super::search::soon_finds_any;
 use crate::error::Result;
 use crate::message::{Message, message};
 use crate::portfolio::conflict::{Conflict, SuggestedChange, exact_percent};
@@ -51,7 +51,7 @@ impl Adviser<'_> {
         let mut mandate = self.request.mandate.clone();
         *(stated.limit)(&mut mandate) = limit;
         let request = Request { mandate: &mandate, effort: Effort::Quick, ..*self.request };
-        Ok(matches!(search(&request, self.set, self.relaxed)?, Searched::Found { .. }))
+        soon_finds_any(&request, self.set, self.relaxed)
     }
 
     /// The lowest cap that works, by bisection between the one that failed and `plenty`.
@@ -97,7 +97,7 @@ fn in_words(stated: &Stated, limit: CountAndSize) -> Vec<Message> {
 /// The conflict of counts for which the search found nothing. It is called impossible only if that was `proved`.
 pub fn conflict(request: &Request, set: &FeasibleSet, relaxed: &Optimum, proved: bool) -> Result<Conflict> {
     let adviser = Adviser { request, set, relaxed };
-    let root = Node { decisions: Vec::new(), set: set.clone(), optimum: relaxed.clone() };
+    let root = Node::root(set, relaxed);
     let mut mandate = request.mandate.clone();
     let mut asked = Vec::new();
     let mut alternatives = Vec::new();

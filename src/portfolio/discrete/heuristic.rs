@@ -11,12 +11,18 @@ pub fn beats(score: f64, best: Option<&Node>) -> bool {
     best.is_none_or(|best| score < best.optimum.score - IMPROVEMENT * best.optimum.score.abs())
 }
 
-/// The first of the sets of decisions that leaves a portfolio.
-fn first_open(tree: &Tree, node: &Node, options: Vec<Vec<Decision>>) -> Result<Option<Node>> {
+/// The first of the sets of decisions that leaves a portfolio. Each that does not is added to the `dead_ends`.
+fn first_open(
+    tree: &Tree,
+    node: &Node,
+    options: Vec<Vec<Decision>>,
+    dead_ends: &mut usize,
+) -> Result<Option<Node>> {
     for decisions in options.iter().filter(|decisions| !decisions.is_empty()) {
         if let Explored::Open(child) = tree.explore(node, decisions)? {
             return Ok(Some(*child));
         }
+        *dead_ends += 1;
     }
     Ok(None)
 }
@@ -51,15 +57,22 @@ enum Dive {
     KeepLargest,
 }
 
-/// Decides until every count is kept, and never looks back. None if it ends up with no portfolio.
-fn dive(tree: &Tree, mut node: Node, way: Dive) -> Result<Option<Node>> {
+const DIVES: [Dive; 2] = [Dive::DropSmallest, Dive::KeepLargest];
+
+/// Decides until every count is kept, and never looks back. None if it ends up with no portfolio, or meets more than
+/// `most_dead_ends` on the way.
+fn dive(tree: &Tree, mut node: Node, way: Dive, most_dead_ends: usize) -> Result<Option<Node>> {
+    let mut dead_ends = 0;
     while let Some(breach) = tree.breach(&node) {
+        if dead_ends > most_dead_ends {
+            return Ok(None);
+        }
         let mut options: Vec<Vec<Decision>> =
             tree.branches(&node, &breach).into_iter().map(|decision| vec![decision]).collect();
         if way == Dive::DropSmallest || matches!(breach, Breach::TooSmall { .. }) {
             options.insert(0, thinning(tree, &node, &breach));
         }
-        let Some(child) = first_open(tree, &node, options)? else { return Ok(None) };
+        let Some(child) = first_open(tree, &node, options, &mut dead_ends)? else { return Ok(None) };
         node = child;
     }
     Ok(Some(node))
@@ -72,16 +85,28 @@ fn swapped(tree: &Tree, best: &Node, count: usize, leaving: usize) -> Result<Opt
     let decisions: Vec<Decision> =
         moved.into_iter().map(|asset| Decision { count, asset, choice: choice(asset) }).collect();
     match tree.explore(tree.root, &decisions)? {
-        Explored::Open(node) if beats(node.optimum.score, Some(best)) => dive(tree, *node, Dive::KeepLargest),
+        Explored::Open(node) if beats(node.optimum.score, Some(best)) => {
+            dive(tree, *node, Dive::KeepLargest, usize::MAX)
+        }
         Explored::Open(_) | Explored::Empty | Explored::Unknown => Ok(None),
     }
+}
+
+/// Whether a dive ends in a portfolio, with up to `most_dead_ends` on the way.
+pub fn any_dive_succeeds(tree: &Tree, most_dead_ends: usize) -> Result<bool> {
+    for way in DIVES {
+        if dive(tree, tree.root.clone(), way, most_dead_ends)?.is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The better of two dives, improved by up to `most_swaps` tries at swapping one asset for another.
 pub fn first_answer(tree: &Tree, most_swaps: usize) -> Result<Option<Node>> {
     let mut best: Option<Node> = None;
-    for way in [Dive::DropSmallest, Dive::KeepLargest] {
-        if let Some(node) = dive(tree, tree.root.clone(), way)?
+    for way in DIVES {
+        if let Some(node) = dive(tree, tree.root.clone(), way, usize::MAX)?
             && beats(node.optimum.score, best.as_ref())
         {
             best = Some(node);

@@ -76,6 +76,13 @@ pub struct Node {
     pub optimum: Optimum,
 }
 
+impl Node {
+    /// The node without decisions, where the optimum is the `relaxed` one.
+    pub fn root(set: &FeasibleSet, relaxed: &Optimum) -> Self {
+        Self { decisions: Vec::new(), set: set.clone(), optimum: relaxed.clone() }
+    }
+}
+
 /// What became of a set of decisions.
 pub enum Explored {
     Open(Box<Node>),

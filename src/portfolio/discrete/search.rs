@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rayon::prelude::*;
 
-use super::heuristic::{beats, first_answer};
+use super::heuristic::{any_dive_succeeds, beats, first_answer};
 use super::node::{Explored, Node, Tree};
 use crate::error::Result;
 use crate::note::{Note, warning};
@@ -66,7 +66,12 @@ struct Search<'a> {
     nodes: usize,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(tree: &'a Tree<'a>, best: Option<Node>) -> Self {
+        let open = BinaryHeap::from([Waiting(tree.root.clone())]);
+        Self { tree, best, open, unsettled: f64::INFINITY, nodes: 0 }
+    }
+
     /// No portfolio scores less than this.
     fn bound(&self) -> f64 {
         self.open.peek().map_or(f64::INFINITY, |waiting| waiting.0.optimum.score).min(self.unsettled)
@@ -144,9 +149,24 @@ fn unproved(request: &Request, score: f64, bound: f64, nodes: usize) -> Note {
     )
 }
 
+/// Whether a portfolio that keeps the mandate's counts is soon found. If so, [`search`] finds one too.
+///
+/// A dive that fails tries every asset in the last place, so here it gives up as early as the search does.
+pub fn soon_finds_any(request: &Request, set: &FeasibleSet, relaxed: &Optimum) -> Result<bool> {
+    let root = Node::root(set, relaxed);
+    let tree = Tree::new(request, &root)?;
+    let most_nodes = MOST_NODES.min(most_nodes(&tree));
+    if any_dive_succeeds(&tree, most_nodes)? {
+        return Ok(true);
+    }
+    let mut search = Search::new(&tree, None);
+    while search.nodes < most_nodes && search.best.is_none() && search.step()? {}
+    Ok(search.best.is_some())
+}
+
 /// The best portfolio that keeps the mandate's counts, given the best one that need not.
 pub fn search(request: &Request, set: &FeasibleSet, relaxed: &Optimum) -> Result<Searched> {
-    let root = Node { decisions: Vec::new(), set: set.clone(), optimum: relaxed.clone() };
+    let root = Node::root(set, relaxed);
     let tree = Tree::new(request, &root)?;
     if tree.breach(&root).is_none() {
         return Ok(Searched::Found { set: tree.settled(&root), optimum: root.optimum.clone(), gap: 0.0 });
@@ -158,9 +178,7 @@ pub fn search(request: &Request, set: &FeasibleSet, relaxed: &Optimum) -> Result
         Effort::Thorough => (most_nodes, most_nodes),
     };
     let best = first_answer(&tree, if is_recipe { 0 } else { most_swaps })?;
-    let mut search =
-        Search { tree: &tree, best, open: BinaryHeap::new(), unsettled: f64::INFINITY, nodes: 0 };
-    search.open.push(Waiting(root.clone()));
+    let mut search = Search::new(&tree, best);
     let any_will_do = is_recipe || request.effort == Effort::Quick;
     while search.nodes < most_nodes && !(any_will_do && search.best.is_some()) && search.step()? {}
 

@@ -109,6 +109,17 @@ fn too_few_holdings_for_the_cap_are_proved_impossible_on_many_assets() {
 }
 
 #[test]
+fn the_count_that_is_advised_for_a_cap_on_tracking_error_keeps_it() {
+    let world = World::new(120, 2);
+    let mandate = Mandate::default().limited(LimitKind::MaxTrackingError, 0.02);
+    let conflict = world.conflict(Mandate { positions: at_most(3), ..mandate.clone() });
+    let advised: usize = conflict.alternatives[0][0].value.parse().unwrap();
+    assert!((4..120).contains(&advised), "{advised}");
+    let weights = world.weights(Mandate { positions: at_most(advised), ..mandate });
+    assert!(weights.iter().filter(|&&weight| weight > 0.0).count() <= advised);
+}
+
+#[test]
 fn risk_parity_on_fewer_holdings_says_that_they_were_not_searched_for() {
     let allocation =
         World::new(12, 11).allocation(&Mandate { positions: at_most(5), ..aiming(Objective::RiskParity) });
