@@ -225,7 +225,7 @@ fn add_values(plan: &Plan, block: &Block, row: &Row, chunk: &mut Chunk) -> Resul
                 value
             }
             Reading::Missing => f64::NAN,
-            Reading::Unreadable => unreadable(plan, row, column)?,
+            Reading::Unreadable => unreadable(plan, block, row, column)?,
         };
         chunk.values.push(value);
     }
@@ -234,10 +234,11 @@ fn add_values(plan: &Plan, block: &Block, row: &Row, chunk: &mut Chunk) -> Resul
 
 /// Refuses a cell that is no number, unless it is the letter by which CRSP says why a return is missing.
 #[cold]
-fn unreadable(plan: &Plan, row: &Row, column: &Column) -> Result<f64> {
+fn unreadable(plan: &Plan, block: &Block, row: &Row, column: &Column) -> Result<f64> {
     let cell = row.cell(column.place);
     if plan.layout.contents == Contents::Returns && matches!(cell.text().as_bytes(), [b'A'..=b'Z']) {
         return Ok(f64::NAN);
     }
-    refuse!("{} ({}): {}", plan.storage.cell_name(row.line, column.place), column.asset, cell.complaint())
+    let asset = block.labels.map_or_else(|| column.asset.clone(), |place| row.cell(place).name());
+    refuse!("{} ({asset}): {}", plan.storage.cell_name(row.line, column.place), cell.complaint())
 }

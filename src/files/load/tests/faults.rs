@@ -15,6 +15,10 @@ fn faults_name_their_place_and_a_way_out() {
     for (text, parts) in [
         (prices_with(3, "0"), ["A has a price of 0 on 2022-01-06", "--exclude A"]),
         (prices_with(3, "1O3"), ["line 5, column 2 (A)", "not a number"]),
+        (
+            "date,ticker,close\n2020-01-02,A,1\n2020-01-02,B,2\n2020-01-03,A,1\n2020-01-03,B,2x\n".into(),
+            ["line 5, column 3 (B)", "not a number"],
+        ),
         (prices_with(3, "1,003"), ["line 5 has 4 fields", "separator"]),
         (whole.replace("2022-01-06", "2022-01-05"), ["A has two values for 2022-01-05", "line 5"]),
         (whole.replace("2022-01-06", "2022-13-06"), ["line 5", "not a date"]),
