@@ -6,6 +6,7 @@ mod format;
 mod html;
 mod json;
 mod parquet;
+mod parquet_page;
 mod stream;
 #[cfg(test)]
 mod tests;

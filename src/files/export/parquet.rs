@@ -1,42 +1,23 @@
 //! Tables as Parquet, one row group a batch.
 //!
-//! Each column of a batch is one page of plain values, since doubles neither repeat nor compress. The headers are
-//! polars' structures of the format. Its file writer is not used, as it keeps kilobytes for each column, and these
-//! tables have thousands.
+//! The headers are polars' structures of the format. Its file writer is not used, as it keeps kilobytes for each
+//! column, and these tables have thousands.
 
 use std::collections::HashSet;
 use std::io::{self, Result, Write};
 
-use chrono::NaiveDate;
 use polars_parquet_format::thrift::protocol::TCompactOutputProtocol;
 use polars_parquet_format::{
-    ColumnChunk, ColumnMetaData, CompressionCodec, ConvertedType, DataPageHeader, DateType, Encoding,
-    FieldRepetitionType, FileMetaData, LogicalType, PageHeader, PageType, RowGroup, SchemaElement,
-    StringType, Type,
+    ColumnChunk, ColumnMetaData, CompressionCodec, ConvertedType, DateType, Encoding, FieldRepetitionType,
+    FileMetaData, LogicalType, RowGroup, SchemaElement, StringType,
 };
+use rayon::prelude::*;
 
-use crate::market::Period;
-use crate::numeric::stats;
-use crate::table::{Column, Table, Values};
+use super::parquet_page::{Cells, Page};
+use crate::table::Table;
 
 /// What a file starts and ends with.
 pub const MAGIC: &str = "PAR1";
-
-/// Days since 1970, or the number of the row.
-fn period_number(period: &Period) -> i32 {
-    match period {
-        Period::Day(date) => (*date - NaiveDate::default()).num_days() as i32,
-        Period::Row(row) => *row as i32,
-    }
-}
-
-fn stored_type(values: &Values) -> Type {
-    match values {
-        Values::Text(_) | Values::Aligned(_) => Type::BYTE_ARRAY,
-        Values::Numbers(..) => Type::DOUBLE,
-        Values::Periods(_) => Type::INT32,
-    }
-}
 
 fn bare_element(name: &str) -> SchemaElement {
     SchemaElement {
@@ -54,116 +35,43 @@ fn bare_element(name: &str) -> SchemaElement {
 }
 
 /// A column's entry in the schema. Any of its cells may be empty.
-fn element(column: &Column) -> SchemaElement {
-    let meaning = match &column.values {
-        Values::Text(_) | Values::Aligned(_) => {
-            Some((LogicalType::STRING(StringType {}), ConvertedType::UTF8))
-        }
-        Values::Periods(periods) if periods.iter().all(|period| period.date().is_some()) => {
-            Some((LogicalType::DATE(DateType {}), ConvertedType::DATE))
-        }
-        Values::Periods(_) | Values::Numbers(..) => None,
+fn element(page: &Page) -> SchemaElement {
+    let meaning = match page.cells {
+        Cells::Texts => Some((LogicalType::STRING(StringType {}), ConvertedType::UTF8)),
+        Cells::Dates => Some((LogicalType::DATE(DateType {}), ConvertedType::DATE)),
+        Cells::Numbers | Cells::RowNumbers => None,
     };
     let (logical_type, converted_type) = meaning.unzip();
     SchemaElement {
-        type_: Some(stored_type(&column.values)),
+        type_: Some(page.cells.stored_type()),
         repetition_type: Some(FieldRepetitionType::OPTIONAL),
         logical_type,
         converted_type,
-        ..bare_element(&column.name)
+        ..bare_element(&page.name)
     }
 }
 
-fn schema(table: &Table) -> Result<Vec<SchemaElement>> {
-    let mut names = HashSet::new();
-    if let Some(column) = table.columns.iter().find(|column| !names.insert(&column.name)) {
-        return Err(io::Error::other(format!("two columns are called {}, so use CSV", column.name)));
+fn schema(pages: &[Page]) -> Result<Vec<SchemaElement>> {
+    let mut names = HashSet::with_capacity(pages.len());
+    if let Some(page) = pages.iter().find(|page| !names.insert(&page.name)) {
+        return Err(io::Error::other(format!("two columns are called {}, so use CSV", page.name)));
     }
-    let root = SchemaElement { num_children: Some(table.columns.len() as i32), ..bare_element("root") };
-    Ok(std::iter::once(root).chain(table.columns.iter().map(element)).collect())
+    let root = SchemaElement { num_children: Some(pages.len() as i32), ..bare_element("root") };
+    Ok(std::iter::once(root).chain(pages.iter().map(element)).collect())
 }
 
-/// Begins a page with a bit for each cell that says whether it has a value: the length of what follows, and one run
-/// of packed bits under a header that counts its bytes, seven bits at a time. Returns where the bits are, all set.
-fn begin_page(cells: usize, page: &mut Vec<u8>) -> usize {
-    page.clear();
-    page.extend([0; size_of::<u32>()]);
-    let mut header = 2 * cells.div_ceil(8) + 1;
-    while header >= 0x80 {
-        page.push(header as u8 | 0x80);
-        header >>= 7;
-    }
-    page.push(header as u8);
-    let bits = page.len();
-    page.resize(bits + cells.div_ceil(8), u8::MAX);
-    let length = (page.len() - size_of::<u32>()) as u32;
-    page[..size_of::<u32>()].copy_from_slice(&length.to_le_bytes());
-    bits
-}
-
-/// Makes `page` the bytes of a column's page.
-fn encode(column: &Column, page: &mut Vec<u8>) {
-    let bits = begin_page(column.len(), page);
-    match &column.values {
-        Values::Text(texts) | Values::Aligned(texts) => {
-            for text in texts {
-                page.extend((text.len() as u32).to_le_bytes());
-                page.extend(text.as_bytes());
-            }
-        }
-        Values::Numbers(numbers, _) if !stats::any_of(numbers, |number| !number.is_finite()) => {
-            page.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
-        }
-        Values::Numbers(numbers, _) => {
-            for (row, number) in numbers.iter().enumerate() {
-                if number.is_finite() {
-                    page.extend(number.to_le_bytes());
-                } else {
-                    page[bits + row / 8] &= !(1 << (row % 8));
-                }
-            }
-        }
-        Values::Periods(periods) => {
-            page.extend(periods.iter().flat_map(|period| period_number(period).to_le_bytes()));
-        }
-    }
-}
-
-/// The bytes that go before a page of this many `cells` and this `length`.
-fn page_header(cells: usize, length: usize) -> Result<Vec<u8>> {
-    let length = i32::try_from(length).map_err(io::Error::other)?;
-    let header = PageHeader {
-        type_: PageType::DATA_PAGE,
-        uncompressed_page_size: length,
-        compressed_page_size: length,
-        data_page_header: Some(DataPageHeader {
-            num_values: cells as i32,
-            encoding: Encoding::PLAIN,
-            definition_level_encoding: Encoding::RLE,
-            repetition_level_encoding: Encoding::RLE,
-            statistics: None,
-        }),
-        crc: None,
-        index_page_header: None,
-        dictionary_page_header: None,
-        data_page_header_v2: None,
-    };
-    let mut bytes = Vec::new();
-    header.write_to_out_protocol(&mut TCompactOutputProtocol::new(&mut bytes)).map_err(io::Error::other)?;
-    Ok(bytes)
-}
-
-/// The footer's entry for a column whose page, with its header, takes `length` bytes from `offset` on.
-fn chunk(column: Column, offset: i64, length: i64) -> ColumnChunk {
+/// The footer's entry for a page that starts at `offset`.
+fn chunk(page: &Page, offset: i64) -> ColumnChunk {
+    let length = page.length() as i64;
     let about = ColumnMetaData {
-        type_: stored_type(&column.values),
+        type_: page.cells.stored_type(),
         encodings: vec![Encoding::PLAIN, Encoding::RLE],
         codec: CompressionCodec::UNCOMPRESSED,
-        num_values: column.len() as i64,
+        num_values: page.height as i64,
         total_uncompressed_size: length,
         total_compressed_size: length,
         data_page_offset: offset,
-        path_in_schema: vec![column.name],
+        path_in_schema: vec![page.name.clone()],
         key_value_metadata: None,
         index_page_offset: None,
         dictionary_page_offset: None,
@@ -186,6 +94,18 @@ fn chunk(column: Column, offset: i64, length: i64) -> ColumnChunk {
     }
 }
 
+fn pages_of(table: Table) -> Result<Vec<Page>> {
+    table.columns.into_par_iter().map(Page::new).collect()
+}
+
+/// A batch without rows has no row group.
+fn write_pages(out: &mut dyn Write, pages: &[Page]) -> Result<()> {
+    for page in pages.iter().filter(|page| page.height > 0) {
+        page.write(out)?;
+    }
+    Ok(())
+}
+
 /// What has been written of a Parquet file, after its [`MAGIC`].
 #[derive(Default)]
 pub struct Parquet {
@@ -198,24 +118,34 @@ pub struct Parquet {
 impl Parquet {
     /// Adds a table as a row group.
     pub fn append(&mut self, out: &mut dyn Write, table: Table) -> Result<()> {
+        let pages = pages_of(table)?;
+        self.record(&pages)?;
+        write_pages(out, &pages)
+    }
+
+    /// Adds a last table, and gives the [`Self::footer`]. With thousands of columns that takes as long as the pages do,
+    /// so another core makes it meanwhile.
+    pub fn end_with(mut self, out: &mut (dyn Write + Send), table: Table) -> Result<Vec<u8>> {
+        let pages = pages_of(table)?;
+        let (footer, written) =
+            rayon::join(|| self.record(&pages).and_then(|()| self.footer()), || write_pages(out, &pages));
+        written.and(footer)
+    }
+
+    /// Notes for the footer that these pages come next.
+    fn record(&mut self, pages: &[Page]) -> Result<()> {
         if self.schema.is_empty() {
-            self.schema = schema(&table)?;
+            self.schema = schema(pages)?;
         }
-        let height = table.height();
+        let height = pages.first().map_or(0, |page| page.height);
         if height == 0 {
             return Ok(());
         }
         let length_before = self.length;
-        let mut columns = Vec::with_capacity(table.columns.len());
-        let mut page = Vec::new();
-        for column in table.columns {
-            encode(&column, &mut page);
-            let header = page_header(height, page.len())?;
-            out.write_all(&header)?;
-            out.write_all(&page)?;
-            let length = (header.len() + page.len()) as i64;
-            columns.push(chunk(column, MAGIC.len() as i64 + self.length, length));
-            self.length += length;
+        let mut columns = Vec::with_capacity(pages.len());
+        for page in pages {
+            columns.push(chunk(page, MAGIC.len() as i64 + self.length));
+            self.length += page.length() as i64;
         }
         self.row_groups.push(RowGroup {
             columns,

@@ -25,7 +25,7 @@ enum Sink {
 }
 
 impl Sink {
-    fn out(&mut self) -> &mut dyn Write {
+    fn out(&mut self) -> &mut (dyn Write + Send) {
         match self {
             Self::Plain(out) => out,
             Self::Gzipped(out) => out,
@@ -114,11 +114,20 @@ impl Writer {
         written.map_err(|error| self.pending.failure(&error))?;
         self.pending.commit()
     }
+
+    /// Adds the last rows, and puts the file in its place.
+    fn finish_with(mut self, table: Table) -> Result<()> {
+        let Encoder::Parquet(parquet) = self.encoder else {
+            self.append(table)?;
+            return self.finish();
+        };
+        let footer = parquet.end_with(self.sink.out(), table.ungrouped());
+        footer.and_then(|footer| self.sink.finish(&footer)).map_err(|error| self.pending.failure(&error))?;
+        self.pending.commit()
+    }
 }
 
 /// Writes a whole table.
 pub fn write(path: &Path, table: Table) -> Result<()> {
-    let mut writer = Writer::create(path)?;
-    writer.append(table)?;
-    writer.finish()
+    Writer::create(path)?.finish_with(table)
 }
