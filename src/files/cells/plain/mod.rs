@@ -28,8 +28,7 @@ mod tests {
     use super::*;
     use crate::simulate::testing::seeded;
 
-    /// The values' bits, which must be the same in groups and singly, and
-    /// whatever follows the text.
+    /// The values' bits, which must be the same in groups and singly, and whatever follows the text.
     fn bits(text: &str) -> Option<Vec<u64>> {
         let mut own = Vec::new();
         let mut single = Vec::new();
@@ -62,6 +61,7 @@ mod tests {
             "1e",
             "nan",
         ] {
+            assert_eq!(bits(text), None, "{text}");
             for before in 0..5 {
                 assert_eq!(bits(&format!("{}{text},1,2,3", "0.5,".repeat(before))), None, "{text}");
             }
