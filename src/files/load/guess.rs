@@ -30,13 +30,8 @@ const SHARE_BEYOND_RUIN: f64 = 0.002;
 
 /// The values of some of the `assets`, each without its gaps.
 fn sample(ledger: &Ledger, assets: &[usize]) -> Vec<Vec<f64>> {
-    let present = |&asset: &usize| {
-        let mut values = Vec::from_iter(ledger.series(asset, Field::Value));
-        if stats::any_of(&values, f64::is_nan) {
-            values.retain(|value| !value.is_nan());
-        }
-        values
-    };
+    let present =
+        |&asset: &usize| ledger.series(asset, Field::Value).filter(|value| !value.is_nan()).collect();
     assets.iter().step_by(assets.len().div_ceil(SAMPLED_ASSETS).max(1)).map(present).collect()
 }
 

@@ -8,7 +8,7 @@ use crate::portfolio::conflict::{Conflict, SuggestedChange, exact_percent};
 use crate::portfolio::feasible_set::FeasibleSet;
 use crate::portfolio::mandate::{CountAndSize, Mandate};
 use crate::portfolio::problem::Optimum;
-use crate::portfolio::request::{Effort, Request};
+use crate::portfolio::request::Request;
 use crate::setting::Setting;
 use crate::text::percent;
 
@@ -50,7 +50,7 @@ impl Adviser<'_> {
     fn works(&self, stated: &Stated, limit: CountAndSize) -> Result<bool> {
         let mut mandate = self.request.mandate.clone();
         *(stated.limit)(&mut mandate) = limit;
-        let request = Request { mandate: &mandate, effort: Effort::Quick, ..*self.request };
+        let request = Request { mandate: &mandate, ..*self.request };
         soon_finds_any(&request, self.set, self.relaxed)
     }
 
