@@ -13,6 +13,6 @@ pub mod styles;
 pub use arrivals::Arrivals;
 pub use calendar::Period;
 pub use frequency::Frequency;
-pub use observations::{Market, find_asset};
+pub use observations::{Market, find_asset, varies};
 pub use panel::Panel;
 pub use past::{Past, Shape};

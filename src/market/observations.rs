@@ -84,7 +84,7 @@ impl Market {
 }
 
 /// Whether the values differ by more than rounding, gaps aside.
-fn varies(values: impl Iterator<Item = f64>) -> bool {
+pub fn varies(values: impl Iterator<Item = f64>) -> bool {
     let mut values = values.filter(|value| !value.is_nan());
     let Some(first) = values.next() else { return false };
     values.any(|value| (value - first).abs() > ROUNDING * first.abs())

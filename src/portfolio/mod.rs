@@ -3,6 +3,7 @@
 //! A [`Request`] joins a [`Mandate`] to the [`ReturnEstimates`]. Its limits make a feasible set, its objective
 //! writes a program over that set, and clarabel solves it.
 
+pub mod book;
 mod conflict;
 mod derived;
 mod diagnose;
@@ -31,7 +32,6 @@ pub mod stress;
 mod tests;
 mod towards;
 pub mod trade_curve;
-pub mod trades;
 mod views;
 
 pub use conflict::{Conflict, SuggestedChange};

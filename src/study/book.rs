@@ -10,8 +10,8 @@ use crate::market::find_asset;
 use crate::message::message;
 use crate::note::{Note, warning};
 use crate::portfolio::Mandate;
+use crate::portfolio::book::Book;
 use crate::portfolio::mandate::{Benchmark, Named};
-use crate::portfolio::trades::Book;
 use crate::setting::Setting;
 use crate::text::{listed, percent};
 

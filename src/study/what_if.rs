@@ -58,7 +58,8 @@ fn refuse_assets_left_out(mandate: &Mandate, forecast: &AssetForecast, calm: &Re
     let Some(fit) = &forecast.fit else { return Ok(()) };
     for name in mandate.subjects().filter(|name| calm.members(name).is_err()) {
         let report = fit.dataset.reports.iter().find(|report| report.name.eq_ignore_ascii_case(name));
-        if let Some(reason) = report.and_then(|report| report.omitted) {
+        if let Some(absence) = report.and_then(|report| report.omitted) {
+            let reason = absence.name();
             refuse!("{name} is in the data, but was left out ({reason}); drop the setting that names it");
         }
     }

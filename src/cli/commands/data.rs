@@ -28,7 +28,7 @@ fn asset_json(report: &AssetReport) -> Value {
         "coverage": report.coverage,
         "variance": report.variance,
         "last_price": report.last_price,
-        "left_out": report.omitted,
+        "left_out": report.omitted.map(|absence| absence.name()),
     })
 }
 

@@ -1,7 +1,7 @@
 //! What a file of holdings comes to.
 
 use crate::note::Note;
-use crate::portfolio::trades::Book;
+use crate::portfolio::book::Book;
 
 /// What a file of holdings says.
 #[derive(Clone, Debug)]

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::bonds::{price_by_the_unit, separate_borrowed_tickers};
 use super::book::{Holdings, UnmodelledPosition};
-use super::lots::{separate_borrowed_tickers, separate_namesakes};
+use super::lots::separate_namesakes;
 use super::position::{Position, Subject};
 use super::positions::positions;
 use super::statement::{ReportedCash, Statement};
@@ -56,6 +57,7 @@ fn of_tables(
     for table in &statement.positions {
         rows.extend(positions(table, symbols, hints, &mut notes)?);
     }
+    price_by_the_unit(&mut rows, &prices, &mut notes);
     let checked = remove_totals(rows, &mut notes);
     let mut rows = checked.positions;
     let mut is_confirmed = checked.is_confirmed;

@@ -11,21 +11,9 @@ use crate::text::listed;
 /// Lots of one security are priced within this much of each other, in logarithms.
 const SAME_PRICE: f64 = 0.05;
 
-fn distance(a: f64, b: f64) -> f64 {
+/// How far two prices are apart, in logarithms.
+pub fn distance(a: f64, b: f64) -> f64 {
     (a / b).ln().abs()
-}
-
-/// A bond or a derivative under an asset's ticker is that asset only if it is priced like it, by the unit or by
-/// the hundred. Otherwise it has no market data.
-pub fn separate_borrowed_tickers(rows: &mut [Position], prices: &[f64]) {
-    const SAME_SECURITY: f64 = 0.4;
-    for row in rows.iter_mut().filter(|row| row.borrows_ticker) {
-        let (Subject::Asset(asset), Some(value)) = (row.subject, row.unit_value()) else { continue };
-        if distance(value, prices[asset]).min(distance(100.0 * value, prices[asset])) > SAME_SECURITY {
-            row.subject = Subject::Unknown(TotalLabel::No);
-            row.label = format!("{} {}", row.label, row.name).trim().into();
-        }
-    }
 }
 
 /// Companies in different countries can share a ticker. Where rows under one symbol differ in both name and

@@ -1,5 +1,6 @@
 //! Tables with one row an asset: holdings, styles, expected returns and covariance matrices.
 
+mod bonds;
 mod book;
 mod holdings;
 mod lots;

@@ -19,6 +19,28 @@ pub enum Subject {
     Unknown(TotalLabel),
 }
 
+/// The kind of security that a row's class names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Security {
+    /// A bond, or a fund of bonds.
+    FixedIncome,
+    Derivative,
+    Other,
+}
+
+impl Security {
+    /// By the entry in a column of classes, which may be empty.
+    pub fn of(class: &str) -> Self {
+        if vocabulary::is_bond_class(class) {
+            Self::FixedIncome
+        } else if vocabulary::is_derivative_class(class) {
+            Self::Derivative
+        } else {
+            Self::Other
+        }
+    }
+}
+
 /// One row of a table of positions.
 #[derive(Clone, Debug)]
 pub struct Position {
@@ -30,12 +52,15 @@ pub struct Position {
     pub quantity: Option<f64>,
     /// Of one unit of the quantity, in the account's currency.
     pub price: Option<f64>,
+    /// What a quote is multiplied by to give that price: the size of a contract, times the rate of exchange.
+    pub quote_factor: f64,
+    /// Whether the price is written in hundredths, with a percent sign or in pence, and is already scaled.
+    pub is_in_hundredths: bool,
     /// As the file states it, in the account's currency.
     pub value: Option<f64>,
     /// As a fraction.
     pub weight: Option<f64>,
-    /// Whether it is a bond or a derivative, which may go by the ticker of a share.
-    pub borrows_ticker: bool,
+    pub security: Security,
 }
 
 /// What a row says in words.
@@ -78,9 +103,11 @@ impl Position {
             name: String::new(),
             quantity: None,
             price: None,
+            quote_factor: 1.0,
+            is_in_hundredths: false,
             value: None,
             weight: None,
-            borrows_ticker: false,
+            security: Security::Other,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Reads how large the positions of a table are, in whatever units it has them.
 
-use super::position::Position;
+use super::position::{Position, Security};
 use super::table::AssetTable;
 use super::vocabulary::{self, Role, TotalLabel};
 use crate::error::{Result, refuse};
@@ -16,6 +16,8 @@ const SUM_OF_FRACTIONS: std::ops::Range<f64> = 0.98..1.02;
 const SUM_OF_PERCENTAGES: std::ops::Range<f64> = 90.0..110.0;
 /// A statement may list only its largest positions, but its fractions never add up to more than this.
 const MOST_SUM_OF_FRACTIONS: f64 = 3.0;
+/// Long and short fractions that do not add up to one never have a larger gross exposure than this.
+const MOST_GROSS_OF_FRACTIONS: f64 = 10.0;
 
 /// Where a table has its sizes, and in which units.
 pub struct Sizes<'a> {
@@ -64,17 +66,26 @@ impl<'a> Sizes<'a> {
             |row: &Row| row.cells.iter().any(|cell| TotalLabel::of(&cell.text()) == TotalLabel::Surely);
         let rows = self.table.rows.iter().filter(|row| !is_total(row));
         let readings = rows.map(|row| row.cell(place).number(self.decimal));
-        let sum: f64 = readings.filter(|reading| !reading.is_percentage()).filter_map(Reading::value).sum();
+        let weights: Vec<f64> =
+            readings.filter(|reading| !reading.is_percentage()).filter_map(Reading::value).collect();
+        let sum: f64 = weights.iter().sum();
+        let gross: f64 = weights.iter().map(|weight| weight.abs()).sum();
         let heading = &self.table.headings[place];
         if heading.contains('%') || ["percent", "pct"].iter().any(|mark| word(heading).contains(mark)) {
             // Some workbooks do not tell that a fraction shows as a percentage.
             return !SUM_OF_FRACTIONS.contains(&sum);
         }
         let is_statement = self.quantity.is_some() || self.value.is_some();
-        let are_in_percent =
-            SUM_OF_PERCENTAGES.contains(&sum) || (is_statement && sum > MOST_SUM_OF_FRACTIONS);
+        let has_shorts = gross > sum;
+        let are_in_percent = SUM_OF_PERCENTAGES.contains(&sum)
+            || (is_statement && sum > MOST_SUM_OF_FRACTIONS)
+            || (has_shorts && gross > MOST_GROSS_OF_FRACTIONS && !SUM_OF_FRACTIONS.contains(&sum));
         if are_in_percent && self.value.is_none() {
-            notes.push(assumption!("the weights add up to {sum:.1}, and are taken to be in percent"));
+            let unsigned =
+                if has_shorts { format!(" ({gross:.1} without their signs)") } else { String::new() };
+            notes.push(assumption!(
+                "the weights add up to {sum:.1}{unsigned}, and are taken to be in percent"
+            ));
         }
         are_in_percent
     }
@@ -150,18 +161,13 @@ impl<'a> Sizes<'a> {
     }
 
     /// The price of one unit in the position's own currency, before any multiplier.
-    fn quote(&self, row: &Row, class: &str, has_value: bool) -> Result<Option<f64>> {
-        let Some(place) = self.price else { return Ok(None) };
+    fn quote(&self, row: &Row, has_value: bool) -> Result<Reading> {
+        let Some(place) = self.price else { return Ok(Reading::Missing) };
         // Beside a value, the price is not needed, and may be anything.
-        let quote = if has_value {
-            row.cell(place).number(self.decimal)
-        } else {
-            self.table.number(row, place, self.decimal)?
-        };
-        let is_per_hundred =
-            vocabulary::is_bond_class(class) || vocabulary::names_pence(self.heading(self.price));
-        let unit = if is_per_hundred && !quote.is_percentage() { 0.01 } else { 1.0 };
-        Ok(quote.as_meant().filter(|price| *price > 0.0).map(|price| price * unit))
+        if has_value {
+            return Ok(row.cell(place).number(self.decimal));
+        }
+        self.table.number(row, place, self.decimal)
     }
 
     /// The sizes of a row, as a position with this label. `class` is its kind of security.
@@ -173,7 +179,12 @@ impl<'a> Sizes<'a> {
         let mut value = number(self.value)?;
         let weight = self.size(row, self.weight, &label)?;
         let weight_unit = if weight.is_percentage() { 1.0 } else { self.weight_unit };
-        let price = self.quote(row, class, value.is_some())?.map(|quote| quote * multiplier * rate);
+        let quote = self.quote(row, value.is_some())?;
+        let is_in_pence = vocabulary::names_pence(self.heading(self.price)) && !quote.is_percentage();
+        let quote_unit = if is_in_pence { 0.01 } else { 1.0 };
+        let quote_factor = multiplier * rate;
+        let price =
+            quote.as_meant().filter(|quote| *quote > 0.0).map(|quote| quote * quote_unit * quote_factor);
 
         if let Some(value) = &mut value {
             let heading = self.heading(self.value);
@@ -190,9 +201,11 @@ impl<'a> Sizes<'a> {
         Ok(Position {
             quantity: quantity.map(signed),
             price,
+            quote_factor,
+            is_in_hundredths: is_in_pence || quote.is_percentage(),
             value: value.map(signed),
             weight: weight.as_meant().map(|weight| signed(weight * weight_unit)),
-            borrows_ticker: vocabulary::borrows_tickers(class),
+            security: Security::of(class),
             ..Position::labelled(label)
         })
     }

@@ -5,7 +5,7 @@ use super::position::{Position, Subject};
 use super::vocabulary::TotalLabel;
 use crate::error::{Result, refuse};
 use crate::note::{Note, warning};
-use crate::portfolio::trades::Book;
+use crate::portfolio::book::Book;
 use crate::setting::Setting;
 use crate::text::percent;
 
@@ -41,7 +41,7 @@ fn worth(row: &Position, prices: &[f64]) -> Option<f64> {
     if quantity == 0.0 {
         return Some(0.0);
     }
-    Some(quantity * row.price.or(usual_price)?)
+    Some(quantity * row.price.or(usual_price.map(|price| price * row.quote_factor))?)
 }
 
 /// Whether the file's weights are read rather than its sums of money: where it has no others, or where they

@@ -291,12 +291,17 @@ pub fn side_is_short(text: &str) -> Option<bool> {
     (is_long || is_short).then_some(is_short)
 }
 
-/// Whether a class of security may go by its issuer's or its underlying's ticker.
-pub fn borrows_tickers(class: &str) -> bool {
-    is_bond_class(class) || is_among(&word(class), "option options opt warrant warrants future futures fut")
+/// Whether a class of security is a contract on another.
+pub fn is_derivative_class(class: &str) -> bool {
+    is_among(&word(class), "option options opt warrant warrants future futures fut")
 }
 
-/// Whether a class of security is priced per 100 of its face value.
+/// Whether a security's name says that it is a fund.
+pub fn names_fund(name: &str) -> bool {
+    words(name).iter().any(|word| is_among(word, "etf fund fonds ucits"))
+}
+
+/// Whether a class of security is that of bonds, or of funds that hold them.
 pub fn is_bond_class(class: &str) -> bool {
     const BONDS: &str = "bond bonds bill bills fixedincome treasury treasuries anleihe anleihen obligation \
         obligations obligatie obligaties bono bonos obbligazioni";

@@ -87,15 +87,22 @@ struct Bare<'a> {
     is_negative: bool,
 }
 
+/// Words that scale a number, in lower case. They are formed as a currency's letters are.
+const SCALES: &str = "k m b t mm mn bn tn ths tsd mil mio mln mia mrd mld bil bln trn bps pct";
+
 /// Whether some text may stand before or after a number's digits.
 fn is_affix(text: &str) -> bool {
     let code = text.trim_matches(|c: char| c.is_whitespace() || "+-−–()%$€£¥₹₩₽¢円元원'\"=".contains(c));
+    if code.is_empty() {
+        return true;
+    }
     // A currency's letters stand apart from the number, or beside its sign; otherwise this is a name.
     let is_currency_code = code.len() == 3
         && text.contains(char::is_whitespace)
         && code.bytes().all(|byte| byte.is_ascii_uppercase());
     let is_dollar = code.len() <= 2 && text.contains('$');
-    code.is_empty() || is_currency_code || is_dollar || matches!(code, "kr" | "zł" | "Kč")
+    let is_currency = is_currency_code || is_dollar || matches!(code, "kr" | "zł" | "Kč");
+    is_currency && !is_among(&code.to_ascii_lowercase(), SCALES)
 }
 
 fn strip_affixes(text: &str) -> Option<Bare<'_>> {
@@ -204,6 +211,14 @@ mod tests {
             assert_eq!(parse(text, Decimal::Point), Reading::Unreadable, "{text}");
         }
         assert_eq!(parse("1.5", Decimal::Comma), Reading::Unreadable);
+    }
+
+    #[test]
+    fn a_word_of_scale_is_no_currency() {
+        for text in ["250 k$", "1.2M$", "$1.2 MLN", "25 BPS"] {
+            assert_eq!(parse(text, Decimal::Point), Reading::Unreadable, "{text}");
+        }
+        assert_eq!(parse("R$ 25", Decimal::Point).value(), Some(25.0));
     }
 
     #[test]

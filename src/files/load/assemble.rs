@@ -1,13 +1,10 @@
 //! From the prices and measures that were observed to the returns and variances of a market.
 
-use super::observed::{Observed, Ranges};
+use super::observed::Observed;
 use super::selection::Selection;
-use crate::error::{Result, refuse};
+use crate::error::Result;
 use crate::market::{Market, Panel, Period, calendar};
-use crate::numeric::{stats, symmetric};
-use crate::realized::Measure;
-use crate::realized::measures::Bar;
-use crate::setting::Setting;
+use crate::numeric::symmetric;
 
 /// The rows and assets of what was observed that make up a market.
 struct Cut<'a> {
@@ -86,51 +83,12 @@ impl Observed {
         }
     }
 
-    /// The variance that each daily bar implies, unless most bars have no range.
-    fn range_variances(&self, cut: &Cut) -> Result<Option<Panel>> {
-        let (Some(Ranges { highs, lows }), Some(closes)) = (&self.ranges, &self.closes) else {
-            return Ok(None);
-        };
-        let measure = self.measure.unwrap_or(Measure::Range);
-        if !matches!(measure, Measure::Range | Measure::Parkinson) {
-            refuse!(
-                "daily bars give only {} or parkinson; the others need intraday prices",
-                Setting::Measure.set_to("range")
-            );
-        }
-        let variances = cut.panel(|t, asset| {
-            let price = |panel: &Panel| Some(panel.row(cut.rows[t])[asset]).filter(|price| *price > 0.0);
-            let Some(close) = price(closes) else { return f64::NAN };
-            // A bar without its high or low measures nothing, which a variance of zero stands for.
-            let (Some(high), Some(low)) = (price(highs), price(lows)) else { return 0.0 };
-            if high < low {
-                return 0.0;
-            }
-            let open = self.opens.as_ref().and_then(price).unwrap_or(f64::NAN);
-            let (low, high) = stats::extent([open, close, high, low]);
-            measure.of_bar(Bar { low_to_high: (high / low).ln(), open_to_close: (close / open).ln() })
-        });
-        let known = variances.rows(0..variances.height()).iter().filter(|variance| !variance.is_nan());
-        let share_measured = stats::mean(known.map(|variance| f64::from(*variance > 0.0)));
-        Ok((share_measured > 0.5).then_some(variances))
-    }
-
-    /// The variances of all daily bars, if those are the only realized measure.
-    pub(super) fn variances_of_bars(&self) -> Result<Option<Panel>> {
-        if self.has_measures() {
-            return Ok(None);
-        }
-        let rows = Vec::from_iter(0..self.periods.len());
-        let assets = Vec::from_iter(0..self.assets.len());
-        self.range_variances(&Cut { row_before: None, rows: &rows, assets: &assets })
-    }
-
     /// The realized variances: as given, or from the covariances, or from daily bars.
     fn realized_variances(&self, cut: &Cut) -> Result<Option<Panel>> {
         if self.variances.is_some() {
             return Ok(cut.select(&self.variances));
         }
-        let Some(covariances) = &self.covariances else { return self.range_variances(cut) };
+        let Some(covariances) = &self.covariances else { return self.range_variances(cut.rows, cut.assets) };
         Ok(Some(cut.panel(|t, asset| covariances.row(cut.rows[t])[self.pair_column(asset, asset)])))
     }
 

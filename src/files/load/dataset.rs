@@ -58,7 +58,7 @@ impl Dataset {
             let report = &mut reports[asset];
             report.place = Some(k);
             report.variance = variances[k];
-            report.omitted = rectangle.omissions[k].map(|omission| Absence::Omitted(omission).name());
+            report.omitted = rectangle.omissions[k].map(Absence::Omitted);
         }
         notes.extend(coverage.explain_absences(&mut reports, selection.missing));
         let periods_in_use = &ragged.periods[rectangle.rows.clone()];

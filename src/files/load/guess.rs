@@ -17,6 +17,8 @@ const SAMPLED_ASSETS: usize = 60;
 const TELLING_PERIODS: usize = 60;
 /// Returns have a larger share of negative values than this.
 const SHARE_NEGATIVE: f64 = 0.1;
+/// An index of total returns typically stands above this.
+const LOWEST_INDEX: f64 = 0.5;
 /// A running total's steps have less than this share of its variance; noise has twice its own.
 const DRIFTING: f64 = 0.2;
 /// Variances move by more than this from one period to the next, in logarithms, and prices by less.
@@ -99,7 +101,14 @@ fn evident_kind(ledger: &Ledger, sample: &[Vec<f64>]) -> Result<Kind> {
 pub fn kind(ledger: &Ledger, stated: Option<Kind>, contents: Contents) -> Result<Kind> {
     let sample = sample(ledger, &Vec::from_iter(0..ledger.assets.len()));
     let is_headed_as_prices = contents == Contents::Prices;
-    let evident = if is_headed_as_prices { Ok(Kind::Prices) } else { evident_kind(ledger, &sample) };
+    let evident = match contents {
+        Contents::Prices => Ok(Kind::Prices),
+        // Returns that never fall look like prices, but an index under such a heading stands higher.
+        Contents::Returns if share_below(0.0, &sample) == 0.0 && typical_value(&sample) < LOWEST_INDEX => {
+            Ok(Kind::Returns)
+        }
+        Contents::Returns | Contents::Unknown => evident_kind(ledger, &sample),
+    };
     let Some(stated) = stated else { return evident };
     let evident = evident.unwrap_or(stated);
     if stated == Kind::Returns
@@ -128,6 +137,16 @@ pub fn kind(ledger: &Ledger, stated: Option<Kind>, contents: Contents) -> Result
         refuse!("columns named A:A, B:A, … are realized covariances; give them with {}", Setting::Rcov);
     }
     Ok(stated)
+}
+
+/// What makes the values of a table in these `units` decimal. Variances of returns in percent are in its square,
+/// but a percent sign is a hundredth wherever it stands.
+pub fn scale(ledger: &Ledger, kind: Kind, units: Units) -> f64 {
+    if kind == Kind::Returns || ledger.notations.has_percent_signs {
+        units.scale()
+    } else {
+        units.scale().powi(2)
+    }
 }
 
 /// The units that one table of returns or variances would be taken to have, were it the only one.
@@ -166,7 +185,8 @@ pub fn units(
     };
     let likely = if ledger.is_headed_percent || are_too_large { Units::Percent } else { Units::Decimal };
     let guess = evident.unwrap_or(likely);
-    let typical = |units: Units| format!("{:.1}%", 100.0 * volatility * units.scale());
+    let typical =
+        |units: Units| format!("{:.1}%", 100.0 * volatility * variance(scale(ledger, kind, units)).sqrt());
     let kind = kind.name();
     match stated {
         Some(stated) if stated == guess => stated,

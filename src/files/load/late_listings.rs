@@ -26,7 +26,7 @@ impl Dataset {
             let Some(place) = report.place else { continue };
             // A reason that was found before may be the more exact one.
             report.omitted = rectangle.omissions[place]
-                .map(|omission| report.omitted.unwrap_or(Absence::Omitted(omission).name()));
+                .map(|omission| report.omitted.unwrap_or(Absence::Omitted(omission)));
         }
         let mut on_the_cut = rectangle_notes(&reports, &rectangle, ragged, self.missing);
         on_the_cut.push(note);

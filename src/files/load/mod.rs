@@ -4,6 +4,7 @@
 
 mod assemble;
 mod audit;
+mod bars;
 mod collector;
 mod dataset;
 mod demo;

@@ -45,6 +45,7 @@ impl Observed {
         let have_adjusted = have(Field::Adjusted);
         let closes = ledger.take_panel(Field::Value, assets, &self.periods);
         let adjusted = ledger.take_panel(Field::Adjusted, assets, &self.periods);
+        let last_of_day = self.closes.take();
         self.closes = either(&have_closes, closes.as_ref(), adjusted.as_ref());
         if adjusted.is_some() {
             self.adjusted = either(&have_adjusted, adjusted.as_ref(), closes.as_ref());
@@ -53,9 +54,20 @@ impl Observed {
             let do_all_have_it = assets.iter().all(|&asset| ledger.has(asset, field));
             if do_all_have_it { ledger.take_panel(field, assets, &self.periods) } else { None }
         };
-        self.opens = of_all(Field::Open);
+        self.opens = of_all(Field::Open).or_else(|| self.opens_by_trading_days(last_of_day.as_ref()?));
         self.ranges = of_all(Field::High).zip(of_all(Field::Low)).map(|(highs, lows)| Ranges { highs, lows });
         self.kinds.push(if self.ranges.is_some() { "bars" } else { Kind::Prices.name() });
+        self.clear_mismatched_bars();
+    }
+
+    /// The opens from which each day's intraday move, which ends at `last_of_day`, leads to the daily close. The
+    /// two files need not be adjusted alike.
+    fn opens_by_trading_days(&self, last_of_day: &Panel) -> Option<Panel> {
+        let opens = self.opens.as_ref()?;
+        let closes = self.closes.as_ref()?;
+        Some(Panel::from_fn(closes.height(), closes.width(), |row, asset| {
+            closes.row(row)[asset] * opens.row(row)[asset] / last_of_day.row(row)[asset]
+        }))
     }
 
     /// The column of a ledger of covariances that holds a pair of assets, under either order of their names.
@@ -78,7 +90,7 @@ impl Observed {
         let units = guess::units(ledger, kind, own, periods_per_year, stated, &mut self.notes);
         self.units.get_or_insert(units);
         self.kinds.push(kind.name());
-        let scale = if kind == Kind::Returns { units.scale() } else { units.scale().powi(2) };
+        let scale = guess::scale(ledger, kind, units);
         let mut panel = ledger.take_panel(Field::Value, columns, &self.periods)?;
         for value in panel.values_mut() {
             *value *= scale;

@@ -66,7 +66,7 @@ impl Coverage {
 
     /// Finds what would keep each asset that its gaps left out, and notes those that no backtest can use either.
     pub fn explain_absences(&self, reports: &mut [AssetReport], missing: Missing) -> Vec<Note> {
-        let constant = Absence::Omitted(Omission::Constant).name();
+        let constant = Absence::Omitted(Omission::Constant);
         let has_gaps = |report: &AssetReport| report.omitted.is_some_and(|reason| reason != constant);
         if !self.chosen.iter().any(|&asset| has_gaps(&reports[asset])) {
             return Vec::new();
@@ -79,9 +79,9 @@ impl Coverage {
             }
             report.is_kept_by_shortening = is_kept && missing != Missing::Shorten;
             if report.life.is_none() {
-                report.omitted = Some(Absence::NoData.name());
+                report.omitted = Some(Absence::NoData);
             } else if let Some(frequency) = self.frequency_that_keeps(asset, step) {
-                report.omitted = Some(Absence::Infrequent(frequency).name());
+                report.omitted = Some(Absence::Infrequent(frequency));
                 report.variance = f64::NAN;
             }
         }
@@ -132,6 +132,7 @@ impl Ragged {
             kept().filter(|&k| calendar.holidays[k] > 0).map(|k| &observed.assets[chosen[k]]).collect();
         let effect = if spans_gaps { "; the next return spans each" } else { "" };
         notes.extend(holiday_note(&calendar, &gappy, &coverage.periods, effect));
+        notes.extend(observed.note_on_ranges(&rows, &assets));
         notes.extend(suspicions::changed_spacing(&market.periods));
         if spans_gaps {
             notes.extend(suspicions::long_steps(&market.periods));
@@ -141,7 +142,7 @@ impl Ragged {
             |(asset, presence): (usize, &Vec<bool>)| AssetReport::new(observed, asset, span.start, presence);
         let mut reports: Vec<AssetReport> = coverage.presence.iter().enumerate().map(report).collect();
         for (&asset, &is_dropped) in chosen.iter().zip(&calendar.dropped) {
-            reports[asset].omitted = is_dropped.then_some(Absence::TooManyGaps.name());
+            reports[asset].omitted = is_dropped.then_some(Absence::TooManyGaps);
         }
         Ok(Self { market, assets, reports, coverage, year })
     }

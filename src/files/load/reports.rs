@@ -39,14 +39,13 @@ impl Absence {
 
     /// Names the assets that are absent for this reason, if any are.
     pub fn note(self, reports: &[AssetReport]) -> Option<Note> {
-        let reason = self.name();
         let absent: Vec<&AssetReport> =
-            reports.iter().filter(|report| report.omitted == Some(reason)).collect();
+            reports.iter().filter(|report| report.omitted == Some(self)).collect();
         if absent.is_empty() {
             return None;
         }
         let names = listed(absent.iter().map(|report| &report.name));
-        Some(warning!("left out ({reason}): {names}{}", self.advice(&absent)))
+        Some(warning!("left out ({}): {names}{}", self.name(), self.advice(&absent)))
     }
 
     /// The way to keep the `absent` assets, as the end of a sentence.
@@ -81,7 +80,7 @@ pub struct AssetReport {
     /// The share of those dates on which it has data.
     pub coverage: f64,
     /// Why it is not in the market, if it is not.
-    pub omitted: Option<&'static str>,
+    pub omitted: Option<Absence>,
     pub last_price: f64,
     /// Per period, over all its own history.
     pub variance: f64,
@@ -102,7 +101,7 @@ impl AssetReport {
             name: observed.assets[asset].clone(),
             life: first.zip(last).map(|(first, last)| (observed.periods[first], observed.periods[last])),
             coverage: present as f64 / presence.len() as f64,
-            omitted: Some(Absence::Excluded.name()),
+            omitted: Some(Absence::Excluded),
             last_price: last_price.unwrap_or(f64::NAN),
             variance: f64::NAN,
             place: None,

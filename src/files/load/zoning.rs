@@ -6,7 +6,7 @@ use chrono_tz::Tz;
 
 use crate::error::{Result, refuse};
 use crate::files::cells::stamp::Stamp;
-use crate::note::{Note, assumption, information};
+use crate::note::{Note, assumption, information, warning};
 use crate::realized::clock::{Clock, DAY};
 use crate::realized::ticks::{NANOSECONDS, Ticks};
 use crate::setting::Setting;
@@ -47,6 +47,13 @@ impl Zoning {
             }
         }
         if self.is_zoned != Some(true) && inferred == Tz::UTC {
+            if stated.is_some_and(|zone| zone != Tz::UTC) {
+                notes.push(warning!(
+                    "{} has no effect: times without an offset whose opening never moves are taken for the \
+                     exchange's own; if they are UTC, end them with Z",
+                    Setting::Timezone
+                ));
+            }
             return Clock::Zone(Tz::UTC);
         }
         notes.push(match stated {

@@ -6,11 +6,11 @@ use super::search::settle;
 use crate::error::{Result, refuse};
 use crate::message::{Message, message};
 use crate::note::{Note, warning};
+use crate::portfolio::book::Book;
 use crate::portfolio::feasible_set::TOLERANCE;
 use crate::portfolio::mandate::{CountAndSize, Mandate};
 use crate::portfolio::request::Request;
 use crate::portfolio::solve::Allocation;
-use crate::portfolio::trades::Book;
 use crate::setting::Setting;
 use crate::text::{listed, percent};
 

@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use crate::portfolio::book::Book;
 use crate::portfolio::feasible_set::TOLERANCE;
 use crate::portfolio::request::Request;
 use crate::portfolio::solve::Allocation;
-use crate::portfolio::trades::Book;
 
 /// The pieces that shares are traded in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,9 +3,9 @@ use proptest::prelude::*;
 
 use super::{Lots, TradeList};
 use crate::numeric::random::Random;
+use crate::portfolio::book::Book;
 use crate::portfolio::tests::properties::{mandates, miss};
 use crate::portfolio::tests::world::{World, aiming};
-use crate::portfolio::trades::Book;
 use crate::portfolio::{Answer, Effort, Mandate, Objective, Request};
 use crate::setting::LimitKind;
 use crate::simulate::testing::seeded;

@@ -38,7 +38,10 @@ pub fn assets(dataset: &Dataset) -> Table {
         .numbers("coverage", Format::Percent(0), reports.iter().map(|report| report.coverage))
         .numbers("vol/year", Format::Percent(1), volatilities)
         .numbers("last price", Format::Significant, reports.iter().map(|report| report.last_price))
-        .text("status", reports.iter().map(|report| report.omitted.unwrap_or("in use")))
+        .text(
+            "status",
+            reports.iter().map(|report| report.omitted.map_or("in use", |absence| absence.name())),
+        )
         .without_empty()
 }
 

@@ -318,3 +318,39 @@ fn a_price_far_from_the_market_s_draws_a_warning() {
     assert_holds(warnings(&read("Symbol,Quantity,Price\nA,10,12\n").unwrap()), "A (12 against 10)");
     assert_eq!(warnings(&read("Symbol,Quantity,Price\nA,10,10.2\n").unwrap()), "");
 }
+
+#[test]
+fn a_fund_of_bonds_is_priced_by_the_share_and_a_bond_by_the_hundred() {
+    for (row, worth, said) in [
+        ("BND,,Fixed Income,100,10", 1000.0, "funds, priced by the share: BND"),
+        ("AGGH.L,,Bonds,100,5", 500.0, "funds, priced by the share: AGGH.L"),
+        ("IE00BDBRDM35,Global Bond UCITS ETF,Bonds,100,5", 500.0, "funds, priced by the share: IE00BDBRDM35"),
+        ("912828YK0,,Fixed Income,1000,95", 950.0, "per 100 of face value: 912828YK0"),
+        ("IBM,IBM 4.5% 2031,Bond,1000,95", 950.0, "per 100 of face value: IBM"),
+        // The share under this ticker costs 10.
+        ("BND,,Bond,1000,95", 950.0, "per 100 of face value: BND"),
+    ] {
+        let text = format!("Symbol,Name,Asset Class,Quantity,Price\nB,Beta,Equity,1,100\n{row}\n");
+        let holdings = read_for(&["BND", "B"], text, &Hints::default()).unwrap();
+        assert_abs_diff_eq!(holdings.total().unwrap(), 100.0 + worth, epsilon = 1e-9);
+        assert_holds(lines(&holdings.notes), said);
+    }
+}
+
+#[test]
+fn a_multiplier_and_a_rate_apply_to_the_market_s_price_too() {
+    assert_eq!(read("Symbol,Quantity,Multiplier\nA,2,50\n").unwrap().total(), Some(1000.0));
+    assert_eq!(
+        read("Symbol,Quantity,FX Rate To Base\nA,10,1.5\nEUR,100,1.5\n").unwrap().total(),
+        Some(300.0)
+    );
+}
+
+#[test]
+fn longs_and_shorts_that_cancel_may_be_in_percent() {
+    let holdings = read("asset,weight\nA,50\nB,-50\n").unwrap();
+    assert_eq!(holdings.book.weights, [0.5, -0.5]);
+    assert_holds(lines(&holdings.notes), "taken to be in percent");
+    assert_eq!(read("asset,weight\nA,1.5\nB,-1.5\n").unwrap().book.weights, [1.5, -1.5]);
+    assert_eq!(read("asset,weight\nA,7\nB,-6\n").unwrap().book.weights, [7.0, -6.0]);
+}

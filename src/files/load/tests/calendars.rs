@@ -211,7 +211,7 @@ fn shortening_is_advised_only_where_it_keeps_the_asset() {
 fn a_constant_column_points_to_the_budget() {
     let prices = walk(40, 1);
     let dataset = load(daily(40, "A,CASH", |t| format!("{},1", prices[t]))).unwrap();
-    assert_eq!(dataset.reports[1].omitted, Some("never moves"));
+    assert_eq!(dataset.reports[1].omitted.unwrap().name(), "never moves");
     assert_holds(
         lines(&dataset.notes),
         "CASH; cash needs no column, and is what a --budget below 100% leaves",

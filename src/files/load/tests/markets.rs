@@ -3,7 +3,9 @@
 use approx::assert_abs_diff_eq;
 
 use crate::files::load::{Selection, Sources, Units};
-use crate::files::testing::{assert_holds, daily, lines, load, load_with, prices_with, returns, tape};
+use crate::files::testing::{
+    assert_holds, daily, lines, load, load_files, load_from, load_with, prices_with, returns, tape,
+};
 use crate::market::calendar::weekdays;
 
 #[test]
@@ -98,4 +100,69 @@ fn a_days_variance_is_the_sum_of_its_squared_log_returns() {
     let prices: Vec<f64> = first_day.map(|line| line.split(',').nth(1).unwrap().parse().unwrap()).collect();
     let realized: f64 = prices.windows(2).map(|pair| (pair[1] / pair[0]).ln().powi(2)).sum();
     assert_abs_diff_eq!(load(&text).unwrap().market.variances.unwrap().row(0)[0], realized, epsilon = 1e-15);
+}
+
+/// Forty bars whose lows and highs lie `spread` from the close, which is written times `adjustment`.
+fn bars(close_heading: &str, spread: f64, adjustment: f64) -> String {
+    daily(40, &format!("Open,High,Low,{close_heading}"), |t| {
+        let price = (100 + t + t % 3) as f64;
+        format!("{price},{},{},{}", price + spread, price - spread, price * adjustment)
+    })
+}
+
+#[test]
+fn a_fund_priced_once_a_day_stays_among_bars() {
+    let share = bars("Close", 1.0, 1.0);
+    let fund = bars("Close", 0.0, 1.0);
+    let files = [("A.csv", share.as_bytes()), ("B.csv", share.as_bytes()), ("FUND.csv", fund.as_bytes())];
+    let dataset = load_files(&files).unwrap();
+    assert_eq!(dataset.market.assets, ["A", "B", "FUND"]);
+    assert!(dataset.market.variances.is_none());
+    assert_holds(lines(&dataset.notes), "most bars of FUND have no range");
+
+    let selection = Selection { exclude: vec!["FUND".into()], ..Selection::default() };
+    assert!(load_with(&files, Sources::default(), &selection).unwrap().market.variances.is_some());
+}
+
+#[test]
+fn adjusted_closes_are_not_set_in_unadjusted_bars() {
+    let dataset = load(bars("Adj Close", 1.0, 0.8)).unwrap();
+    assert!(dataset.market.variances.is_none());
+    assert_holds(lines(&dataset.notes), "only the closes of own are used");
+    assert!(load(bars("Adj Close", 1.0, 1.0)).unwrap().market.variances.is_some());
+}
+
+#[test]
+fn daily_closes_beside_intraday_prices_keep_the_night() {
+    let text = wall_clock_tape();
+    let mut closes = "date,A,THIN\n".to_string();
+    let rows: Vec<&str> = text.lines().skip(1).collect();
+    for day in rows.chunk_by(|a, b| a[..10] == b[..10]) {
+        let last: f64 = day[day.len() - 1].split(',').nth(1).unwrap().parse().unwrap();
+        closes += &format!("{},{},{}\n", &day[0][..10], last / 2.0, last);
+    }
+    let alone = load(&text).unwrap().market.overnight.unwrap();
+    let joined = load_files(&[("tape.csv", text.as_bytes()), ("closes.csv", closes.as_bytes())]).unwrap();
+    assert_abs_diff_eq!(joined.market.overnight.unwrap().row(0)[0], alone.row(1)[0], epsilon = 1e-12);
+}
+
+#[test]
+fn a_time_zone_that_changes_nothing_is_named() {
+    let sources = Sources { timezone: Some(chrono_tz::Asia::Tokyo), ..Sources::default() };
+    assert_holds(lines(&load_from(wall_clock_tape(), sources).unwrap().notes), "--timezone has no effect");
+}
+
+#[test]
+fn a_percent_sign_on_a_covariance_is_a_hundredth() {
+    let text = daily(30, "A:A,B:A,B:B", |t| format!("0.0{}%,0.005%,0.0{}%", 1 + t % 3, 2 + t % 2));
+    let dataset = load(text).unwrap();
+    assert_abs_diff_eq!(dataset.market.covariances.unwrap().row(0)[0], 1e-4, epsilon = 1e-15);
+    assert_holds(lines(&dataset.notes), "volatility 23.8% a year");
+}
+
+#[test]
+fn returns_that_never_fall_are_read_by_their_heading() {
+    let dataset = load(daily(30, "ticker,return", |t| format!("BILL,0.00{}", 30 + t % 3))).unwrap();
+    assert_eq!(dataset.kind, "returns");
+    assert_eq!(returns(&dataset.market, 0)[0], 0.003);
 }
