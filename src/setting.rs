@@ -112,6 +112,8 @@ impl From<LimitKind> for Setting {
 impl Setting {
     /// The settings that name data.
     pub const INPUTS: [Self; 6] = [Self::Data, Self::Prices, Self::Returns, Self::Rv, Self::Rcov, Self::Cov];
+    /// The settings that each add a stress.
+    pub const STRESSES: [Self; 3] = [Self::StressVol, Self::StressCorr, Self::Replay];
 
     /// Every setting, in the order in which the help and the forms list them.
     pub fn all() -> Vec<Self> {

@@ -89,6 +89,15 @@ pub fn grouped(number: &str) -> String {
     text
 }
 
+/// The word as a POSIX shell must be given it.
+pub fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "%+,-./:=@_".contains(c));
+    if is_plain && !word.is_empty() && !word.starts_with('=') {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -139,7 +139,7 @@ impl Study {
             variance: allocation.variance,
             mean: allocation.mean,
             optimal: allocation.status == Status::Optimal,
-            notes: texts([forecast.data_notes(), solution.notes()].concat()),
+            notes: texts(solution.notes_with_data()),
         })
     }
 
@@ -163,7 +163,7 @@ impl Study {
             adjusted_variance: stated.adjusted_variance,
             tail: tail.collect(),
             risk_shares: by_asset(&forecast.assets, &solution.books.proposed.risk_shares),
-            notes: texts([forecast.data_notes(), solution.notes()].concat()),
+            notes: texts(solution.notes_with_data()),
         })
     }
 
@@ -181,8 +181,7 @@ impl Study {
             qlike: standing.losses.qlike,
             returns: track.accounts.first().map(|account| account.returns.clone()).unwrap_or_default(),
         });
-        let notes = [result.dataset.history_notes(), result.record.notes.clone()].concat();
-        Ok(Backtest { rows: rows.collect(), notes: texts(notes) })
+        Ok(Backtest { rows: rows.collect(), notes: texts(result.notes()) })
     }
 }
 

@@ -63,6 +63,10 @@ impl Occasion<'_> {
         if !mandate.needs_means() {
             mandate.views.clear();
         }
+        // A benchmark that only measures may have no asset yet, and must not stop the trading.
+        if !mandate.reads_benchmark() {
+            mandate.benchmark = None;
+        }
         let derived = Derived::new(&mandate, &self.estimates)?.with_outcomes(
             &mandate,
             self.history,

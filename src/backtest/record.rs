@@ -70,6 +70,8 @@ pub struct Record {
     pub tracks: Vec<Track>,
     /// True if the run was stopped, and these are the periods that every model had finished.
     pub cancelled: bool,
+    /// The assets that the first model could hold, anew after each change.
+    pub universes: Vec<Vec<usize>>,
     pub notes: Vec<Note>,
 }
 

@@ -6,7 +6,7 @@ use super::account::{Account, Decision, Financing};
 use super::loss;
 use super::policy::{Occasion, Policy};
 use super::record::{Failure, Record, Role, Track};
-use super::schedule::{Admission, Block, Rebalancing, membership_notes};
+use super::schedule::{Admission, Block, Rebalancing, membership_notes, universes};
 use super::setup::{Backtest, Scoring, Yardstick};
 use super::walk::{BlockMarket, Intent, Step, Walker};
 use crate::error::{Error, Result};
@@ -34,6 +34,7 @@ impl Backtest<'_> {
         let mut record = Record {
             tracks: self.blank_tracks()?,
             notes: membership_notes(self.market, &chains, admissions[0]),
+            universes: universes(&chains, admissions[0]),
             ..Record::default()
         };
         progress.stage(self.stage, (self.market.periods.len() - self.schedule.window) * self.models.len());
@@ -102,7 +103,7 @@ impl Backtest<'_> {
 
     /// Forecasts wait in memory if they are streamed, or if their portfolios are solved in turn.
     fn chains_in_a_wave(&self, chains: &[Vec<Block>], walkers: &[Walker]) -> Result<usize> {
-        const WAVES_PER_THREAD: usize = 4;
+        const CHAINS_PER_THREAD: usize = 4;
         let threads = rayon::current_num_threads();
         let kept_in = |chain: &Vec<Block>| {
             let rows = chain.iter().flat_map(|block| block.rows.clone());
@@ -115,7 +116,7 @@ impl Backtest<'_> {
         };
         let kept = chains.iter().map(kept_in).max().unwrap_or(0);
         if kept == 0 {
-            return Ok(WAVES_PER_THREAD * threads);
+            return Ok(CHAINS_PER_THREAD * threads);
         }
         // Each is a matrix and its root.
         let numbers = (2 * kept * self.market.assets.len().pow(2)) as f64;

@@ -189,6 +189,14 @@ fn only_in(block: &Block, other: &Block, row: usize, market: &Market) -> Vec<Str
     assets.map(|&asset| format!("{} ({})", market.assets[asset], market.periods[row])).collect()
 }
 
+/// The assets under a model's rule, anew after each change.
+pub fn universes(chains: &[Vec<Block>], admission: Admission) -> Vec<Vec<usize>> {
+    let mut universes: Vec<&Vec<usize>> =
+        chains.iter().flatten().map(|block| &block.under(admission).assets).collect();
+    universes.dedup();
+    universes.into_iter().cloned().collect()
+}
+
 /// Who joined and who left under the first model's rule, and when.
 pub fn membership_notes(market: &Market, chains: &[Vec<Block>], admission: Admission) -> Vec<Note> {
     let blocks: Vec<&Block> = chains.iter().flatten().map(|block| block.under(admission)).collect();

@@ -1,7 +1,7 @@
 //! The pieces that the commands' JSON shares.
 //!
 //! Scripts rely on the keys: add to them, and never change one. Figures are decimal and per period, but for a
-//! backtest's, which are yearly. One that does not exist is null.
+//! backtest's and those in a measure's own unit, as docs/command-line.md lists. One that does not exist is null.
 
 use serde_json::{Map, Value};
 

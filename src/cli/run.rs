@@ -1,7 +1,5 @@
 //! What every command that evaluates a study has to hand, and what each does last.
 
-use std::path::Path;
-
 use clap::ArgMatches;
 
 use super::matches::text;
@@ -30,9 +28,7 @@ impl<'a> Run<'a> {
         if let Some(name) = text(matches, "save") {
             check_name(name)?;
         }
-        let studies = opened.session.pins.iter().map(|pin| &pin.study).chain([&opened.session.study]);
-        let inputs: Vec<&Path> = studies.flat_map(Study::paths).map(Path::new).collect();
-        check_outputs(matches, &inputs)?;
+        check_outputs(matches, &opened.session.paths())?;
         Ok(Self { pipeline: Pipeline::default(), matches, progress, opened })
     }
 

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::error::{Error, refused};
 use crate::message::{Message, message};
 use crate::setting::Setting;
-use crate::text::trimmed;
+use crate::text::{quoted, trimmed};
 
 /// A new value for one setting, as a user would type it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,12 +26,10 @@ impl SuggestedChange {
     }
 
     fn message(&self) -> Message {
-        let suits_a_shell = |c: char| c.is_alphanumeric() || "%=.:_-/".contains(c);
         match self.value.as_str() {
             "on" => message!("{}", self.setting),
             "off" => message!("{}=off", self.setting),
-            value if value.chars().all(suits_a_shell) => self.setting.set_to(value),
-            value => self.setting.set_to(format!("'{value}'")),
+            value => self.setting.set_to(quoted(value)),
         }
     }
 }

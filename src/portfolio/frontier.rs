@@ -19,6 +19,18 @@ pub struct FrontierPoint {
     pub weights: Vec<f64>,
 }
 
+impl FrontierPoint {
+    /// Where any weights lie in the frontier's terms.
+    pub fn at(weights: Vec<f64>, request: &Request) -> Result<Self> {
+        Ok(Self {
+            mean: request.mean(&weights).unwrap_or(0.0),
+            variance: request.estimates.variance(&weights),
+            risk: (request.mandate.objective.definition().risk.of)(&weights, request)?,
+            weights,
+        })
+    }
+}
+
 /// From the least risk to the highest return; where short sales leave none, to the best single asset's.
 ///
 /// Risk is by the objective's measure. The limits on the number and size of positions and trades do not apply.
@@ -54,12 +66,7 @@ pub fn trace(request: &Request, points: usize) -> Result<Vec<FrontierPoint>> {
             latest = optimum;
         }
         let weights = rounding::round(&latest.weights, &set, request)?;
-        frontier.push(FrontierPoint {
-            mean: request.mean(&weights).unwrap_or(0.0),
-            variance: request.estimates.variance(&weights),
-            risk: (measure.of)(&weights, request)?,
-            weights,
-        });
+        frontier.push(FrontierPoint::at(weights, request)?);
         request.progress.advance(1)?;
     }
     Ok(frontier)

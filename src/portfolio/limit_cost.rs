@@ -8,7 +8,7 @@ use super::optimise::optimise;
 use super::problem::Attempt;
 use super::request::Request;
 use super::solve::Allocation;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// How much better the portfolio would be with one limit lifted. NaN where that is not known, or has no end.
 #[derive(Clone, Debug)]
@@ -45,8 +45,11 @@ impl Request<'_> {
         let with = &allocation.relaxed;
         let mandate = lifting(limit, self.mandate);
         let request = Request { mandate: &mandate, warm_start: Some(&with.weights), ..*self };
-        let Attempt::Found(without) = optimise(&request, &FeasibleSet::of(&request)?)? else {
-            return Ok(unknown);
+        let without = match FeasibleSet::of(&request).and_then(|set| optimise(&request, &set)) {
+            Ok(Attempt::Found(without)) => without,
+            // An objective may be defined only with the limit, as equal risks are beside an asset without any.
+            Ok(_) | Err(Error::Refused(_) | Error::Usage(_)) => return Ok(unknown),
+            Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(error),
         };
         let added = self.estimates.yearly_volatility(&with.weights)
             - self.estimates.yearly_volatility(&without.weights);

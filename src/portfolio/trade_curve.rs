@@ -4,7 +4,7 @@ use super::feasible_set::TOLERANCE;
 use super::mandate::{LimitSetting, Mandate};
 use super::request::{Effort, Request};
 use super::solve::Answer;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::setting::{LimitKind, Setting};
 
 /// What is capped along a curve.
@@ -25,25 +25,30 @@ pub struct TradePoint {
     pub risk: f64,
 }
 
-fn point(weights: &[f64], held: &[f64], request: &Request) -> Result<TradePoint> {
-    let sizes = || weights.iter().zip(held).map(|(new, old)| (new - old).abs());
-    Ok(TradePoint {
-        trades: sizes().filter(|&size| size > TOLERANCE).count(),
-        turnover: sizes().sum(),
-        variance: request.estimates.variance(weights),
-        risk: (request.mandate.objective.definition().risk.of)(weights, request)?,
-    })
+impl TradePoint {
+    /// Where any weights lie in the curve's terms.
+    pub fn at(weights: &[f64], held: &[f64], request: &Request) -> Result<Self> {
+        let sizes = || weights.iter().zip(held).map(|(new, old)| (new - old).abs());
+        Ok(Self {
+            trades: sizes().filter(|&size| size > TOLERANCE).count(),
+            turnover: sizes().sum(),
+            variance: request.estimates.variance(weights),
+            risk: (request.mandate.objective.definition().risk.of)(weights, request)?,
+        })
+    }
 }
 
 /// The holdings, then up to `points` portfolios on the way to the one with no cap on trading.
 ///
 /// A cap under which the other limits cannot hold has no point.
 pub fn trace(request: &Request, cap: TradingCap, points: usize) -> Result<Vec<TradePoint>> {
-    let held = request.require_held(Setting::MaxTrades)?;
+    let Some(held) = request.held else {
+        refuse!("a curve of trading starts from the current holdings; add {}", Setting::Holdings);
+    };
     let mut free = request.mandate.clone().without(LimitKind::Turnover);
     free.trades.most = None;
     let solve = |mandate: &Mandate| Request { mandate, effort: Effort::Quick, ..*request }.solve();
-    let last = point(&solve(&free)?.found()?.weights, held, request)?;
+    let last = TradePoint::at(&solve(&free)?.found()?.weights, held, request)?;
     let mut mandates = Vec::new();
     for step in 1..points {
         let share = step as f64 / points as f64;
@@ -62,10 +67,10 @@ pub fn trace(request: &Request, cap: TradingCap, points: usize) -> Result<Vec<Tr
     }
     mandates.dedup();
     request.progress.stage("trading", mandates.len());
-    let mut curve = vec![point(held, held, request)?];
+    let mut curve = vec![TradePoint::at(held, held, request)?];
     for mandate in &mandates {
         if let Answer::Found(allocation) = solve(mandate)? {
-            curve.push(point(&allocation.weights, held, request)?);
+            curve.push(TradePoint::at(&allocation.weights, held, request)?);
         }
         request.progress.advance(1)?;
     }

@@ -14,9 +14,6 @@ const CHARTS_SHOWN: usize = 3;
 /// The backtest's tables and its main charts.
 pub fn section(result: &BacktestResult) -> Result<Section> {
     const TITLE: &str = "Backtest";
-    if result.record.periods.is_empty() {
-        return Ok(Section::new(TITLE, vec![Block::text("Performance", "No period was tested.")]));
-    }
     let verdict = view::verdict(result).map(|verdict| verdict + " ").unwrap_or_default();
     let caption = format!("{verdict}Out of sample, yearly and after costs: {}.", view::headline(result));
     let mut blocks = vec![Block::table("Performance", &view::performance(result)).captioned(caption).wide()];

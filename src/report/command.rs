@@ -3,15 +3,7 @@
 use crate::setting::Setting;
 use crate::study::Study;
 use crate::study::settings::Form;
-
-/// The word as a shell must be given it.
-pub fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || "%+,-./:=@_".contains(c));
-    if is_plain && !word.is_empty() && !word.starts_with('=') {
-        return word.into();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
-}
+use crate::text::quoted;
 
 /// A path that cannot be taken for a flag.
 pub fn path_word(path: &str) -> String {

@@ -6,8 +6,8 @@ use super::scenarios::Scenario;
 use crate::error::Result;
 use crate::numeric::Progress;
 use crate::portfolio::Request;
-use crate::portfolio::risk::Breakdown;
-use crate::portfolio::trade_curve::TradingCap;
+use crate::portfolio::frontier::FrontierPoint;
+use crate::portfolio::trade_curve::{TradePoint, TradingCap};
 use crate::study::solution::Solution;
 use crate::study::views::figures::{HELD, PROPOSED};
 use crate::study::views::portfolio as view;
@@ -20,9 +20,8 @@ const TRADE_CURVE: &str = "What more trading buys";
 
 /// Where weights lie among the frontier's points.
 fn place_on_frontier(weights: &[f64], request: &Request) -> Result<Point> {
-    let risk = (request.mandate.objective.definition().risk.of)(weights, request)?;
-    let mean = Breakdown::of(weights, request)?.mean.unwrap_or(0.0);
-    Ok(Point { x: risk, y: mean * request.estimates.periods_per_year })
+    let point = FrontierPoint::at(weights.to_vec(), request)?;
+    Ok(Point { x: point.risk, y: point.mean * request.estimates.periods_per_year })
 }
 
 fn draw_frontier(solution: &Solution, scenarios: &[Scenario], progress: &Progress) -> Result<Block> {
@@ -36,7 +35,7 @@ fn draw_frontier(solution: &Solution, scenarios: &[Scenario], progress: &Progres
     }
     let mut unmarked = Vec::new();
     for (place, scenario) in scenarios.iter().enumerate() {
-        match scenario.weights_over(&what_if.forecast.assets) {
+        match scenario.solution.weights_over(&what_if.forecast.assets) {
             Some(weights) => {
                 let at = place_on_frontier(&weights, &request)?;
                 marks.push(Mark { name: scenario.name.clone(), at, colour: colour(1 + place) });
@@ -71,8 +70,8 @@ fn draw_trade_curve(solution: &Solution, held: &[f64], progress: &Progress) -> R
     let points = what_if.trade_curve(TradingCap::Turnover, TRADE_CURVE_POINTS, progress)?;
     let request = what_if.request(progress)?;
     let place_on_curve = |weights: &[f64]| -> Result<Point> {
-        let turnover = weights.iter().zip(held).map(|(new, old)| (new - old).abs()).sum();
-        Ok(Point { x: turnover, y: place_on_frontier(weights, &request)?.x })
+        let point = TradePoint::at(weights, held, &request)?;
+        Ok(Point { x: point.turnover, y: point.risk })
     };
     let marks = vec![
         Mark {

@@ -13,7 +13,7 @@ use super::scenarios::{self, Scenario};
 use super::{backtest, command, curves, limits, risk};
 use crate::error::{Error, Result};
 use crate::files::{atomic, export};
-use crate::note::{Note, Severity, gravest_first, warning};
+use crate::note::{Note, Severity, gravest_first};
 use crate::numeric::Progress;
 use crate::portfolio::Status;
 use crate::study::backtest::BacktestResult;
@@ -125,10 +125,8 @@ pub struct Report {
 impl Report {
     /// Refuses a destination that is no name for a web page, or at which something would be lost.
     pub fn check_destination(path: &Path, session: &Session) -> Result<()> {
-        let studies = session.pins.iter().map(|pin| &pin.study).chain([&session.study]);
-        let inputs: Vec<&Path> = studies.flat_map(Study::paths).map(Path::new).collect();
         export::check_page_name(path)?;
-        export::check_destination(path, &inputs)
+        export::check_destination(path, &session.paths())
     }
 
     /// Works out the page that is to go to `path`. It shows `notes` among its own.
@@ -142,7 +140,7 @@ impl Report {
     ) -> Result<Self> {
         let study = &session.study;
         let solution = scenarios::calibrated(pipeline, study, progress)?;
-        notes.extend(scenarios::notes_on(&solution));
+        notes.extend(solution.notes_with_data());
         let scenarios = scenarios::solve(pipeline, &session.pins, &mut notes, progress)?;
 
         let mut trades = holdings::trades(&solution);
@@ -188,10 +186,7 @@ impl Report {
 
 /// The backtest's notes that are not `known` already, each saying that it is the backtest's.
 fn backtest_notes(result: &BacktestResult, known: &[Note]) -> Vec<Note> {
-    let mut notes = [result.dataset.history_notes(), result.record.notes.clone()].concat();
-    if result.record.cancelled {
-        notes.push(warning!("it was stopped early, and covers only a part of the history"));
-    }
+    let notes = result.notes();
     notes.into_iter().filter(|note| !known.contains(note)).map(|note| note.at("backtest")).collect()
 }
 

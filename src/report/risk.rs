@@ -12,16 +12,14 @@ use crate::study::solution::Solution;
 use crate::study::views::forecast::{self, Anatomy};
 use crate::study::views::{portfolio as view, story};
 
-const STRESSES: [Setting; 3] = [Setting::StressVol, Setting::StressCorr, Setting::Replay];
-
 fn stress(study: &Study, solution: &Solution) -> Block {
     const HEADING: &str = "Stress";
     if !solution.is_stressed() {
-        let [volatility, correlation, replay] = STRESSES;
+        let [volatility, correlation, replay] = Setting::STRESSES;
         let advice = message!("None is set. {}, {} and {} add one.", volatility, correlation, replay);
         return Block::text(HEADING, advice.text(Face::CommandLine));
     }
-    let given = study.given().filter(|(setting, _)| STRESSES.contains(setting));
+    let given = study.given().filter(|(setting, _)| Setting::STRESSES.contains(setting));
     let settings: Vec<String> = given.map(|(setting, value)| format!("{} {value}", setting.name())).collect();
     let reason = solution.why_reoptimising_loses().map(|reason| format!("; {reason}")).unwrap_or_default();
     Block::table(HEADING, &view::stress(solution))

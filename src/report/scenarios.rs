@@ -23,33 +23,11 @@ pub struct Scenario {
     pub solution: Arc<Solution>,
 }
 
-/// The assets that a solution holds, with their weights.
-fn positions(solution: &Solution) -> impl Iterator<Item = (&String, f64)> {
-    let weights = solution.allocation.weights.iter().copied();
-    solution.what_if.forecast.assets.iter().zip(weights).filter(|(_, weight)| *weight != 0.0)
-}
-
-impl Scenario {
-    /// Its weights in the order of these assets; `None` if it holds any other.
-    pub fn weights_over(&self, assets: &[String]) -> Option<Vec<f64>> {
-        let mut weights = vec![0.0; assets.len()];
-        for (name, weight) in positions(&self.solution) {
-            weights[assets.iter().position(|asset| asset == name)?] = weight;
-        }
-        Some(weights)
-    }
-}
-
 /// The study's portfolio, with its risk corrected by past dates.
 pub fn calibrated(pipeline: &Pipeline, study: &Study, progress: &Progress) -> Result<Arc<Solution>> {
     let solution = pipeline.solution(study, progress)?.feasible()?;
     solution.calibrate(progress)?;
     Ok(solution)
-}
-
-/// All that there is to know of a portfolio and of its data.
-pub fn notes_on(solution: &Solution) -> Vec<Note> {
-    [solution.what_if.forecast.data_notes(), solution.notes()].concat()
 }
 
 /// Solves the pins. Adds to `notes` the warnings that are theirs alone, and one for each that has no portfolio.
@@ -69,7 +47,7 @@ pub fn solve(
                 continue;
             }
         };
-        for note in notes_on(&solution) {
+        for note in solution.notes_with_data() {
             if note.severity == Severity::Warning && !notes.contains(&note) {
                 notes.push(note.at(&pin.name));
             }
@@ -97,7 +75,7 @@ fn differences(scenario: &Study, study: &Study) -> String {
 fn weights(compared: &[(&str, &Solution)]) -> Table {
     let mut by_asset: BTreeMap<&String, Vec<f64>> = BTreeMap::new();
     for (place, (_, solution)) in compared.iter().enumerate() {
-        for (asset, weight) in positions(solution) {
+        for (asset, weight) in solution.positions() {
             by_asset.entry(asset).or_insert_with(|| vec![0.0; compared.len()])[place] = weight;
         }
     }

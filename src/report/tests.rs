@@ -180,7 +180,7 @@ fn a_command_spells_out_what_a_shell_or_a_parser_would_misread() {
 #[test]
 fn a_shell_reads_a_quoted_word_back() {
     for word in ["", "a b", "it's", "$HOME", "`true`", "A>B=2%", "*", "~", "a\\b\"", "é\n;"] {
-        let script = format!("printf %s {}", super::command::quoted(word));
+        let script = format!("printf %s {}", crate::text::quoted(word));
         let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
         assert_eq!(String::from_utf8(output.stdout).unwrap(), word);
     }

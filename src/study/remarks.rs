@@ -48,23 +48,30 @@ fn on_track(track: &Track, record: &Record, notes: &mut Vec<Note>) {
     }
 }
 
-/// A warning of limits on assets or groups that had no data on some of the periods.
-pub fn on_absent_subjects(mandate: &Mandate, market: &Market) -> Option<Note> {
-    let members = |name: &str| match find_asset(&market.assets, name) {
+/// The assets that a limit is about, if it names an asset or a group.
+pub fn members(name: &str, market: &Market) -> Option<Vec<usize>> {
+    match find_asset(&market.assets, name) {
         Ok(asset) => Some(vec![asset]),
         Err(_) => market.styles.group(name).ok().map(|group| group.members),
-    };
+    }
+}
+
+/// A warning of limits on assets or groups that could not be held on some of the periods tested.
+pub fn on_absent_subjects(mandate: &Mandate, market: &Market, record: &Record) -> Option<Note> {
     let is_ever_absent = |members: Vec<usize>| {
-        (0..market.periods.len()).any(|row| members.iter().all(|&asset| !market.observed(row, asset)))
+        record
+            .universes
+            .iter()
+            .any(|universe| members.iter().all(|asset| universe.binary_search(asset).is_err()))
     };
     let mut absent: Vec<&str> = mandate.limits.iter().map(|limit| limit.subject.as_str()).collect();
-    absent.retain(|name| members(name).is_some_and(is_ever_absent));
+    absent.retain(|name| members(name, market).is_some_and(is_ever_absent));
     absent.dedup();
     if absent.is_empty() {
         return None;
     }
     Some(warning!(
-        "the limits on {} were not kept before it had joined or after it had left, as nothing of it could be held",
+        "the limits on {} were not kept while it had too little data or stood still, as nothing of it could be held",
         listed(absent)
     ))
 }

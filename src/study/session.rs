@@ -1,5 +1,7 @@
 //! A study with its pinned scenarios, as it is stored and resumed.
 
+use std::path::Path;
+
 use std::fmt;
 
 use super::choices::{Study, setting_named};
@@ -118,12 +120,6 @@ pub fn fingerprints(study: &Study) -> Vec<Fingerprint> {
     study.paths().filter_map(|path| Fingerprint::of(path).ok()).collect()
 }
 
-/// Each asset that a solution holds, with its weight.
-fn positions(solution: &Solution) -> Vec<(String, f64)> {
-    let assets = solution.what_if.forecast.assets.iter().cloned();
-    assets.zip(solution.allocation.weights.clone()).filter(|(_, weight)| *weight != 0.0).collect()
-}
-
 impl Session {
     /// Checks every stored setting, so that none is lost in silence.
     pub fn from_stored(stored: &Stored) -> Result<Self> {
@@ -145,13 +141,20 @@ impl Session {
     pub fn to_stored(&self, files: Vec<Fingerprint>, solution: Option<&Solution>) -> Stored {
         let pins =
             self.pins.iter().map(|pin| StoredPin { name: pin.name.clone(), settings: pin.study.to_stored() });
+        let positions = solution.into_iter().flat_map(Solution::positions);
         Stored {
             format: FORMAT,
             settings: self.study.to_stored(),
             pins: pins.collect(),
-            weights: solution.map(positions).unwrap_or_default(),
+            weights: positions.map(|(asset, weight)| (asset.clone(), weight)).collect(),
             files,
         }
+    }
+
+    /// Every file or folder that the study or a scenario reads.
+    pub fn paths(&self) -> Vec<&Path> {
+        let studies = self.pins.iter().map(|pin| &pin.study).chain([&self.study]);
+        studies.flat_map(Study::paths).map(Path::new).collect()
     }
 
     /// A name for its file, after its data.

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::needs::Task;
+use super::plan::Means;
 use super::stated_risk::{Basis, Books, Statement};
 use super::what_if::{StressRow, WhatIf};
 use crate::error::Result;
@@ -16,6 +17,7 @@ use crate::portfolio::limits::Limit;
 use crate::portfolio::orders::TradeList;
 use crate::portfolio::risk::Breakdown;
 use crate::portfolio::{Allocation, Answer, Conflict, Effort, Request};
+use crate::setting::Setting;
 
 /// Above this many assets, lifting long-only takes far longer than the portfolio did.
 const QUICK_TO_SELL_SHORT: usize = 100;
@@ -89,6 +91,21 @@ impl Solution {
         Ok(Solved::Feasible(Arc::new(solution)))
     }
 
+    /// The assets that it holds, with their weights.
+    pub fn positions(&self) -> impl Iterator<Item = (&String, f64)> {
+        let weights = self.allocation.weights.iter().copied();
+        self.what_if.forecast.assets.iter().zip(weights).filter(|(_, weight)| *weight != 0.0)
+    }
+
+    /// Its weights in the order of these assets; `None` if it holds any other.
+    pub fn weights_over(&self, assets: &[String]) -> Option<Vec<f64>> {
+        let mut weights = vec![0.0; assets.len()];
+        for (name, weight) in self.positions() {
+            weights[assets.iter().position(|asset| asset == name)?] = weight;
+        }
+        Some(weights)
+    }
+
     /// Whether the weights were chosen, and their risk is stated, under a stress.
     pub fn is_stressed(&self) -> bool {
         !self.stress.is_empty()
@@ -144,6 +161,19 @@ impl Solution {
                 reason.clone()
             ));
         }
+        let plan = &self.what_if.plan;
+        let is_corrected = matches!(self.statement().basis, Basis::Corrected { .. });
+        if is_corrected && plan.mandate.needs_means() && matches!(plan.means, Means::File(_)) {
+            notes.push(assumption!(
+                "a file of means has no history, so the risk is corrected by portfolios chosen with {}",
+                Setting::Mean.set_to("shrunk")
+            ));
+        }
         gravest_first(notes)
+    }
+
+    /// Its notes after those on its data.
+    pub fn notes_with_data(&self) -> Vec<Note> {
+        [self.what_if.forecast.data_notes(), self.notes()].concat()
     }
 }

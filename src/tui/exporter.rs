@@ -1,6 +1,6 @@
 //! Asks where to write the report or one of the panes' exports, and writes it off the drawing thread.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 
 use super::boxes::export::Source;
@@ -53,9 +53,7 @@ fn write_or_ask(workspace: &Workspace, export: ExportId, typed: &str) -> Result<
         refuse!("the file needs a name");
     }
     let path = PathBuf::from(paths::expanded(typed));
-    let pinned = workspace.session().pins.iter().flat_map(|pin| pin.study.paths());
-    let inputs: Vec<&Path> = workspace.study().paths().chain(pinned).map(Path::new).collect();
-    export::check_destination(&path, &inputs)?;
+    export::check_destination(&path, &workspace.session().paths())?;
     if let ExportId::Report = export {
         export::check_page_name(&path)?;
     }

@@ -135,3 +135,65 @@ fn orders_that_miss_a_target_say_so() {
     }
     assert!(missed > 0);
 }
+
+/// Three currencies in returns.csv, beside a fourth column that has this heading and these cells by row.
+fn with_column(heading: &str, cell: fn(usize) -> String) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.run("inspect demo:fx --assets USD,JPY,GBP --to 2017-06 -o three.csv");
+    let widened = |(row, line): (usize, &str)| match row {
+        0 => format!("{line},{heading}\n"),
+        _ => format!("{line},{}\n", cell(row)),
+    };
+    sandbox.write(
+        "returns.csv",
+        &sandbox.read("three.csv").lines().enumerate().map(widened).collect::<String>(),
+    );
+    sandbox
+}
+
+fn wavering(row: usize) -> String {
+    (0.01 * (row as f64).sin()).to_string()
+}
+
+#[test]
+fn a_backtest_refuses_a_limit_on_an_asset_that_never_moves() {
+    let sandbox = with_column("CASH", |_| "0".into());
+    let failure = sandbox.failure("backtest returns.csv --model ewma --window 100 --lock CASH=40%");
+    assert_contains(&failure.message, "CASH is in the data, but is left out (never moves)");
+}
+
+#[test]
+fn a_backtest_says_that_a_floor_lapsed_while_its_asset_stood_still() {
+    let sandbox = with_column("PEG", |row| if row < 150 { "0".into() } else { wavering(row) });
+    let notes = sandbox.notes("backtest returns.csv --model ewma --window 100 --floor PEG=10%");
+    assert_contains(&notes, "the limits on PEG were not kept");
+}
+
+#[test]
+fn a_benchmark_that_lists_late_does_not_stop_the_trading() {
+    let sandbox = with_column("INDEX", |row| if row < 150 { String::new() } else { wavering(row) });
+    let notes = sandbox.notes("backtest returns.csv --model ewma --window 100 --benchmark INDEX");
+    assert!(!notes.contains("failed"), "{notes}");
+}
+
+#[test]
+fn a_limit_that_the_objective_cannot_do_without_has_no_price() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cov.csv", "asset,A,B,CASH\nA,0.0004,0,0\nB,0,0.0001,0\nCASH,0,0,0\n");
+    let portfolio = sandbox.json("portfolio --cov cov.csv --objective risk-parity --lock CASH=40% --explain");
+    assert!((number(&portfolio["weights"]["B"]) - 0.4).abs() < 1e-6, "{portfolio}");
+}
+
+#[test]
+fn a_backtest_s_headline_tells_of_costs_by_asset() {
+    let text = Sandbox::new().text("backtest demo:fx --to 2016-12 --model ewma --asset-cost USD=0.1%");
+    assert_contains(&text, "costs by asset");
+}
+
+#[test]
+fn the_risk_under_a_file_of_means_says_what_corrected_it() {
+    let sandbox = with_column("NEW", wavering);
+    sandbox.write("means.csv", "asset,mean\nUSD,0.0002\nJPY,0.0001\nGBP,0.0003\nNEW,0.0002\n");
+    let notes = sandbox.notes("portfolio returns.csv --model ewma --objective max-sharpe --mean means.csv");
+    assert_contains(&notes, "corrected by portfolios chosen with --mean shrunk");
+}

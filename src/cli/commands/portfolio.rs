@@ -55,7 +55,7 @@ pub fn portfolio(run: &Run) -> Result<Page> {
     let explain = run.matches.get_flag("explain");
     let costs = solution.limit_costs(if explain { Effort::Thorough } else { Effort::Quick }, run.progress)?;
     solution.calibrate(run.progress)?;
-    let mut notes = [solution.what_if.forecast.data_notes(), solution.notes()].concat();
+    let mut notes = solution.notes_with_data();
     let pinned = if explain { solve_pins(run, &mut notes)? } else { Vec::new() };
     if let Some(file) = path(run.matches, "trades") {
         export::write(file, view::trades(&solution))?;

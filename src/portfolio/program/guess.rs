@@ -5,7 +5,7 @@
 use super::statement::{Distance, Program};
 use crate::numeric::stats;
 
-/// A starting weight that is this near to a breakpoint is on it. Weights are rounded to a millionth.
+/// A starting weight that is this near to a breakpoint is on it. A solver stops a little short of one.
 const NEAR: f64 = 2e-6;
 /// A loose weight may pass a breakpoint by this much, which is the solver's rounding.
 const OVERSHOOT: f64 = 1e-10;

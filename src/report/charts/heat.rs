@@ -21,9 +21,9 @@ const CHARACTER_WIDTH: f64 = 0.52;
 const WIDEST_MARGIN: f64 = 290.0;
 const GAP: i32 = 10;
 
-/// Blue for 1, white for 0 and red for -1.
+/// Blue for -1, white for 0 and dark orange for 1, as on the screen.
 fn shade(correlation: f64) -> RGBColor {
-    let full: [f64; 3] = if correlation < 0.0 { [178.0, 40.0, 45.0] } else { [14.0, 66.0, 128.0] };
+    let full: [f64; 3] = if correlation < 0.0 { [20.0, 80.0, 160.0] } else { [160.0, 40.0, 10.0] };
     let strength = if correlation.is_nan() { 0.0 } else { correlation.abs().min(1.0) };
     let [red, green, blue] = full.map(|channel| (250.0 + strength * (channel - 250.0)) as u8);
     RGBColor(red, green, blue)

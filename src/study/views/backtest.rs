@@ -19,11 +19,16 @@ use crate::text::{counted, percent};
 pub fn headline(result: &BacktestResult) -> String {
     let periods = &result.record.periods;
     let schedule = result.schedule;
-    let span = counted(periods.len(), period_name(result.dataset.market.periods_per_year));
+    let span = counted(periods.len(), period_name(result.dataset.history().periods_per_year));
     let growth = if schedule.expanding { "expanding " } else { "" };
     let horizon =
         if schedule.horizon > 1 { format!("horizon {}, ", schedule.horizon) } else { String::new() };
-    let cost = if result.cost > 0.0 { format!("cost {}", percent(result.cost)) } else { "no cost".into() };
+    let cost = match (result.cost > 0.0, result.has_asset_costs) {
+        (true, true) => format!("cost {} or the asset's own", percent(result.cost)),
+        (true, false) => format!("cost {}", percent(result.cost)),
+        (false, true) => "costs by asset".into(),
+        (false, false) => "no cost".into(),
+    };
     format!(
         "{span}, {} to {}; {growth}window {}, refit {}, {horizon}rebalance {}, {cost}",
         periods[0],

@@ -19,8 +19,9 @@ pub struct GrossCurve {
 
 /// A curve for each model, if they were asked for.
 pub fn risks_by_gross_exposure(result: &BacktestResult) -> Vec<GrossCurve> {
-    let risk =
-        |account: &Account| Performance::of(account, 0, result.dataset.market.periods_per_year).realized_risk;
+    let risk = |account: &Account| {
+        Performance::of(account, 0, result.dataset.history().periods_per_year).realized_risk
+    };
     let tracks = result.record.tracks.iter().filter(|track| track.accounts.len() > 1);
     tracks
         .map(|track| GrossCurve {
@@ -63,7 +64,7 @@ fn risk(result: &BacktestResult, name: &str, account: &Account) -> Exhibit {
     let smoothed = |variances: &[f64]| {
         let means = (0..variances.len())
             .map(|t| stats::mean(variances[t.saturating_sub(SMOOTHING - 1)..=t].iter().copied()));
-        means.map(|variance| yearly_percent(variance, result.dataset.market.periods_per_year)).collect()
+        means.map(|variance| yearly_percent(variance, result.dataset.history().periods_per_year)).collect()
     };
     let lines = vec![
         ("realized".into(), smoothed(&account.realized_variances())),

@@ -146,6 +146,7 @@ pub fn nudge(workspace: &mut Workspace, field: &Field, steps: i32) -> Result<()>
 fn without_row(study: &Study, setting: Setting, value: Option<&str>) -> Study {
     match (setting.definition().form, value) {
         (Form::Named { .. }, Some(value)) => study.clone().without_value(setting, subject(value)),
+        (Form::Paths, Some(path)) => study.clone().without_value(setting, path),
         _ => study.clone().without(setting),
     }
 }

@@ -129,6 +129,23 @@ pub fn calibrate(task: &Task, solution: &Solution) -> Result<()> {
     Ok(())
 }
 
+/// Where the scenarios lie by the `solution`'s forecast, but for those that hold other assets.
+fn pins_on_frontier(
+    pins: &[PinResult],
+    solution: &Solution,
+    progress: &Progress,
+) -> Result<Vec<(String, FrontierPoint)>> {
+    let request = solution.what_if.request(progress)?;
+    let mut placed = Vec::new();
+    for result in pins {
+        let weights = result.solution().and_then(|own| own.weights_over(&solution.what_if.forecast.assets));
+        if let Some(weights) = weights {
+            placed.push((result.pin.name.clone(), FrontierPoint::at(weights, &request)?));
+        }
+    }
+    Ok(placed)
+}
+
 /// What surrounds the weights: the pinned scenarios, the limits' costs and the frontier.
 pub fn extras(task: Task, solution: &Solution, pins: Vec<Pin>) -> Result<()> {
     let Task { pipeline, progress, emit, .. } = task;
@@ -137,12 +154,13 @@ pub fn extras(task: Task, solution: &Solution, pins: Vec<Pin>) -> Result<()> {
     let pinned: Vec<Arc<Solution>> =
         pins.iter().filter_map(|pin| pin.solved.clone().ok()?.feasible().ok()).collect();
     progress.check()?;
+    let placed = pins_on_frontier(&pins, solution, progress)?;
     emit(JobResult::Pins(pins));
 
     emit(JobResult::Costs(solution.limit_costs(Effort::Quick, progress)?));
     let points = solution.what_if.frontier(FRONTIER_POINTS, progress);
     progress.check()?;
-    emit(JobResult::Frontier(RiskCurve { terms: risk_terms(&solution.what_if), points }));
+    emit(JobResult::Frontier(RiskCurve { terms: risk_terms(&solution.what_if), points, pins: placed }));
     for pinned in &pinned {
         calibrate(&task, pinned)?;
     }
@@ -159,7 +177,10 @@ pub fn late_extras(Task { progress, emit, .. }: Task, solution: &Solution) -> Re
     for cap in [TradingCap::Turnover, TradingCap::Trades] {
         let points = solution.what_if.trade_curve(cap, TRADING_POINTS, progress);
         progress.check()?;
-        emit(JobResult::Trading(cap, RiskCurve { terms: risk_terms(&solution.what_if), points }));
+        emit(JobResult::Trading(
+            cap,
+            RiskCurve { terms: risk_terms(&solution.what_if), points, pins: Vec::new() },
+        ));
     }
     Ok(())
 }

@@ -76,7 +76,8 @@ pub struct PinResult {
 }
 
 impl PinResult {
-    fn solution(&self) -> Option<&Solution> {
+    /// Its portfolio, if it has one.
+    pub fn solution(&self) -> Option<&Solution> {
         match &self.solved {
             Ok(Solved::Feasible(solution)) => Some(solution),
             Ok(Solved::Infeasible(_)) | Err(_) => None,
@@ -97,6 +98,8 @@ pub struct RiskCurve<Point> {
     pub terms: Terms,
     /// Or why there are none.
     pub points: Result<Vec<Point>>,
+    /// The pinned scenarios by name, measured as the points are.
+    pub pins: Vec<(String, Point)>,
 }
 
 /// A backtest, and the scenarios that were pinned when it ran.

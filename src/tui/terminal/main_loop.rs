@@ -112,7 +112,7 @@ pub fn run(opening: Opening) -> Result<()> {
     if !stdout().is_terminal() || !stdin().is_terminal() {
         return Err(usage!(
             "the workstation needs a terminal. In a script use a command: inspect, realize, select, fit, forecast, \
-             portfolio, frontier, backtest, simulate, study, sessions or models"
+             portfolio, frontier, backtest, report, simulate, study, sessions or models"
         ));
     }
     let (sender, events) = channel();

@@ -1,7 +1,10 @@
 //! Each form of setting, as it is found, typed and nudged.
 
-use super::rig::{Rig, assert_lacks, assert_row, assert_shows};
+use super::rig::{Rig, assert_lacks, assert_row, assert_shows, closes};
 use crate::setting::{LimitKind, Setting};
+use crate::study::Study;
+use crate::tui::state::editing;
+use crate::tui::state::field::Field;
 
 /// Without the correction of the risk, which these tests would only wait for.
 fn investor() -> Rig {
@@ -62,4 +65,15 @@ fn spans_are_words_or_numbers_and_a_number_is_nudged_by_one() {
     assert_shows(&rig.press("→"), "next 11 days");
     rig.answer(":", "rebalance month");
     assert_row(&rig.press("6"), "rebalance month");
+}
+
+#[test]
+fn clearing_the_row_of_one_file_keeps_the_others() {
+    let mut rig = Rig::currencies();
+    let first = rig.file("first.csv", &closes());
+    let second = rig.file("second.csv", &closes());
+    let study = Study::new().set(Setting::Prices, &first).unwrap().set(Setting::Prices, &second).unwrap();
+    rig.workspace().change_study(study);
+    editing::reset(rig.workspace(), &Field::of(Setting::Prices, Some(&first))).unwrap();
+    assert_eq!(rig.study().values(Setting::Prices), [second]);
 }

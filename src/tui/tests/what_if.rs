@@ -90,6 +90,25 @@ fn a_weight_can_be_locked_overwritten_and_kept_out() {
 }
 
 #[test]
+fn a_locked_weight_is_kept_out_at_one_stroke_and_let_in_at_the_next() {
+    let mut rig = Rig::currencies();
+    rig.press("w L x");
+    assert!(rig.setting(LimitKind::Lock).unwrap().ends_with("=0%"));
+    rig.press("x");
+    assert_eq!(rig.setting(LimitKind::Lock), None);
+}
+
+#[test]
+fn a_pin_lies_on_the_frontier_s_chart_by_the_study_s_forecast() {
+    let mut rig = Rig::currencies();
+    rig.answer("p", "calm");
+    rig.answer(":", "stress-vol 3");
+    let curve = rig.workspace().results().frontier.last().unwrap();
+    let least_risk = curve.points.as_ref().unwrap()[0].risk;
+    assert_abs_diff_eq!(curve.pins[0].1.risk, least_risk, epsilon = 1e-5);
+}
+
+#[test]
 fn what_ifs_are_added_compared_and_saved() {
     let mut rig = Rig::styles();
     rig.answer("p", "base");

@@ -10,7 +10,7 @@ use crate::study::solution::Solution;
 use crate::study::views::figures::{HELD, PROPOSED};
 use crate::study::views::portfolio::{risk_in, trade};
 use crate::tui::boxes::contents::{Contents, Panel};
-use crate::tui::state::results::{Results, RiskCurve, StageResult};
+use crate::tui::state::results::{RiskCurve, StageResult};
 use crate::tui::state::workspace::Workspace;
 use crate::tui::widgets::plot::{Curve, Mark, Plot, Point};
 
@@ -42,11 +42,7 @@ fn risk_and_return(terms: Terms, book: &Breakdown, solution: &Solution) -> Point
     (100.0 * risk_in(terms, book, solution), 100.0 * yearly_return)
 }
 
-fn frontier_plot(
-    curve: &RiskCurve<FrontierPoint>,
-    solution: &Solution,
-    results: &Results,
-) -> Contents<'static> {
+fn frontier_plot(curve: &RiskCurve<FrontierPoint>, solution: &Solution) -> Contents<'static> {
     let points = match &curve.points {
         Ok(points) => points,
         Err(error) => return no_chart(error),
@@ -57,21 +53,19 @@ fn frontier_plot(
         let point = risk_and_return(curve.terms, held, solution);
         marks.push(Mark { glyph: HELD_GLYPH, name: HELD.into(), point });
     }
-    for (name, pinned) in results.pinned() {
-        let point = risk_and_return(curve.terms, &pinned.books.proposed, pinned);
-        marks.push(Mark { glyph: PIN_GLYPH, name: name.into(), point });
-    }
     let periods_per_year = solution.what_if.forecast.periods_per_year;
-    let line = points.iter().map(|point| (100.0 * point.risk, 100.0 * point.mean * periods_per_year));
-    plot(line.collect(), marks, "%")
+    let place = |point: &FrontierPoint| (100.0 * point.risk, 100.0 * point.mean * periods_per_year);
+    for (name, pinned) in &curve.pins {
+        marks.push(Mark { glyph: PIN_GLYPH, name: name.clone(), point: place(pinned) });
+    }
+    plot(points.iter().map(place).collect(), marks, "%")
 }
 
 /// The frontier in the objective's measure of risk, with the holdings, the proposal and the pinned scenarios.
 pub fn frontier<'a>(solution: &'a Solution, workspace: &'a Workspace) -> Panel<'a> {
     let results = workspace.results();
-    let panel = Panel::showing("Frontier", workspace, &results.frontier, |curve| {
-        frontier_plot(curve, solution, results)
-    });
+    let panel =
+        Panel::showing("Frontier", workspace, &results.frontier, |curve| frontier_plot(curve, solution));
     panel.captioned(format!("Return against {}", risk_name(&results.frontier)))
 }
 

@@ -34,7 +34,6 @@ const MAX_WEIGHT: Setting = Setting::Limit(LimitKind::MaxWeight);
 const LOCK: Setting = Setting::Limit(LimitKind::Lock);
 const ALWAYS_SHOWN: [Setting; 5] =
     [Setting::Objective, Setting::Model, Setting::Short, Setting::Horizon, MAX_WEIGHT];
-const STRESSES: [Setting; 3] = [Setting::StressVol, Setting::StressCorr, Setting::Replay];
 const WEIGHT_HINTS: &[Hint] =
     &[Hint::new(&["←", "→"], "set"), Hint::new(&["L"], "lock"), Hint::new(&["x"], "out")];
 
@@ -307,14 +306,20 @@ impl Pane for PortfolioPane {
     fn clear(&mut self, area: Area, workspace: &mut Workspace) -> Result<()> {
         if area == Area::Weights {
             let asset = self.take_asset(workspace)?;
-            editing::toggle(workspace, LOCK, &asset, &format!("{asset}=0%"))?;
+            let kept_out = format!("{asset}=0%");
+            let study = workspace.study().clone();
+            if study.values(LOCK).contains(&kept_out) {
+                workspace.change_study(study.without_value(LOCK, &asset));
+            } else {
+                workspace.change_study(study.without_value(LOCK, &asset).set_verbatim(LOCK, &kept_out)?);
+            }
         }
         Ok(())
     }
 
     /// Adding a stress shows its table.
     fn on_change(&mut self, workspace: &mut Workspace) {
-        let mut stresses = STRESSES.to_vec();
+        let mut stresses = Setting::STRESSES.to_vec();
         stresses.retain(|&stress| workspace.study().value(stress).is_some());
         if stresses.iter().any(|stress| !self.stresses.contains(stress)) {
             self.navigation.show_view(STRESS);
