@@ -134,25 +134,6 @@ impl LogSum {
     }
 }
 
-/// The dot product, in each lane, of two vectors of one length.
-#[inline(always)]
-pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
-    one_at_a_time();
-    let (left_pairs, left_rest) = left.as_chunks::<2>();
-    let (right_pairs, right_rest) = right.as_chunks::<2>();
-    // With two running sums, an addition need not wait for the one before it.
-    let mut even = Lanes::ZERO;
-    let mut odd = Lanes::ZERO;
-    for (a, b) in left_pairs.iter().zip(right_pairs) {
-        even = a[0].times_plus(b[0], even);
-        odd = a[1].times_plus(b[1], odd);
-    }
-    if let ([a], [b]) = (left_rest, right_rest) {
-        even = a.times_plus(*b, even);
-    }
-    even + odd
-}
-
 #[cfg(test)]
 mod tests {
     use approx::assert_abs_diff_eq;

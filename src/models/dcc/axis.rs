@@ -2,9 +2,11 @@
 //!
 //! Symmetric matrices are held as their lower triangles, row after row.
 
+use pulp::Simd;
+
 use super::mode::Recursion;
-use crate::numeric::lane_products::times_transpose;
-use crate::numeric::lanes::{Lanes, dot, one_at_a_time};
+use crate::numeric::lane_products::{dot, times_transpose};
+use crate::numeric::register::Register;
 use crate::numeric::{Matrix, tensor};
 
 /// Where a row starts in a lower triangle.
@@ -19,9 +21,12 @@ fn lower_triangle(matrix: &Matrix) -> Vec<f64> {
 
 /// These `cells` of a tensor, in `room`.
 #[inline(always)]
-fn gathered<'a>(tensor: &[Lanes], cells: &[usize], room: &'a mut [Lanes]) -> &'a [Lanes] {
+fn gathered<'a, S: Simd>(
+    tensor: &[Register<S>],
+    cells: &[usize],
+    room: &'a mut [Register<S>],
+) -> &'a [Register<S>] {
     for (entry, &cell) in room.iter_mut().zip(cells) {
-        one_at_a_time();
         *entry = tensor[cell];
     }
     &room[..cells.len()]
@@ -70,42 +75,52 @@ impl Axis {
 
     /// A tensor with a row for each level, in `room` if it takes a copy.
     #[inline(always)]
-    pub fn unfolded<'a>(&self, tensor: &'a [Lanes], room: &'a mut [Lanes]) -> &'a [Lanes] {
+    pub fn unfolded<'a, S: Simd>(
+        &self,
+        tensor: &'a [Register<S>],
+        room: &'a mut [Register<S>],
+    ) -> &'a [Register<S>] {
         if self.is_first { tensor } else { gathered(tensor, &self.cells, room) }
     }
 
     /// Writes the mean outer product of one period's unfolded fibres, less its long-run `level`.
     #[inline(always)]
-    pub fn write_surprises(&self, unfolded: &[Lanes], level: &[f64], surprises: &mut [Lanes]) {
-        let share = Lanes::splat((self.fibres as f64).recip());
+    pub fn write_surprises<S: Simd>(
+        &self,
+        simd: S,
+        unfolded: &[Register<S>],
+        level: &[f64],
+        surprises: &mut [Register<S>],
+    ) {
+        let share = Register::splat(simd, (self.fibres as f64).recip());
         for (i, left) in unfolded.chunks_exact(self.fibres).enumerate() {
             let row = row_start(i)..row_start(i + 1);
             let entries = surprises[row.clone()].iter_mut().zip(&level[row]);
             for ((entry, &level), right) in entries.zip(unfolded.chunks_exact(self.fibres)) {
-                *entry = share * dot(left, right) - Lanes::splat(level);
+                *entry = share * dot(simd, left, right) - Register::splat(simd, level);
             }
         }
     }
 
     /// The reverse of [`Self::unfolded`].
     #[inline(always)]
-    pub fn fold(&self, unfolded: &[Lanes], tensor: &mut [Lanes]) {
+    pub fn fold<S: Simd>(&self, unfolded: &[Register<S>], tensor: &mut [Register<S>]) {
         for (&entry, &cell) in unfolded.iter().zip(&self.cells) {
-            one_at_a_time();
             tensor[cell] = entry;
         }
     }
 
     /// Multiplies each fibre of `tensor` by a full `matrix`, and writes the product `unfolded`.
     #[inline(always)]
-    pub fn multiply(
+    pub fn multiply<S: Simd>(
         &self,
-        matrix: &[Lanes],
-        tensor: &[Lanes],
-        unfolded: &mut [Lanes],
-        scratch: &mut [Lanes],
+        simd: S,
+        matrix: &[Register<S>],
+        tensor: &[Register<S>],
+        unfolded: &mut [Register<S>],
+        scratch: &mut [Register<S>],
     ) {
         let fibres = if self.is_last { tensor } else { gathered(tensor, &self.cells_by_fibre, scratch) };
-        times_transpose(matrix, fibres, self.size, unfolded);
+        times_transpose(simd, matrix, fibres, self.size, unfolded);
     }
 }

@@ -3,7 +3,7 @@
 use super::composite::CompositeLikelihood;
 use super::coordinates::Coordinates;
 use super::design::{Dcc, LikelihoodKind};
-use super::kronecker::KroneckerLikelihood;
+use super::kronecker;
 use super::likelihood::CorrelationLikelihood;
 use super::mode::{self, Asymmetry, Dynamics, Recursion};
 use super::search::{self, Optimum};
@@ -83,7 +83,7 @@ impl Correlations {
 /// The model's likelihood of these shocks, given the modes' intercepts.
 pub fn likelihood(model: &Dcc, shocks: &Panel, modes: &[Recursion]) -> Box<dyn CorrelationLikelihood> {
     match model.likelihood_kind(shocks.width()) {
-        LikelihoodKind::Full => Box::new(KroneckerLikelihood::new(shocks, modes)),
+        LikelihoodKind::Full => kronecker::Inputs { shocks, modes }.likelihood(),
         LikelihoodKind::Composite => Box::new(CompositeLikelihood::new(shocks, &modes[0])),
     }
 }

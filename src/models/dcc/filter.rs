@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::correlations::Correlations;
 use super::design::{Dcc, Diagonal, LikelihoodKind};
-use super::kronecker::KroneckerLikelihood;
+use super::kronecker;
 use super::mode::{self, Recursion};
 use super::variances::{Series, Variances};
 use crate::error::Result;
@@ -38,7 +38,7 @@ impl Filter {
         let count = grid.cell_sizes.len();
         let is_dynamic = model.is_dynamic(count);
         if is_dynamic && model.likelihood_kind(count) == LikelihoodKind::Full {
-            let footprint = KroneckerLikelihood::footprint(&grid.shape(), past.len());
+            let footprint = kronecker::footprint(&grid.shape(), past.len());
             memory::require(footprint, "the full likelihood", "use dcc:likelihood=composite")?;
         }
         let mut series = CellReturns::new(&grid, past)?;

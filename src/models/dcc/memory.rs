@@ -2,48 +2,54 @@
 //!
 //! S and D are held as their lower triangles, row after row.
 
+use pulp::Simd;
+
 use super::axis::Axis;
-use crate::numeric::lanes::{Lanes, one_at_a_time};
+use crate::numeric::register::Register;
 
 /// S and D of one mode, in each lane's stretch of the history. The falls have a memory of their own, with
 /// N − N̄ in place of P − C.
-pub struct Memory {
+pub struct Memory<S: Simd> {
     /// S, the faded sum of the surprises.
-    pub news: Vec<Lanes>,
+    pub news: Vec<Register<S>>,
     /// D, the derivative of S by β.
-    pub news_slope: Vec<Lanes>,
+    pub news_slope: Vec<Register<S>>,
     /// C.
     level: Vec<f64>,
     /// P − C of every step. Empty where a mode has one fibre, since working them out is then quicker than
     /// fetching them.
-    surprises: Vec<Lanes>,
+    surprises: Vec<Register<S>>,
 }
 
 /// One step of both recursions, for one entry.
 #[inline(always)]
-fn remember(beta: Lanes, news: &mut Lanes, news_slope: &mut Lanes, surprise: Lanes) {
-    one_at_a_time();
+fn remember<S: Simd>(
+    beta: Register<S>,
+    news: &mut Register<S>,
+    news_slope: &mut Register<S>,
+    surprise: Register<S>,
+) {
     *news_slope = beta.times_plus(*news_slope, *news);
     *news = beta.times_plus(*news, surprise);
 }
 
-impl Memory {
+impl<S: Simd> Memory<S> {
     /// An empty memory that is ready for these `shocks`, which lie step after step.
     #[inline(always)]
-    pub fn new(axis: &Axis, level: &[f64], shocks: &[Lanes]) -> Self {
+    pub fn new(simd: S, axis: &Axis, level: &[f64], shocks: &[Register<S>]) -> Self {
         let cells = axis.cells.len();
         let triangle = level.len();
         let mut surprises = Vec::new();
         if axis.fibres > 1 {
-            surprises = vec![Lanes::ZERO; shocks.len() / cells * triangle];
-            let mut room = vec![Lanes::ZERO; cells];
+            surprises = Register::zeros(simd, shocks.len() / cells * triangle);
+            let mut room = Register::zeros(simd, cells);
             for (surprises, shocks) in surprises.chunks_exact_mut(triangle).zip(shocks.chunks_exact(cells)) {
-                axis.write_surprises(axis.unfolded(shocks, &mut room), level, surprises);
+                axis.write_surprises(simd, axis.unfolded(shocks, &mut room), level, surprises);
             }
         }
         Self {
-            news: vec![Lanes::ZERO; triangle],
-            news_slope: vec![Lanes::ZERO; triangle],
+            news: Register::zeros(simd, triangle),
+            news_slope: Register::zeros(simd, triangle),
             level: level.to_vec(),
             surprises,
         }
@@ -51,15 +57,15 @@ impl Memory {
 
     /// Sets S and D to zero.
     #[inline(always)]
-    pub fn clear(&mut self) {
-        self.news.fill(Lanes::ZERO);
-        self.news_slope.fill(Lanes::ZERO);
+    pub fn clear(&mut self, simd: S) {
+        self.news.fill(Register::splat(simd, 0.0));
+        self.news_slope.fill(Register::splat(simd, 0.0));
     }
 
     /// Takes in one step of the `shocks` that it was made for.
     #[inline(always)]
-    pub fn advance(&mut self, axis: &Axis, beta: f64, shocks: &[Lanes], step: usize) {
-        let beta = Lanes::splat(beta);
+    pub fn advance(&mut self, simd: S, axis: &Axis, beta: f64, shocks: &[Register<S>], step: usize) {
+        let beta = Register::splat(simd, beta);
         let triangle = self.news.len();
         let states = self.news.iter_mut().zip(&mut self.news_slope);
         if axis.fibres > 1 {
@@ -72,7 +78,7 @@ impl Memory {
         let mut entries = states.zip(&self.level);
         for (i, &left) in shocks.iter().enumerate() {
             for (&right, ((news, news_slope), &level)) in shocks[..=i].iter().zip(&mut entries) {
-                remember(beta, news, news_slope, left.times_plus(right, Lanes::splat(-level)));
+                remember(beta, news, news_slope, left.times_plus(right, Register::splat(simd, -level)));
             }
         }
     }
@@ -86,7 +92,7 @@ impl Memory {
             let mut news_slope = 0.0;
             for memory in memories.iter_mut() {
                 for (own_news, own_news_slope) in
-                    memory.news[entry].0.iter_mut().zip(&mut memory.news_slope[entry].0)
+                    memory.news[entry].lanes_mut().iter_mut().zip(memory.news_slope[entry].lanes_mut())
                 {
                     let added_news = std::mem::replace(own_news, news);
                     let added_news_slope = std::mem::replace(own_news_slope, news_slope);

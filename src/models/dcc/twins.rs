@@ -1,11 +1,12 @@
 //! Tests of the fast likelihoods and the filter against the equations written out.
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use pulp::{Scalar, WithSimd};
 use statrs::function::gamma::ln_gamma;
 
 use super::composite::CompositeLikelihood;
 use super::coordinates::{Coordinates, MeanDeviance, ModePoint};
-use super::kronecker::KroneckerLikelihood;
+use super::kronecker;
 use super::likelihood::{CorrelationLikelihood, Parameters};
 use super::mode::{self, Asymmetry, Dynamics, Recursion};
 use super::pairs::chain_of_pairs;
@@ -123,10 +124,22 @@ fn the_kronecker_likelihood_equals_its_dense_twin_and_has_its_gradient() {
         for (shape, periods) in [(&[5][..], 37), (&[3, 4], 101), (&[3, 4, 2], 901), (&[4, 1], 30)] {
             let case = Case::new(shape, periods, variant);
             let twin = dense_deviance(&case.shocks, case.modes.clone(), case.parameters.degrees);
-            let mut fast = KroneckerLikelihood::new(&case.shocks, &case.modes);
+            let mut fast = kronecker::Inputs { shocks: &case.shocks, modes: &case.modes }.likelihood();
             assert_relative_eq!(fast.sums(&case.parameters).deviance, twin, max_relative = 1e-11);
-            case.assert_has_gradient(&mut fast);
+            case.assert_has_gradient(fast.as_mut());
         }
+    }
+}
+
+#[test]
+fn the_kronecker_likelihood_is_the_same_in_registers_of_any_width() {
+    for variant in VARIANTS {
+        let case = Case::new(&[5, 6], 701, variant);
+        let inputs = || kronecker::Inputs { shocks: &case.shocks, modes: &case.modes };
+        let widest = inputs().likelihood().sums(&case.parameters);
+        let narrowest = inputs().with_simd(Scalar::new()).sums(&case.parameters);
+        assert_eq!(widest.deviance, narrowest.deviance);
+        assert_eq!(widest.scores, narrowest.scores);
     }
 }
 
