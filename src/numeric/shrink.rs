@@ -67,7 +67,7 @@ fn linear(rows: MatRef<f64>, moment: &Matrix) -> Matrix {
 /// Each eigenvalue λ becomes λ / ((πcλf)² + (1 − c − πcλH)²), where c is the rank over the count, f the
 /// eigenvalues' density at λ, and H its Hilbert transform (Ledoit and Wolf, 2020).
 pub fn nonlinear(sample: &Matrix, count: f64) -> Result<Matrix> {
-    let eigen = Eigen::new(sample.as_ref())?;
+    let eigen = Eigen::with_vectors(sample.as_ref(), most_seen(count))?;
     let shrunk = shrunk_eigenvalues(&eigen.values, sample.nrows(), count);
     let vectors = eigen.vectors.subcols(0, shrunk.seen.len());
     Ok(shrunk.along(vectors, &vec![1.0; vectors.ncols()]))
@@ -76,10 +76,15 @@ pub fn nonlinear(sample: &Matrix, count: f64) -> Result<Matrix> {
 /// The same for the sample covariance XX′, where X has fewer columns than rows. XX′ has the eigenvalues of the
 /// smaller X′X, and X takes the eigenvectors of the one to those of the other.
 pub fn nonlinear_of_factor(factor: MatRef<f64>, count: f64) -> Result<Matrix> {
-    let eigen = Eigen::new(linalg::gram(factor).as_ref())?;
+    let eigen = Eigen::with_vectors(linalg::gram(factor).as_ref(), most_seen(count))?;
     let shrunk = shrunk_eigenvalues(&eigen.values, factor.nrows(), count);
     let vectors = linalg::product(factor, eigen.vectors.subcols(0, shrunk.seen.len()));
     Ok(shrunk.along(vectors.as_ref(), &eigen.values))
+}
+
+/// How many directions `count` observations can show.
+fn most_seen(count: f64) -> usize {
+    (count as usize).max(FEWEST_FOR_NONLINEAR)
 }
 
 /// The eigenvalues after shrinkage.
@@ -106,7 +111,7 @@ fn shrunk_eigenvalues(values: &[f64], size: usize, count: f64) -> Shrunk {
     let size = size as f64;
     let count = count.max(FEWEST_FOR_NONLINEAR as f64);
     let is_positive = |value: f64| value > NEGLIGIBLE_EIGENVALUE * values[0];
-    let rank = values.iter().take(count as usize).take_while(|&&value| is_positive(value)).count();
+    let rank = values.iter().take(most_seen(count)).take_while(|&&value| is_positive(value)).count();
     let positive = &values[..rank];
     let bandwidth = count.powf(-1.0 / 3.0);
     let concentration = (rank as f64 / count).min(1.0);

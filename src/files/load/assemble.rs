@@ -25,6 +25,7 @@ impl Cut<'_> {
     }
 
     /// A price over the one on the row before.
+    #[inline]
     fn growth(&self, prices: &Panel, t: usize, asset: usize) -> f64 {
         let previous = if t == 0 { self.row_before } else { Some(self.rows[t - 1]) };
         previous.map_or(f64::NAN, |previous| prices.row(self.rows[t])[asset] / prices.row(previous)[asset])

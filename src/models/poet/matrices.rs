@@ -118,7 +118,7 @@ impl<'a> Matrices<'a> {
         let matrices = self.packed()?;
         let spectra = matrices.par_iter().map(|packed| {
             progress.advance(1)?;
-            Ok(Eigen::new(symmetric::unpack(self.assets(), packed).as_ref())?.leading(rank))
+            Ok(Eigen::with_vectors(symmetric::unpack(self.assets(), packed).as_ref(), rank)?.leading(rank))
         });
         spectra.collect()
     }

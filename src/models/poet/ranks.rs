@@ -46,7 +46,7 @@ impl RankRule {
 
     /// Where the singular values of an unfolding drop most, from its Gram matrix.
     fn steepest_drop(self, gram: &Matrix) -> Result<usize> {
-        let eigenvalues = Eigen::new(gram.as_ref())?.values;
+        let eigenvalues = Eigen::with_vectors(gram.as_ref(), 0)?.values;
         let singular: Vec<f64> = eigenvalues.iter().map(|value| value.max(0.0).sqrt()).collect();
         let mut best_rank = 1;
         let mut steepest = f64::NEG_INFINITY;

@@ -1,23 +1,12 @@
 //! Sums and products of dense matrices and vectors.
 
-use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
-use faer::linalg::matmul::{matmul, triangular};
-use faer::{Accum, MatMut, Par};
-
-use super::registers::clear_vector_registers;
+use super::blocks::{add_lower_product, add_product};
 use crate::numeric::matrix::{MatRef, Matrix};
 use crate::numeric::sums::paired_sum;
 use crate::numeric::{stats, symmetric};
 
 /// From this size on, working out one triangle of a symmetric product is quicker than working out all of it.
 const TRIANGULAR_FROM: usize = 64;
-
-/// `target` += `scale` · `left` · `right`.
-#[inline(never)]
-pub fn add_product(target: MatMut<f64>, scale: f64, left: MatRef<f64>, right: MatRef<f64>) {
-    matmul(target, Accum::Add, left, right, scale, Par::Seq);
-    clear_vector_registers();
-}
 
 /// `left` · `right`.
 pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
@@ -48,25 +37,13 @@ pub fn weighted_moment(rows: MatRef<f64>, weights: &[f64]) -> Matrix {
 }
 
 /// `scale` · `left` · `right`, where that is known to be symmetric.
-#[inline(never)]
 fn symmetric_product(scale: f64, left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
     let mut result = Matrix::zeros(left.nrows(), left.nrows());
     if left.nrows() < TRIANGULAR_FROM {
         add_product(result.as_mut(), scale, left, right);
         return result;
     }
-    triangular::matmul(
-        result.as_mut(),
-        TriangularLower,
-        Accum::Add,
-        left,
-        Rectangular,
-        right,
-        Rectangular,
-        scale,
-        Par::Seq,
-    );
-    clear_vector_registers();
+    add_lower_product(result.as_mut(), scale, left, right);
     symmetric::mirror(&mut result);
     result
 }

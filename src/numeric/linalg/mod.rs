@@ -2,13 +2,17 @@
 //! that call it are never inlined.
 
 mod arithmetic;
-mod factorisations;
+mod blocks;
+mod cholesky;
+mod eigen;
 mod registers;
 
 #[cfg(test)]
 pub use arithmetic::distance;
 pub use arithmetic::{
-    add_product, apply, blend, centred, column, column_means, cross, dot, gram, inner, kronecker, product,
-    scaled, second_moment, side_by_side, weighted_moment,
+    apply, blend, centred, column, column_means, cross, dot, gram, inner, kronecker, product, scaled,
+    second_moment, side_by_side, weighted_moment,
 };
-pub use factorisations::{Cholesky, Eigen, leading_vectors, orthonormal, solve_semidefinite};
+pub use blocks::add_product;
+pub use cholesky::{Cholesky, solve_semidefinite};
+pub use eigen::{Eigen, leading_vectors, orthonormal};
