@@ -13,6 +13,7 @@ use super::batch::Batch;
 use super::likelihood::{CorrelationLikelihood, LikelihoodSums, Parameters};
 use super::memory::Memory;
 use super::mode::Recursion;
+use super::short_memory::ShortMemory;
 use crate::market::Panel;
 use crate::numeric::lanes::LANES;
 use crate::numeric::register::with_instructions;
@@ -32,6 +33,7 @@ struct KroneckerLikelihood<S: Simd> {
     cells: usize,
     /// The periods in a stretch.
     steps: usize,
+    short_memory: Option<ShortMemory>,
 }
 
 /// How many stretches the history is cut into. It follows the data and not the machine, so that the sums do not
@@ -84,7 +86,14 @@ impl<S: Simd> KroneckerLikelihood<S> {
             .into_par_iter()
             .map(|batch| Batch::new(simd, shocks, &axes, batch * S::F64_LANES * steps, steps))
             .collect();
-        Self { simd, axes, batches, cells: shocks.width(), steps }
+        Self {
+            simd,
+            axes,
+            batches,
+            cells: shocks.width(),
+            steps,
+            short_memory: ShortMemory::new(shocks, modes),
+        }
     }
 
     /// Puts the true start of each stretch into its memory.
@@ -120,6 +129,9 @@ impl<S: Simd> CorrelationLikelihood for KroneckerLikelihood<S> {
     }
 
     fn sums(&mut self, parameters: &Parameters) -> LikelihoodSums {
+        if let Some(sums) = self.short_memory.as_ref().and_then(|form| form.sums(self.simd, parameters)) {
+            return sums;
+        }
         self.find_starts(parameters);
         let batches = self.batches.par_iter_mut();
         let of_batches: Vec<Vec<LikelihoodSums>> = batches

@@ -6,7 +6,8 @@
 //! α = β = 0 it is constant correlation. Numbers in parentheses are the paper's equations.
 //!
 //! The fit has two steps: `variances`, then `correlations`. The second maximises one of two likelihoods,
-//! `kronecker` or `composite`, by the `search` over `coordinates`.
+//! `kronecker` or `composite`, by the `search` over `coordinates`. Where it can, the first takes the quicker form
+//! in `short_memory`.
 
 mod axis;
 mod batch;
@@ -27,6 +28,7 @@ pub mod mode;
 mod pairs;
 mod report;
 mod search;
+mod short_memory;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]

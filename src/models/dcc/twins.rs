@@ -10,6 +10,7 @@ use super::kronecker;
 use super::likelihood::{CorrelationLikelihood, Parameters};
 use super::mode::{self, Asymmetry, Dynamics, Recursion};
 use super::pairs::chain_of_pairs;
+use super::short_memory::ShortMemory;
 use crate::market::Panel;
 use crate::models::student::Distribution;
 use crate::numeric::linalg::{self, Cholesky};
@@ -197,5 +198,24 @@ fn filtering_at_once_and_period_by_period_both_equal_the_recursion_written_out()
         at_once.advance(&mode::stack_fibres(&shocks, &shape, 1), 60);
         assert!(linalg::distance(&stepped.state, &at_once.state) < 1e-13, "{variant:?}");
         assert!(linalg::distance(&written_out.state, &at_once.state) < 1e-13, "{variant:?}");
+    }
+}
+
+#[test]
+fn a_short_memory_equals_the_dense_twin_and_has_its_gradient() {
+    for variant in VARIANTS.into_iter().filter(|variant| !variant.asymmetric) {
+        for (periods, memory) in [(7, 0.5), (70, 0.05), (131, 0.6)] {
+            let mut case = Case::new(&[60], periods, variant);
+            ModePoint { sway: 0.02, memory }.write_into(&mut case.point, 0);
+            let parameters = case.coordinates.parameters(&case.point);
+            case.modes[0].set_parameters(parameters.dynamics[0], None);
+            let twin = dense_deviance(&case.shocks, case.modes.clone(), parameters.degrees);
+            let short = ShortMemory::new(&case.shocks, &case.modes).unwrap().sums(Scalar::new(), &parameters);
+            assert_relative_eq!(short.unwrap().deviance, twin, max_relative = 1e-11);
+
+            let mut widest = kronecker::Inputs { shocks: &case.shocks, modes: &case.modes }.likelihood();
+            assert_relative_eq!(widest.sums(&parameters).deviance, twin, max_relative = 1e-11);
+            case.assert_has_gradient(widest.as_mut());
+        }
     }
 }
