@@ -13,6 +13,7 @@ mod entry;
 mod forecast;
 pub mod garch;
 mod grid_choice;
+mod guard;
 pub mod har;
 #[cfg(test)]
 mod invariants;

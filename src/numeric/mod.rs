@@ -1,6 +1,6 @@
 //! Mathematics that knows nothing of markets.
 
-mod cluster;
+pub mod cluster;
 pub mod lane_inverse;
 pub mod lane_products;
 pub mod lanes;

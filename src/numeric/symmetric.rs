@@ -1,6 +1,5 @@
 //! Symmetric matrices: correlation form, and the packed lower triangle.
 
-pub use super::cluster::cluster_order;
 use super::matrix::{Matrix, column_slices};
 use super::{stats, transposition};
 

@@ -4,6 +4,7 @@ use super::charts::{MOST_CELLS, correlation_map};
 use super::layout::{Block, Section};
 use crate::error::Result;
 use crate::message::{Face, message};
+use crate::numeric::cluster::cluster_order;
 use crate::numeric::symmetric;
 use crate::setting::Setting;
 use crate::study::Study;
@@ -51,8 +52,7 @@ pub fn correlations(forecast: &AssetForecast) -> Result<Section> {
         anatomy.groups.iter().filter(|groups| groups.levels.len() > 1)
     {
         let is_complete = symmetric::pairs(levels.len()).all(|pair| correlation[pair].is_finite());
-        let order =
-            if is_complete { symmetric::cluster_order(correlation) } else { (0..levels.len()).collect() };
+        let order = if is_complete { cluster_order(correlation) } else { (0..levels.len()).collect() };
         let block = Block::chart(&format!("By {name}"), correlation_map(levels, correlation, &order)?);
         blocks.push(block.captioned("Between the equal-weighted portfolios of the groups."));
     }

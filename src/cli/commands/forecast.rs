@@ -13,7 +13,7 @@ use crate::numeric::Matrix;
 use crate::setting::Setting;
 use crate::study::pipeline::AssetForecast;
 use crate::study::views::forecast as view;
-use crate::table::{Format, Table};
+use crate::table::Table;
 
 /// Above this many assets a matrix is given only as JSON or in a file.
 const WIDEST_PRINTED: usize = 12;
@@ -77,7 +77,6 @@ impl Output for Difference {
     }
 
     fn table(&self) -> Result<Table> {
-        let table = Table::default().text("asset", &self.assets);
-        Ok(table.grid(&self.assets, Format::Significant, |i, j| self.matrix[(i, j)]))
+        Ok(view::square(&self.assets, &self.matrix))
     }
 }

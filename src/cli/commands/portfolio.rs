@@ -185,10 +185,12 @@ impl Output for Explained {
         let solution = &*self.solution;
         let mut compared = vec![(PROPOSED, solution)];
         compared.extend(self.pinned.iter().map(|pin| (pin.name.as_str(), &*pin.solution)));
-        let period = forecast::headline(&solution.what_if.forecast);
+        let forecast = &solution.what_if.forecast;
+        let period =
+            if forecast.as_of().is_some() { forecast::headline(forecast) } else { "ready matrix".into() };
         let weights = view::weights(solution).text("", view::pressed(solution));
         let mut parts = vec![
-            Part::Line(format!("{} portfolio for the {}", status(solution), period.trim_start_matches("a "))),
+            Part::Line(format!("{} portfolio for the {period}", status(solution))),
             Part::Line(story::sentences(solution)),
             Part::Table(weights.rows(&view::assets_in_play(solution))),
             Part::Table(view::comparison(&compared)),

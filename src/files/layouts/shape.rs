@@ -91,7 +91,7 @@ impl Bars {
 }
 
 /// The usual size of the step, in logarithms, from one column to another a row later.
-fn usual_step(from: &[f64], to: &[f64]) -> f64 {
+fn mean_log_move(from: &[f64], to: &[f64]) -> f64 {
     stats::mean(
         from.iter().zip(&to[1..]).map(|(from, to)| (to / from).ln().abs()).filter(|step| step.is_finite()),
     )
@@ -103,7 +103,7 @@ fn is_volume(values: &[f64]) -> bool {
     const LEAST_STEP: f64 = 0.15;
     values.iter().all(|value| value.is_nan() || (*value >= 0.0 && value.fract() == 0.0))
         && stats::median(values.iter().copied()) > LEAST_VOLUME
-        && usual_step(values, values) > LEAST_STEP
+        && mean_log_move(values, values) > LEAST_STEP
 }
 
 fn is_newest_first(head: &Head) -> bool {
@@ -138,8 +138,8 @@ fn bars_by_shape(head: &Head, values: &[Vec<f64>]) -> Result<Option<Choice>> {
     else {
         return Ok(None);
     };
-    let a_to_b = usual_step(&values[a], &values[b]);
-    let b_to_a = usual_step(&values[b], &values[a]);
+    let a_to_b = mean_log_move(&values[a], &values[b]);
+    let b_to_a = mean_log_move(&values[b], &values[a]);
     let [close, open] = if a_to_b < CLEAR_RATIO * b_to_a {
         [a, b]
     } else if b_to_a < CLEAR_RATIO * a_to_b {
@@ -167,7 +167,8 @@ fn price_beside_volume(head: &Head, values: &[Vec<f64>]) -> Option<Choice> {
     let creeps = |price: usize, volume: usize| {
         let is_positive = !values[price].iter().any(|value| *value <= 0.0);
         is_positive
-            && 5.0 * usual_step(&values[price], &values[price]) < usual_step(&values[volume], &values[volume])
+            && 5.0 * mean_log_move(&values[price], &values[price])
+                < mean_log_move(&values[volume], &values[volume])
     };
     match (&others[..], volumes.first()) {
         (&[price], Some(&volume)) if creeps(price, volume) => {

@@ -16,13 +16,17 @@ pub fn diagonal_asset(heading: &str) -> Option<&str> {
     (right.strip_prefix(':') == Some(left)).then_some(left)
 }
 
+/// Whether these are the headings of realized covariances.
+pub fn are_pairs(headings: &[impl AsRef<str>]) -> bool {
+    let names = || headings.iter().map(AsRef::as_ref);
+    names().all(|name| name.contains(':')) && names().any(|name| diagonal_asset(name).is_some())
+}
+
 /// Reads realized covariances, in columns headed A:A, B:A, …, B:B.
 pub fn a_column_for_each_pair(head: &Head) -> Result<Option<Layout>> {
     let headings =
         || head.numbers.iter().map(|&place| head.columns.headings_of(place).next_back().unwrap_or_default());
-    let are_pairs =
-        headings().all(|name| name.contains(':')) && headings().any(|name| diagonal_asset(name).is_some());
-    if !are_pairs || head.chosen().is_some() {
+    if !are_pairs(&Vec::from_iter(headings())) || head.chosen().is_some() {
         return Ok(None);
     }
     layout(head, &head.numbers, headings().map(String::from).collect()).map(Some)

@@ -4,7 +4,7 @@ use super::ledger::Ledger;
 use super::sources::{Kind, Units};
 use crate::error::{Result, refuse};
 use crate::files::layouts::layout::{Contents, Field};
-use crate::files::layouts::wide::diagonal_asset;
+use crate::files::layouts::wide::are_pairs;
 use crate::market::calendar;
 use crate::note::{Note, assumption, warning};
 use crate::numeric::stats;
@@ -63,9 +63,7 @@ fn typical_move(sample: &[Vec<f64>], lag: usize) -> f64 {
 
 /// Returns change sign; prices creep; variances are positive but leap.
 fn evident_kind(ledger: &Ledger, sample: &[Vec<f64>]) -> Result<Kind> {
-    let names = &ledger.assets.names;
-    if names.iter().all(|name| name.contains(':')) && names.iter().any(|name| diagonal_asset(name).is_some())
-    {
+    if are_pairs(&ledger.assets.names) {
         return Ok(Kind::Covariances);
     }
     let is_long = ledger.periods().len() > TELLING_PERIODS;

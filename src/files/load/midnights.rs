@@ -13,18 +13,20 @@ use crate::realized::ticks::NANOSECONDS;
 use crate::setting::Setting;
 use crate::text::listed;
 
-const HOUR: i64 = 3600 * NANOSECONDS;
+const HOUR_IN_NANOSECONDS: i64 = 3600 * NANOSECONDS;
 /// The earliest midnight in UTC, which is New Zealand's in summer.
-const EARLIEST_MIDNIGHT: i64 = 11 * HOUR;
+const EARLIEST_MIDNIGHT: i64 = 11 * HOUR_IN_NANOSECONDS;
 /// The one midnight of a large exchange that is not on the hour.
-const INDIAN_MIDNIGHT: i64 = 18 * HOUR + HOUR / 2;
+const INDIAN_MIDNIGHT: i64 = 18 * HOUR_IN_NANOSECONDS + HOUR_IN_NANOSECONDS / 2;
 /// Exchanges hold a rare Saturday session, so a midnight may come on one Friday for so many days of the weekend.
 const WEEKEND_DAYS_PER_FRIDAY: usize = 10;
 
 /// Whether a stamp is in UTC, at a time that is midnight of the next day somewhere.
 pub fn may_be_midnight(stamp: &Stamp) -> bool {
     let time = stamp.time.nanoseconds;
-    stamp.time.offset == Some(0) && time >= EARLIEST_MIDNIGHT && (time % HOUR == 0 || time == INDIAN_MIDNIGHT)
+    stamp.time.offset == Some(0)
+        && time >= EARLIEST_MIDNIGHT
+        && (time % HOUR_IN_NANOSECONDS == 0 || time == INDIAN_MIDNIGHT)
 }
 
 /// On which days one time of day comes.

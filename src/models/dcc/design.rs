@@ -3,8 +3,9 @@
 use crate::error::Result;
 use crate::market::Past;
 use crate::market::styles::Grid;
-use crate::models::garch::{Form, Guard};
+use crate::models::garch::Form;
 use crate::models::grid_choice::GridChoice;
+use crate::models::guard::Guard;
 use crate::numeric::shrink::Shrinkage;
 
 const MOST_ASSETS_FOR_FULL_LIKELIHOOD: usize = 50;

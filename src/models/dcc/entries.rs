@@ -3,8 +3,9 @@
 use super::design::{Dcc, Diagonal, LikelihoodKind, Structure};
 use crate::error::Result;
 use crate::models::entry::Entry;
-use crate::models::garch::{Form, GUARD, Guard};
+use crate::models::garch::{Form, GUARD};
 use crate::models::grid_choice::{GridChoice, MODES, UNFOLD};
+use crate::models::guard::Guard;
 use crate::models::model::Model;
 use crate::models::options::{Declared, Options, declare};
 use crate::models::student::Distribution;

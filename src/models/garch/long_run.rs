@@ -5,8 +5,8 @@
 //! sound, but the forecast for a year is absurd.
 
 use super::process::Garch;
-use crate::error::Result;
-use crate::models::options::{Declared, Options, declare};
+use crate::models::guard::Guard;
+use crate::models::options::{Declared, declare};
 use crate::note::{Note, assumption, warning};
 use crate::text::listed;
 
@@ -20,15 +20,6 @@ pub const GUARD: Declared = declare(
 /// A long-run variance beyond this multiple of the sample's, or below its inverse, is not believed.
 const FARTHEST: f64 = 2.0;
 
-/// What a forecast does with a long-run variance that is not believed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Guard {
-    /// It reverts to the sample variance instead.
-    On,
-    /// It follows the fitted process, as published.
-    Off,
-}
-
 /// Whether the variance that `garch` reverts to is far from its series' `sample_variance`.
 pub fn strays(garch: Garch, sample_variance: f64) -> bool {
     let long_run = garch.omega / (1.0 - garch.persistence());
@@ -36,11 +27,6 @@ pub fn strays(garch: Garch, sample_variance: f64) -> bool {
 }
 
 impl Guard {
-    /// Reads [`GUARD`].
-    pub fn from_options(options: &Options) -> Result<Self> {
-        Ok(if options.switch(GUARD.key)? { Self::On } else { Self::Off })
-    }
-
     /// The process by which to look beyond the coming period. To reach the sample variance, one that reverts
     /// too high keeps its ω and loses persistence; one that reverts too low keeps its persistence and gains ω.
     pub fn applied_to(self, garch: Garch, sample_variance: f64) -> Garch {

@@ -22,5 +22,5 @@ mod tests;
 pub use coordinates::Coordinates;
 pub use fit::{FALLBACK, GarchFit};
 pub use inference::coverage_caveat;
-pub use long_run::{GUARD, Guard, strays};
+pub use long_run::{GUARD, strays};
 pub use process::{Form, Garch};

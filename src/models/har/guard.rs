@@ -13,13 +13,6 @@ pub const REACH: f64 = 2.0;
 /// The spans whose means are an asset's recent levels.
 const RECENT_SPANS: [usize; 3] = [1, 5, 22];
 
-/// The option `guard`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Guard {
-    On,
-    Off,
-}
-
 /// One asset's prediction for one period.
 pub struct Prediction {
     /// On the modelled scale, and not centred.

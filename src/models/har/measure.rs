@@ -8,7 +8,9 @@
 use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
 use crate::market::{Past, Shape};
+use crate::models::baseline::drifts::mean_squares;
 use crate::models::baseline::drifts::without_drifts;
+use crate::models::baseline::levels::{Levels, START_PERIODS};
 use crate::note::{Note, assumption};
 use crate::numeric::{MatRef, Matrix, stats};
 use crate::setting::Setting;
@@ -17,9 +19,6 @@ use crate::setting::Setting;
 const SLOW_SHARE: f64 = 0.1;
 /// Of the slow mean, in periods.
 const SLOW_HALF_LIFE: f64 = 21.0;
-/// The slow mean starts from the mean of this many first periods, which counts as `START_WEIGHT` of them.
-const START_PERIODS: usize = 20;
-const START_WEIGHT: f64 = 5.0;
 /// No period counts for more than a return of ten deviations when the forecasts' level is set. A move after a
 /// run of stale prices would otherwise set it alone.
 const GREATEST_SURPRISE: f64 = 100.0;
@@ -140,16 +139,14 @@ impl Measure {
 
 /// Each squared return plus a share of the slow mean up to it.
 fn padded_squares(returns: MatRef<f64>) -> Matrix {
-    let decay = stats::decay(SLOW_HALF_LIFE);
+    let start = mean_squares(returns.subrows(0, START_PERIODS.min(returns.nrows())));
+    let mut slow = Levels::new(&[SLOW_HALF_LIFE], &start);
     let mut measures = Matrix::zeros(returns.nrows(), returns.ncols());
-    for (asset, own) in returns.col_iter().enumerate() {
-        let mut slow_mean = stats::mean(own.iter().take(START_PERIODS).map(|value| value * value));
-        let mut weight = START_WEIGHT;
-        for (measure, value) in measures.col_as_slice_mut(asset).iter_mut().zip(own.iter()) {
-            let square = value * value;
-            weight = decay * weight + 1.0;
-            slow_mean += (square - slow_mean) / weight;
-            *measure = square + SLOW_SHARE * slow_mean;
+    for (period, row) in returns.row_iter().enumerate() {
+        let squares = (0..row.ncols()).map(|asset| row[asset] * row[asset]);
+        slow.add(squares.clone());
+        for (asset, (square, slow_mean)) in squares.zip(slow.means()).enumerate() {
+            measures[(period, asset)] = square + SLOW_SHARE * slow_mean;
         }
     }
     measures

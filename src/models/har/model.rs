@@ -3,13 +3,13 @@
 use super::autoregression::Estimator;
 use super::correlation::CorrelationModel;
 use super::fitted::FittedHar;
-use super::guard::Guard;
 use super::measure::{Measure, Scale};
 use super::series::Series;
 use super::transform::Transform;
 use super::variances::VarianceModel;
 use crate::error::Result;
 use crate::market::{Past, Shape};
+use crate::models::guard::Guard;
 use crate::models::model::{Fitted, Model, recall};
 use crate::models::options::{Declared, Options, declare};
 use crate::numeric::Progress;
@@ -55,7 +55,7 @@ impl Har {
             estimator: Box::new(estimator),
             transform: options.choice("transform", &Transform::NAMES)?,
             scale: options.choice("scale", &Scale::NAMES)?,
-            guard: if options.switch("guard")? { Guard::On } else { Guard::Off },
+            guard: Guard::from_options(options)?,
             correlation: CorrelationModel::from_options(options)?,
         }))
     }

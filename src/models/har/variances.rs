@@ -5,12 +5,13 @@
 
 use super::autoregression::Autoregression;
 use super::extras::Intraday;
-use super::guard::{Bounds, Guard, Prediction};
+use super::guard::{Bounds, Prediction};
 use super::propagation::{Propagation, roll};
 use super::series::Series;
 use super::transform::Transform;
 use crate::error::{Result, refuse};
 use crate::market::Past;
+use crate::models::guard::Guard;
 
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{Matrix, symmetric};

@@ -5,12 +5,12 @@
 
 use super::fivar::Dynamics;
 use super::forecaster::Forecaster;
-use super::guard::Guard;
 use super::matrices::MONTH;
 use super::options::{Member, Poet, TensorOptions};
 use super::sparse::Threshold;
 use crate::error::Result;
 use crate::market::Past;
+use crate::models::guard::Guard;
 use crate::models::report::Estimates;
 use crate::note::information;
 

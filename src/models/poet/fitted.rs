@@ -1,7 +1,6 @@
 //! The family behind the traits that every model has: what it needs, and what it says of a fit and a forecast.
 
 use super::forecaster::{Forecaster, USUAL_SAMPLES};
-use super::guard::Guard;
 use super::matrices::Source;
 use super::options::{Member, Poet};
 use super::sparse::Threshold;
@@ -10,6 +9,7 @@ use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
 use crate::market::{Past, Shape};
 use crate::models::forecast::Draft;
+use crate::models::guard::Guard;
 use crate::models::model::{Fitted, Model, require_covariances};
 use crate::models::overnight;
 use crate::models::report::{Estimates, Exhibit};

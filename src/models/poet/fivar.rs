@@ -1,9 +1,10 @@
 //! FIVAR's factor part: the last month's eigenvectors, and an autoregression of the variances along them.
 
-use super::guard::{Bounds, Guard};
+use super::guard::Bounds;
 use super::matrices::{MONTH, Matrices};
 use crate::error::Result;
 use crate::models::forecast::Draft;
+use crate::models::guard::Guard;
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::regression::Regression;
 use crate::numeric::{Matrix, stats};
@@ -66,7 +67,7 @@ pub fn forecast(
     steps: usize,
     guard: Guard,
 ) -> Result<Draft> {
-    let factors = Eigen::new(matrices.latest(MONTH).mean()?.as_ref())?.leading(rank);
+    let factors = Eigen::with_vectors(matrices.latest(MONTH).mean()?.as_ref(), rank)?.leading(rank);
     let mut history = matrices.variances_along(&factors.vectors)?;
     let equations: Vec<Equation> =
         (0..rank).map(|factor| Equation::fit(&history, factor, dynamics)).collect();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::fivar;
-use super::guard::{self, Guard};
+use super::guard;
 use super::matrices::{Matrices, Source, factor_part};
 use super::options::{Member, Poet, RestOf, TensorOptions};
 use super::sieve::{self, Sieve};
@@ -12,6 +12,7 @@ use super::tensor::TensorFactors;
 use crate::error::Result;
 use crate::market::Past;
 use crate::models::forecast::Draft;
+use crate::models::guard::Guard;
 use crate::numeric::linalg::{self, Eigen};
 use crate::numeric::{Matrix, Progress};
 
@@ -159,7 +160,7 @@ impl Forecaster {
             return self.sparsity.mean_rest(matrices.latest(spectra.len()), |day| factor_part(&spectra[day]));
         }
         let pooled = matrices.latest(self.model.window(self.source)).mean()?;
-        let factors = factor_part(&Eigen::new(pooled.as_ref())?.leading(self.rank));
+        let factors = factor_part(&Eigen::with_vectors(pooled.as_ref(), self.rank)?.leading(self.rank));
         Ok(self.sparsity.rest(&pooled, &factors))
     }
 

@@ -12,13 +12,6 @@ const EIGENVALUE_FLOOR: f64 = 0.1;
 /// Every asset keeps at least this much variance of its own, as a share of what the factors give it.
 const OWN_SHARE: f64 = 1e-3;
 
-/// The option `guard`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Guard {
-    On,
-    Off,
-}
-
 /// The values that a prediction may take.
 pub struct Bounds {
     floor: f64,

@@ -1,13 +1,13 @@
 //! A member of the family with its options checked.
 
 use super::fivar::Dynamics;
-use super::guard::Guard;
 use super::matrices::{MONTH, Source};
 use super::ranks::RankRule;
 use super::sieve::Covariates;
 use super::sparse::Threshold;
 use crate::error::Result;
 use crate::market::Shape;
+use crate::models::guard::Guard;
 use crate::models::options::Options;
 
 /// How the factor part is forecast.
@@ -82,7 +82,7 @@ impl Poet {
             days: options.number("days", MONTH..=1000)?,
             threshold: options.choice("threshold", &Threshold::NAMES)?,
             level: options.unless_auto("level", |key| options.number(key, 0.0..=1.0))?,
-            guard: if options.switch("guard")? { Guard::On } else { Guard::Off },
+            guard: Guard::from_options(options)?,
             scored_days: 0,
         })
     }

@@ -4,10 +4,11 @@
 //! Every sum over the days is taken in the span of their few eigenvectors, so the N × N × D tensor is
 //! never formed.
 
-use super::guard::{Bounds, Guard};
+use super::guard::Bounds;
 use super::sieve::Sieve;
 use crate::error::Result;
 use crate::models::forecast::Draft;
+use crate::models::guard::Guard;
 use crate::numeric::Matrix;
 use crate::numeric::linalg::{self, Eigen};
 
@@ -41,7 +42,7 @@ impl Roots {
         });
         let left = linalg::product(self.columns.as_ref(), weighted.as_ref());
         let gram = linalg::product(left.as_ref(), self.columns.transpose());
-        Ok(Eigen::new(gram.as_ref())?.leading(self.rank).vectors)
+        Ok(Eigen::with_vectors(gram.as_ref(), self.rank)?.vectors)
     }
 
     /// The leading singular vectors over the days, as coefficients of the sieve. Each has a positive sum.

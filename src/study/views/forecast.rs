@@ -4,6 +4,7 @@ use crate::error::{Result, refuse};
 use crate::market::calendar::period_name;
 use crate::market::styles::{Characteristic, Styles};
 use crate::models::without_drift;
+use crate::numeric::cluster::cluster_order;
 use crate::numeric::linalg::Eigen;
 use crate::numeric::{Matrix, stats, symmetric};
 use crate::study::forecast::AssetForecast;
@@ -23,12 +24,20 @@ pub fn headline(forecast: &AssetForecast) -> String {
     format!("next {span} after {as_of}")
 }
 
+/// A matrix with a row and a column for each asset.
+pub fn square(assets: &[String], values: &Matrix) -> Table {
+    Table::default().text("asset", assets).grid(assets, Format::Significant, |i, j| values[(i, j)])
+}
+
 /// The covariance matrix; or the variances, where there are only those.
 pub fn matrix(forecast: &AssetForecast) -> Table {
-    let table = Table::default().text("asset", &forecast.assets);
     match forecast.risk.covariance() {
-        Ok(matrix) => table.grid(&forecast.assets, Format::Significant, |i, j| matrix[(i, j)]),
-        Err(_) => table.numbers("variance", Format::Significant, forecast.risk.variances()),
+        Ok(matrix) => square(&forecast.assets, matrix),
+        Err(_) => Table::default().text("asset", &forecast.assets).numbers(
+            "variance",
+            Format::Significant,
+            forecast.risk.variances(),
+        ),
     }
 }
 
@@ -101,12 +110,14 @@ impl Anatomy {
         let total = symmetric::trace(matrix);
         let mut spectrum = None;
         if forecast.assets.len() <= MOST_ASSETS_FOR_A_SPECTRUM {
-            spectrum = Some(Eigen::new(matrix.as_ref())?.values.iter().map(|value| value / total).collect());
+            spectrum = Some(
+                Eigen::with_vectors(matrix.as_ref(), 0)?.values.iter().map(|value| value / total).collect(),
+            );
         }
         let groups = forecast.styles.characteristics.iter().map(|style| group_correlations(matrix, style));
         Ok(Self {
             spectrum,
-            by_cluster: symmetric::cluster_order(&correlation),
+            by_cluster: cluster_order(&correlation),
             by_group: group_order(&forecast.styles, forecast.assets.len()),
             groups: groups.collect(),
             correlation,

@@ -11,7 +11,6 @@ use crate::numeric::{Matrix, stats};
 use crate::setting::Setting;
 use crate::study::pipeline::AssetForecast;
 use crate::study::views::forecast::{self, Anatomy, GroupCorrelations};
-use crate::table::{Format, Table};
 use crate::tui::boxes::contents::{Contents, Listing, Panel, Subject};
 use crate::tui::boxes::export::Export;
 use crate::tui::boxes::navigation::Navigation;
@@ -281,10 +280,7 @@ impl Pane for ForecastPane {
     fn exports<'a>(&'a self, workspace: &'a Workspace) -> Vec<Export<'a>> {
         let results = workspace.results();
         let view = results.forecast_view.current();
-        let square = |view: &ForecastView, values: &Matrix| {
-            let assets = &view.forecast.assets;
-            Table::default().text("asset", assets).grid(assets, Format::Significant, |i, j| values[(i, j)])
-        };
+        let square = |view: &ForecastView, values: &Matrix| forecast::square(&view.forecast.assets, values);
         vec![
             Export::new("covariance", "The forecast matrix, decimal and per period", || {
                 Ok(results.forecast.current().map(|forecast| forecast::matrix(forecast)))
