@@ -24,7 +24,7 @@ use crate::models::{self, Forecast, Spec, registry};
 use crate::note::{Note, assumption, gravest_first, information, warning};
 use crate::numeric::{Matrix, Progress, symmetric};
 use crate::portfolio::{Derived, Mandate, Request, ReturnEstimates};
-use crate::setting::{LimitKind, Setting};
+use crate::setting::Setting;
 
 const LONGEST_USUAL_WINDOW: usize = 630;
 /// The terms of trade. A scenario that states none of its own has the study's, or it would lead by trading for free.
@@ -97,21 +97,6 @@ fn has_correlations(market: &Market) -> bool {
     market.returns.is_some() || market.covariances.is_some()
 }
 
-/// No model takes an asset without risk, so a limit on one would lapse on every day.
-fn refuse_motionless_subjects(mandate: &Mandate, market: &Market) -> Result<()> {
-    let moves = |&asset: &usize| market.moves(0..market.periods.len(), asset);
-    for name in mandate.subjects() {
-        if remarks::members(name, market).is_some_and(|members| !members.iter().any(moves)) {
-            refuse!(
-                "{name} is in the data, but is left out (never moves); drop the setting that names it, and keep \
-                 cash with a {} below 100%",
-                LimitKind::Budget
-            );
-        }
-    }
-    Ok(())
-}
-
 /// A mistake in the mandate would fail on every day, so it is refused before the first. Gives the benchmark's weights.
 fn check_mandate(mandate: &Mandate, plan: &Plan, market: &Market) -> Result<Option<Vec<f64>>> {
     if mandate.needs_means() && matches!(plan.means, Means::File(_)) {
@@ -123,7 +108,6 @@ fn check_mandate(mandate: &Mandate, plan: &Plan, market: &Market) -> Result<Opti
     if (mandate.needs_means() || mandate.needs_outcomes()) && market.returns.is_none() {
         refuse!("this objective needs returns; add prices or {}", Setting::Returns);
     }
-    refuse_motionless_subjects(mandate, market)?;
     // Assets of almost no risk keep any limit on risk, so only the limits that hold on every day can fail.
     const NO_RISK: f64 = 1e-14;
     let size = market.assets.len();

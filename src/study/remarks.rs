@@ -49,7 +49,7 @@ fn on_track(track: &Track, record: &Record, notes: &mut Vec<Note>) {
 }
 
 /// The assets that a limit is about, if it names an asset or a group.
-pub fn members(name: &str, market: &Market) -> Option<Vec<usize>> {
+fn members(name: &str, market: &Market) -> Option<Vec<usize>> {
     match find_asset(&market.assets, name) {
         Ok(asset) => Some(vec![asset]),
         Err(_) => market.styles.group(name).ok().map(|group| group.members),

@@ -1,8 +1,7 @@
 //! A study with its pinned scenarios, as it is stored and resumed.
 
-use std::path::Path;
-
 use std::fmt;
+use std::path::Path;
 
 use super::choices::{Study, setting_named};
 use super::solution::Solution;

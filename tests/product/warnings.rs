@@ -156,10 +156,10 @@ fn wavering(row: usize) -> String {
 }
 
 #[test]
-fn a_backtest_refuses_a_limit_on_an_asset_that_never_moves() {
+fn a_backtest_says_that_it_cannot_hold_an_asset_that_never_moves() {
     let sandbox = with_column("CASH", |_| "0".into());
-    let failure = sandbox.failure("backtest returns.csv --model ewma --window 100 --lock CASH=40%");
-    assert_contains(&failure.message, "CASH is in the data, but is left out (never moves)");
+    let notes = sandbox.notes("backtest returns.csv --model ewma --window 100 --lock CASH=40%");
+    assert_contains(&notes, "the limits on CASH were not kept");
 }
 
 #[test]

@@ -57,7 +57,7 @@ fn of_tables(
     for table in &statement.positions {
         rows.extend(positions(table, symbols, hints, &mut notes)?);
     }
-    price_by_the_unit(&mut rows, &prices, &mut notes);
+    price_by_the_unit(&mut rows, symbols.assets(), &prices, &mut notes);
     let checked = remove_totals(rows, &mut notes);
     let mut rows = checked.positions;
     let mut is_confirmed = checked.is_confirmed;

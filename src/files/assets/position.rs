@@ -24,7 +24,9 @@ pub enum Subject {
 pub enum Security {
     /// A bond, or a fund of bonds.
     FixedIncome,
-    Derivative,
+    Future,
+    /// An option or a warrant, whose price is never its underlying's.
+    Option,
     Other,
 }
 
@@ -33,8 +35,10 @@ impl Security {
     pub fn of(class: &str) -> Self {
         if vocabulary::is_bond_class(class) {
             Self::FixedIncome
-        } else if vocabulary::is_derivative_class(class) {
-            Self::Derivative
+        } else if vocabulary::is_future_class(class) {
+            Self::Future
+        } else if vocabulary::is_option_class(class) {
+            Self::Option
         } else {
             Self::Other
         }

@@ -291,9 +291,14 @@ pub fn side_is_short(text: &str) -> Option<bool> {
     (is_long || is_short).then_some(is_short)
 }
 
-/// Whether a class of security is a contract on another.
-pub fn is_derivative_class(class: &str) -> bool {
-    is_among(&word(class), "option options opt warrant warrants future futures fut")
+/// Whether a class of security is that of futures.
+pub fn is_future_class(class: &str) -> bool {
+    is_among(&word(class), "future futures fut")
+}
+
+/// Whether a class of security is that of options or warrants.
+pub fn is_option_class(class: &str) -> bool {
+    is_among(&word(class), "option options opt warrant warrants")
 }
 
 /// Whether a security's name says that it is a fund.

@@ -8,47 +8,55 @@ use crate::numeric::stats;
 use crate::realized::Measure;
 use crate::realized::measures::Bar;
 use crate::setting::Setting;
-use crate::text::listed;
+use crate::text::{counted, listed};
 
 /// A close may lie this far outside its bar, as a share of the price, by rounding or a late auction.
 const CLOSE_SLACK: f64 = 0.005;
 /// With a larger share of its closes outside their bars, an asset's closes are on another footing.
 const MOST_STRAYS: f64 = 0.1;
+/// A single close that lies further outside its bar than this is on another footing.
+const FAR_OUTSIDE: f64 = 0.05;
 
 impl Ranges {
-    /// Whether an asset's closes are adjusted otherwise than its highs and lows.
-    fn disagree_with(&self, closes: &Panel, asset: usize) -> bool {
-        let extremes = self.lows.column(asset).zip(self.highs.column(asset));
-        let bars = extremes.zip(closes.column(asset));
-        let whole = bars.filter(|&((low, high), close)| 0.0 < low && low <= high && !close.is_nan());
-        let strays = whole.map(|((low, high), close)| {
-            f64::from(close < low * (1.0 - CLOSE_SLACK) || close > high * (1.0 + CLOSE_SLACK))
-        });
-        stats::mean(strays) > MOST_STRAYS
+    /// The rows on which an asset's closes are adjusted otherwise than its highs and lows: all, if that is common.
+    fn mismatched_rows(&self, closes: &Panel, asset: usize) -> Vec<usize> {
+        let mut gaps = Vec::new();
+        for (row, close) in closes.column(asset).enumerate() {
+            let low = self.lows.row(row)[asset];
+            let high = self.highs.row(row)[asset];
+            if 0.0 < low && low <= high && close > 0.0 {
+                gaps.push((row, (low / close).max(close / high) - 1.0));
+            }
+        }
+        if stats::mean(gaps.iter().map(|(_, gap)| f64::from(*gap > CLOSE_SLACK))) > MOST_STRAYS {
+            return (0..closes.height()).collect();
+        }
+        gaps.into_iter().filter(|(_, gap)| *gap > FAR_OUTSIDE).map(|(row, _)| row).collect()
     }
 }
 
 impl Observed {
-    /// Leaves only the closes of assets whose bars do not hold them, since the gap would count as a move each day.
+    /// Leaves only the closes of bars that do not hold them, since the gap would count as a move.
     pub(super) fn clear_mismatched_bars(&mut self) {
         let (Some(ranges), Some(closes)) = (&mut self.ranges, &self.closes) else { return };
-        let mismatched: Vec<usize> =
-            (0..self.assets.len()).filter(|&asset| ranges.disagree_with(closes, asset)).collect();
-        if mismatched.is_empty() {
-            return;
-        }
-        for panel in [&mut ranges.highs, &mut ranges.lows].into_iter().chain(&mut self.opens) {
-            for row in 0..panel.height() {
-                for &asset in &mismatched {
+        let mut cases = Vec::new();
+        for (asset, name) in self.assets.iter().enumerate() {
+            let rows = ranges.mismatched_rows(closes, asset);
+            let Some(&first) = rows.first() else { continue };
+            cases.push(format!("{name} ({} from {})", counted(rows.len(), "bar"), self.periods[first]));
+            for panel in [&mut ranges.highs, &mut ranges.lows].into_iter().chain(&mut self.opens) {
+                for &row in &rows {
                     panel.row_mut(row)[asset] = f64::NAN;
                 }
             }
         }
-        self.notes.push(warning!(
-            "only the closes of {} are used, since they often lie outside the day's low and high, as adjusted \
-             closes do; add the unadjusted close to use the bars",
-            listed(mismatched.iter().map(|&asset| &self.assets[asset]))
-        ));
+        if !cases.is_empty() {
+            self.notes.push(warning!(
+                "closes lie outside the day's low and high, as adjusted ones do, so only the closes are used for {}; \
+                 add the unadjusted close to use the bars",
+                listed(cases)
+            ));
+        }
     }
 
     /// Those of the `assets` whose closes move over the `rows` while most of their bars have no range.
@@ -72,7 +80,7 @@ impl Observed {
             return None;
         }
         Some(warning!(
-            "all assets are modelled by their closes alone, since most bars of {} have no range; \
+            "all assets are modelled by their closes alone, since most bars of {} give no range; \
              without them ({}) the others' ranges are used",
             listed(lacking.iter().map(|&asset| &self.assets[asset])),
             Setting::Exclude
@@ -81,6 +89,12 @@ impl Observed {
 
     /// The variance that each daily bar implies, unless some asset's bars mostly have no range.
     pub(super) fn range_variances(&self, rows: &[usize], assets: &[usize]) -> Result<Option<Panel>> {
+        let variances = self.implied_variances(rows, assets)?;
+        Ok(if self.without_ranges(rows, assets).is_empty() { variances } else { None })
+    }
+
+    /// The variance that each daily bar implies, if any has a range.
+    fn implied_variances(&self, rows: &[usize], assets: &[usize]) -> Result<Option<Panel>> {
         let (Some(Ranges { highs, lows }), Some(closes)) = (&self.ranges, &self.closes) else {
             return Ok(None);
         };
@@ -90,9 +104,6 @@ impl Observed {
                 "daily bars give only {} or parkinson; the others need intraday prices",
                 Setting::Measure.set_to("range")
             );
-        }
-        if !self.without_ranges(rows, assets).is_empty() {
-            return Ok(None);
         }
         let variances = Panel::from_fn(rows.len(), assets.len(), |t, k| {
             let price = |panel: &Panel| Some(panel.row(rows[t])[assets[k]]).filter(|price| *price > 0.0);
@@ -110,11 +121,12 @@ impl Observed {
         Ok(is_any_measured.then_some(variances))
     }
 
-    /// The variances of all daily bars, if those are the only realized measure.
-    pub(super) fn variances_of_bars(&self) -> Result<Option<Panel>> {
-        if self.has_measures() {
+    /// The variances of all daily bars, if those are the only realized measure and serve the `chosen` assets on
+    /// these `rows`.
+    pub(super) fn variances_of_bars(&self, rows: &[usize], chosen: &[usize]) -> Result<Option<Panel>> {
+        if self.has_measures() || !self.without_ranges(rows, chosen).is_empty() {
             return Ok(None);
         }
-        self.range_variances(&Vec::from_iter(0..self.periods.len()), &Vec::from_iter(0..self.assets.len()))
+        self.implied_variances(&Vec::from_iter(0..self.periods.len()), &Vec::from_iter(0..self.assets.len()))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::ledger::Ledger;
 use super::sources::{Kind, Units};
-use crate::error::{Result, refuse};
+use crate::error::{Result, refuse, refused};
 use crate::files::layouts::layout::{Contents, Field};
 use crate::files::layouts::wide::are_pairs;
 use crate::market::calendar;
@@ -103,7 +103,11 @@ pub fn kind(ledger: &Ledger, stated: Option<Kind>, contents: Contents) -> Result
         Contents::Prices => Ok(Kind::Prices),
         // Returns that never fall look like prices, but an index under such a heading stands higher.
         Contents::Returns if share_below(0.0, &sample) == 0.0 && typical_value(&sample) < LOWEST_INDEX => {
-            Ok(Kind::Returns)
+            Err(refused!(
+                "the values are headed as returns, but none is negative; if they are cumulative add 1 to make them \
+             prices, and otherwise state {}",
+                Setting::Returns
+            ))
         }
         Contents::Returns | Contents::Unknown => evident_kind(ledger, &sample),
     };

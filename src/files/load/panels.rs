@@ -45,7 +45,8 @@ impl Observed {
         let have_adjusted = have(Field::Adjusted);
         let closes = ledger.take_panel(Field::Value, assets, &self.periods);
         let adjusted = ledger.take_panel(Field::Adjusted, assets, &self.periods);
-        let last_of_day = self.closes.take();
+        let intraday_opens = self.opens.take();
+        let intraday_closes = self.closes.take();
         self.closes = either(&have_closes, closes.as_ref(), adjusted.as_ref());
         if adjusted.is_some() {
             self.adjusted = either(&have_adjusted, adjusted.as_ref(), closes.as_ref());
@@ -54,20 +55,23 @@ impl Observed {
             let do_all_have_it = assets.iter().all(|&asset| ledger.has(asset, field));
             if do_all_have_it { ledger.take_panel(field, assets, &self.periods) } else { None }
         };
-        self.opens = of_all(Field::Open).or_else(|| self.opens_by_trading_days(last_of_day.as_ref()?));
+        self.opens = of_all(Field::Open);
         self.ranges = of_all(Field::High).zip(of_all(Field::Low)).map(|(highs, lows)| Ranges { highs, lows });
         self.kinds.push(if self.ranges.is_some() { "bars" } else { Kind::Prices.name() });
         self.clear_mismatched_bars();
+        if let (Some(first), Some(last)) = (intraday_opens, intraday_closes) {
+            self.fill_opens(&first, &last);
+        }
     }
 
-    /// The opens from which each day's intraday move, which ends at `last_of_day`, leads to the daily close. The
-    /// two files need not be adjusted alike.
-    fn opens_by_trading_days(&self, last_of_day: &Panel) -> Option<Panel> {
-        let opens = self.opens.as_ref()?;
-        let closes = self.closes.as_ref()?;
-        Some(Panel::from_fn(closes.height(), closes.width(), |row, asset| {
-            closes.row(row)[asset] * opens.row(row)[asset] / last_of_day.row(row)[asset]
-        }))
+    /// Gives each day without an open the one from which its intraday move, `first` to `last`, leads to the daily
+    /// close. The two files need not be adjusted alike.
+    fn fill_opens(&mut self, first: &Panel, last: &Panel) {
+        let Some(closes) = &self.closes else { return };
+        self.opens = Some(Panel::from_fn(closes.height(), closes.width(), |row, asset| {
+            let given = self.opens.as_ref().map(|opens| opens.row(row)[asset]).filter(|open| !open.is_nan());
+            given.unwrap_or(closes.row(row)[asset] * first.row(row)[asset] / last.row(row)[asset])
+        }));
     }
 
     /// The column of a ledger of covariances that holds a pair of assets, under either order of their names.

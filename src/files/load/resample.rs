@@ -191,9 +191,10 @@ pub fn resampled(observed: &Observed, selection: &Selection, frequency: Frequenc
     refuse_unfit(&periods, frequency)?;
     let groups = Groups::new(&rows, &periods, frequency);
 
-    let of_bars = observed.variances_of_bars()?;
+    let of_bars = observed.variances_of_bars(&rows, &chosen)?;
     let variances = observed.variances.as_ref().or(of_bars.as_ref());
     let mut notes = observed.notes.clone();
+    notes.extend(observed.note_on_ranges(&rows, &chosen));
     // A split is plain in a day's return, and hidden in a month's.
     notes.extend(suspicions::leaps(&observed.market(&rows, &chosen, selection)?));
     notes.extend(incomplete_notes(observed, &groups, variances.is_some() || observed.covariances.is_some()));

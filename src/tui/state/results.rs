@@ -98,7 +98,7 @@ pub struct RiskCurve<Point> {
     pub terms: Terms,
     /// Or why there are none.
     pub points: Result<Vec<Point>>,
-    /// The pinned scenarios by name, measured as the points are.
+    /// The pinned scenarios by name, measured as the points are. A curve of trading marks none.
     pub pins: Vec<(String, Point)>,
 }
 

@@ -325,6 +325,11 @@ fn a_fund_of_bonds_is_priced_by_the_share_and_a_bond_by_the_hundred() {
         ("BND,,Fixed Income,100,10", 1000.0, "funds, priced by the share: BND"),
         ("AGGH.L,,Bonds,100,5", 500.0, "funds, priced by the share: AGGH.L"),
         ("IE00BDBRDM35,Global Bond UCITS ETF,Bonds,100,5", 500.0, "funds, priced by the share: IE00BDBRDM35"),
+        ("NASDAQ:BND,,Fixed Income,100,10", 1000.0, "funds, priced by the share: NASDAQ:BND"),
+        ("BND US Equity,,Fixed Income,100,10", 1000.0, "funds, priced by the share: BND US Equity"),
+        ("UST,US Treasury Note 4 1/4 Nov34,Bond,1000,95", 950.0, "per 100 of face value: UST"),
+        ("AAPL,AAPL 3.85 05/04/43,Bond,1000,95", 950.0, "per 100 of face value: AAPL"),
+        ("459058KA0,Monetary Fund 2% 2031,Bond,1000,95", 950.0, "per 100 of face value: 459058KA0"),
         ("912828YK0,,Fixed Income,1000,95", 950.0, "per 100 of face value: 912828YK0"),
         ("IBM,IBM 4.5% 2031,Bond,1000,95", 950.0, "per 100 of face value: IBM"),
         // The share under this ticker costs 10.
@@ -353,4 +358,14 @@ fn longs_and_shorts_that_cancel_may_be_in_percent() {
     assert_holds(lines(&holdings.notes), "taken to be in percent");
     assert_eq!(read("asset,weight\nA,1.5\nB,-1.5\n").unwrap().book.weights, [1.5, -1.5]);
     assert_eq!(read("asset,weight\nA,7\nB,-6\n").unwrap().book.weights, [7.0, -6.0]);
+}
+
+#[test]
+fn a_future_is_its_asset_by_the_contract_and_an_option_is_not() {
+    let rows =
+        |row: &str| format!("Symbol,Asset Class,Quantity,Multiplier,Price\nB,Equity,10,1,100\n{row}\n");
+    assert_eq!(read(rows("A,Future,2,50,10")).unwrap().book.weights, [0.5, 0.5]);
+    let holdings = read(rows("A,Option,2,50,")).unwrap();
+    assert_eq!(holdings.book.weights, [0.0, 1.0]);
+    assert_holds(warnings(&holdings), "A (worth unknown)");
 }

@@ -6,6 +6,7 @@ use crate::files::load::{Selection, Sources, Units};
 use crate::files::testing::{
     assert_holds, daily, lines, load, load_files, load_from, load_with, prices_with, returns, tape,
 };
+use crate::market::Frequency;
 use crate::market::calendar::weekdays;
 
 #[test]
@@ -118,17 +119,19 @@ fn a_fund_priced_once_a_day_stays_among_bars() {
     let dataset = load_files(&files).unwrap();
     assert_eq!(dataset.market.assets, ["A", "B", "FUND"]);
     assert!(dataset.market.variances.is_none());
-    assert_holds(lines(&dataset.notes), "most bars of FUND have no range");
+    assert_holds(lines(&dataset.notes), "most bars of FUND give no range");
 
-    let selection = Selection { exclude: vec!["FUND".into()], ..Selection::default() };
-    assert!(load_with(&files, Sources::default(), &selection).unwrap().market.variances.is_some());
+    for frequency in [None, Some(Frequency::Weekly)] {
+        let selection = Selection { exclude: vec!["FUND".into()], frequency, ..Selection::default() };
+        assert!(load_with(&files, Sources::default(), &selection).unwrap().market.variances.is_some());
+    }
 }
 
 #[test]
 fn adjusted_closes_are_not_set_in_unadjusted_bars() {
     let dataset = load(bars("Adj Close", 1.0, 0.8)).unwrap();
     assert!(dataset.market.variances.is_none());
-    assert_holds(lines(&dataset.notes), "only the closes of own are used");
+    assert_holds(lines(&dataset.notes), "only the closes are used for own (40 bars");
     assert!(load(bars("Adj Close", 1.0, 1.0)).unwrap().market.variances.is_some());
 }
 
@@ -161,8 +164,19 @@ fn a_percent_sign_on_a_covariance_is_a_hundredth() {
 }
 
 #[test]
-fn returns_that_never_fall_are_read_by_their_heading() {
-    let dataset = load(daily(30, "ticker,return", |t| format!("BILL,0.00{}", 30 + t % 3))).unwrap();
-    assert_eq!(dataset.kind, "returns");
-    assert_eq!(returns(&dataset.market, 0)[0], 0.003);
+fn returns_that_never_fall_are_not_taken_for_prices() {
+    let text = daily(30, "ticker,return", |t| format!("BILL,0.00{}", 30 + t % 3));
+    assert_holds(load(text).unwrap_err(), "otherwise state --returns");
+}
+
+#[test]
+fn a_few_bars_before_a_split_measure_nothing() {
+    let text = daily(60, "Open,High,Low,Adj Close", |t| {
+        let close = (100 + t % 3) as f64;
+        let open = if t < 5 { 4.0 * close } else { close };
+        format!("{open},{},{},{close}", open * 1.01, open * 0.99)
+    });
+    let dataset = load(text).unwrap();
+    assert_holds(lines(&dataset.notes), "own (5 bars from 2022-01-03)");
+    assert!(dataset.market.variances.unwrap().column(0).all(|variance| variance < 1e-3));
 }
