@@ -169,7 +169,7 @@ impl<'a> Pass<'a> {
         let mut square = Register::zeros(simd, lags * lags);
         let mut targets = Register::zeros(simd, lags);
         let mut log_diagonals = vec![0.0; S::F64_LANES];
-        for lane in 0..S::F64_LANES {
+        for (lane, log_diagonal) in log_diagonals.iter_mut().enumerate() {
             // A lane without a period repeats the last.
             let period = (periods.start + lane).min(periods.end - 1);
             let roots = self.roots_at(period);
@@ -187,7 +187,7 @@ impl<'a> Pass<'a> {
             for j in 0..lags {
                 let entry = &mut square[j * lags + j].lanes_mut()[lane];
                 *entry += intercept_share;
-                log_diagonals[lane] += entry.ln();
+                *log_diagonal += entry.ln();
             }
         }
 

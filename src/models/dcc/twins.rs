@@ -1,7 +1,7 @@
 //! Tests of the fast likelihoods and the filter against the equations written out.
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use pulp::{Scalar, WithSimd};
+use pulp::{Scalar, Scalar128b, Scalar512b, WithSimd};
 use statrs::function::gamma::ln_gamma;
 
 use super::composite::CompositeLikelihood;
@@ -132,15 +132,23 @@ fn the_kronecker_likelihood_equals_its_dense_twin_and_has_its_gradient() {
     }
 }
 
+/// The likelihood in one lane, in ARM's two and in AVX-512's eight, whatever this processor has.
+fn of_every_width(case: &Case) -> [Box<dyn CorrelationLikelihood>; 3] {
+    let inputs = || kronecker::Inputs { shocks: &case.shocks, modes: &case.modes };
+    [inputs().with_simd(Scalar::new()), inputs().with_simd(Scalar128b), inputs().with_simd(Scalar512b)]
+}
+
 #[test]
 fn the_kronecker_likelihood_is_the_same_in_registers_of_any_width() {
     for variant in VARIANTS {
         let case = Case::new(&[5, 6], 701, variant);
-        let inputs = || kronecker::Inputs { shocks: &case.shocks, modes: &case.modes };
-        let widest = inputs().likelihood().sums(&case.parameters);
-        let narrowest = inputs().with_simd(Scalar::new()).sums(&case.parameters);
-        assert_eq!(widest.deviance, narrowest.deviance);
-        assert_eq!(widest.scores, narrowest.scores);
+        let inputs = kronecker::Inputs { shocks: &case.shocks, modes: &case.modes };
+        let native = inputs.likelihood().sums(&case.parameters);
+        for mut likelihood in of_every_width(&case) {
+            let sums = likelihood.sums(&case.parameters);
+            assert_eq!(sums.deviance, native.deviance);
+            assert_eq!(sums.scores, native.scores);
+        }
     }
 }
 
@@ -216,6 +224,9 @@ fn a_short_memory_equals_the_dense_twin_and_has_its_gradient() {
             let mut widest = kronecker::Inputs { shocks: &case.shocks, modes: &case.modes }.likelihood();
             assert_relative_eq!(widest.sums(&parameters).deviance, twin, max_relative = 1e-11);
             case.assert_has_gradient(widest.as_mut());
+            for mut likelihood in of_every_width(&case) {
+                assert_relative_eq!(likelihood.sums(&parameters).deviance, twin, max_relative = 1e-11);
+            }
         }
     }
 }
