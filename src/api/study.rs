@@ -148,9 +148,7 @@ impl Study {
     /// # Errors
     /// As for the portfolio.
     pub fn risk(&self) -> Result<Risk, Error> {
-        let progress = Progress::default();
-        let solution = self.pipeline().solution(&self.choices, &progress)?.feasible()?;
-        solution.calibrate(&progress)?;
+        let solution = self.pipeline().calibrated(&self.choices, &Progress::default())?;
         let forecast = &solution.what_if.forecast;
         let stated = &solution.statement().risks.proposed;
         let tail = stated.tails.iter().map(|tail| Tail {

@@ -2,12 +2,12 @@
 
 use super::charts::{Curve, HELD_COLOUR, Mark, PROPOSED_COLOUR, Point, colour};
 use super::layout::Block;
-use super::scenarios::Scenario;
 use crate::error::Result;
 use crate::numeric::Progress;
 use crate::portfolio::Request;
 use crate::portfolio::frontier::FrontierPoint;
 use crate::portfolio::trade_curve::{TradePoint, TradingCap};
+use crate::study::Scenario;
 use crate::study::solution::Solution;
 use crate::study::views::figures::{HELD, PROPOSED};
 use crate::study::views::portfolio as view;

@@ -9,8 +9,7 @@ use serde::Serialize;
 
 use super::holdings::{self, Card};
 use super::layout::{Block, Section, with_appendix};
-use super::scenarios::{self, Scenario};
-use super::{backtest, command, curves, limits, risk};
+use super::{backtest, command, curves, limits, risk, scenarios};
 use crate::error::{Error, Result};
 use crate::files::{atomic, export};
 use crate::note::{Note, Severity, gravest_first};
@@ -21,7 +20,7 @@ use crate::study::session::Session;
 use crate::study::settings::Stage;
 use crate::study::solution::Solution;
 use crate::study::views::{GLOSSARY, data, forecast, story};
-use crate::study::{Pipeline, Study};
+use crate::study::{Pipeline, Scenario, Study};
 use crate::table::Table;
 use crate::text::counted;
 
@@ -139,9 +138,9 @@ impl Report {
         progress: &Progress,
     ) -> Result<Self> {
         let study = &session.study;
-        let solution = scenarios::calibrated(pipeline, study, progress)?;
+        let solution = pipeline.calibrated(study, progress)?;
         notes.extend(solution.notes_with_data());
-        let scenarios = scenarios::solve(pipeline, &session.pins, &mut notes, progress)?;
+        let scenarios = pipeline.scenarios(&session.pins, &mut notes, progress)?;
 
         let mut trades = holdings::trades(&solution);
         trades.extend(curves::trade_curve(&solution, progress)?);

@@ -1,61 +1,16 @@
 //! The pinned scenarios, beside the study's own portfolio.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::layout::{Block, Section};
-use crate::error::{Error, Result};
-use crate::note::{Note, Severity, warning};
-use crate::numeric::{Progress, stats};
+use crate::numeric::stats;
 use crate::setting::Setting;
-use crate::study::session::Pin;
 use crate::study::settings::Stage;
 use crate::study::solution::Solution;
 use crate::study::views::figures::PROPOSED;
 use crate::study::views::portfolio as view;
-use crate::study::{Pipeline, Study};
+use crate::study::{Scenario, Study};
 use crate::table::{Format, Table};
-
-/// A pinned scenario that has a portfolio.
-pub struct Scenario {
-    pub name: String,
-    pub study: Study,
-    pub solution: Arc<Solution>,
-}
-
-/// The study's portfolio, with its risk corrected by past dates.
-pub fn calibrated(pipeline: &Pipeline, study: &Study, progress: &Progress) -> Result<Arc<Solution>> {
-    let solution = pipeline.solution(study, progress)?.feasible()?;
-    solution.calibrate(progress)?;
-    Ok(solution)
-}
-
-/// Solves the pins. Adds to `notes` the warnings that are theirs alone, and one for each that has no portfolio.
-pub fn solve(
-    pipeline: &Pipeline,
-    pins: &[Pin],
-    notes: &mut Vec<Note>,
-    progress: &Progress,
-) -> Result<Vec<Scenario>> {
-    let mut scenarios = Vec::new();
-    for pin in pins {
-        let solution = match calibrated(pipeline, &pin.study, progress) {
-            Ok(solution) => solution,
-            Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(error),
-            Err(error @ (Error::Refused(_) | Error::Usage(_))) => {
-                notes.push(warning!("the scenario {} is left out: {}", pin.name, error.message()));
-                continue;
-            }
-        };
-        for note in solution.notes_with_data() {
-            if note.severity == Severity::Warning && !notes.contains(&note) {
-                notes.push(note.at(&pin.name));
-            }
-        }
-        scenarios.push(Scenario { name: pin.name.clone(), study: pin.study.clone(), solution });
-    }
-    Ok(scenarios)
-}
 
 /// The settings in which a scenario differs from the study, with its own values.
 fn differences(scenario: &Study, study: &Study) -> String {

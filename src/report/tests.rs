@@ -84,7 +84,7 @@ fn the_page_has_every_part_and_the_figures_of_the_study() {
     }
     assert!(!page.contains("Not shown"));
     assert!(page.contains("--max-weight 26%"));
-    let solution = super::scenarios::calibrated(&Pipeline::default(), &study, &Progress::default()).unwrap();
+    let solution = Pipeline::default().calibrated(&study, &Progress::default()).unwrap();
     let held = Format::Percent(1).show(Assessed::held(&solution).unwrap().volatility());
     assert!(page.contains(&format!("<b>{held}</b><small>held")));
 }

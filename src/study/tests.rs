@@ -228,6 +228,21 @@ fn the_holdings_have_figures_of_their_own_and_a_sentence() {
 }
 
 #[test]
+fn a_scenario_without_a_portfolio_is_left_out_with_a_warning() {
+    let pin = |name: &str, cap: &str| Pin {
+        name: name.into(),
+        study: small_study().set(LimitKind::MaxWeight, cap).unwrap(),
+    };
+    let lost = Pin { name: "lost".into(), study: study(&[(Setting::Data, "no-such-file.csv")]) };
+    let pins = [pin("tight", "10%"), lost, pin("loose", "30%")];
+    let mut notes = Vec::new();
+    let scenarios = Pipeline::default().scenarios(&pins, &mut notes, &Progress::default()).unwrap();
+    assert_eq!(scenarios.iter().map(|scenario| scenario.name.as_str()).collect::<Vec<_>>(), ["loose"]);
+    assert!(says(&notes, "the scenario tight is left out"));
+    assert!(says(&notes, "the scenario lost is left out"));
+}
+
+#[test]
 fn a_pinned_scenario_is_backtested_as_it_would_be_alone_and_beside_the_yardsticks() {
     let pipeline = Pipeline::default();
     let own =

@@ -11,42 +11,20 @@ use crate::cli::run::Run;
 use crate::error::Result;
 use crate::files::export;
 use crate::message::Face;
-use crate::note::{Note, warning};
 use crate::portfolio::risk::GroupShare;
 use crate::portfolio::{Effort, LimitCost, Status};
-use crate::study::StressRow;
-use crate::study::solution::{Solution, Solved};
+use crate::study::solution::Solution;
 use crate::study::stated_risk::Basis;
 use crate::study::views::figures::{Assessed, PROPOSED};
 use crate::study::views::{forecast, portfolio as view, story};
+use crate::study::{Scenario, StressRow};
 use crate::table::Table;
 
 /// A solved portfolio, with its limits' costs and the pinned scenarios to compare it with.
 struct Explained {
     solution: Arc<Solution>,
     costs: Vec<LimitCost>,
-    pinned: Vec<Pinned>,
-}
-
-/// A pinned scenario that has a portfolio.
-struct Pinned {
-    name: String,
-    solution: Arc<Solution>,
-}
-
-/// Solves the session's scenarios. One that is impossible draws a warning.
-fn solve_pins(run: &Run, notes: &mut Vec<Note>) -> Result<Vec<Pinned>> {
-    let mut pinned = Vec::new();
-    for pin in run.pins() {
-        match run.pipeline.solution(&pin.study, run.progress).map_err(|error| error.at(&pin.name))? {
-            Solved::Feasible(solution) => {
-                solution.calibrate(run.progress)?;
-                pinned.push(Pinned { name: pin.name.clone(), solution });
-            }
-            Solved::Infeasible(conflict) => notes.push(warning!("{}: {}", pin.name, conflict.message())),
-        }
-    }
-    Ok(pinned)
+    pinned: Vec<Scenario>,
 }
 
 /// Chooses the weights.
@@ -56,7 +34,8 @@ pub fn portfolio(run: &Run) -> Result<Page> {
     let costs = solution.limit_costs(if explain { Effort::Thorough } else { Effort::Quick }, run.progress)?;
     solution.calibrate(run.progress)?;
     let mut notes = solution.notes_with_data();
-    let pinned = if explain { solve_pins(run, &mut notes)? } else { Vec::new() };
+    let pins = if explain { run.pins() } else { &[] };
+    let pinned = run.pipeline.scenarios(pins, &mut notes, run.progress)?;
     if let Some(file) = path(run.matches, "trades") {
         export::write(file, view::trades(&solution))?;
     }
@@ -126,7 +105,7 @@ fn stress_json(row: &StressRow) -> Value {
     })
 }
 
-fn pinned_json(Pinned { name, solution }: &Pinned) -> Value {
+fn pinned_json(Scenario { name, solution, .. }: &Scenario) -> Value {
     let mut json = book_json(Assessed::proposed(solution));
     json["name"] = json!(name);
     json
