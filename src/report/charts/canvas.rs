@@ -4,6 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::{DrawingArea, DrawingAreaErrorKind, IntoDrawingArea, IntoFont, RGBColor, SVGBackend};
 use plotters::style::TextStyle;
 use serde::Serialize;
+use unicode_width::UnicodeWidthChar;
 
 use crate::error::{Error, Result};
 
@@ -58,6 +59,16 @@ pub fn shortened(name: &str, most: usize) -> String {
     let tail = most / 3;
     let start = String::from_iter(&characters[..most - tail - 1]);
     format!("{start}…{}", String::from_iter(&characters[characters.len() - tail..]))
+}
+
+/// About how wide the text is, in sizes of its font. The browser picks the font, so this is a guess.
+pub fn text_width(text: &str) -> f64 {
+    const CAPITAL: f64 = 0.75;
+    const COLUMN: f64 = 0.55;
+    let width = |character: char| {
+        if character.is_uppercase() { CAPITAL } else { COLUMN * character.width().unwrap_or(0) as f64 }
+    };
+    text.chars().map(width).sum()
 }
 
 /// One entry of a legend.

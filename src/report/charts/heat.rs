@@ -5,7 +5,8 @@ use std::ops::Range;
 use plotters::prelude::{Color, FontTransform, RGBColor, Rectangle, WHITE};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::canvas::{Canvas, Chart, Drawn, FONT_SIZE, HALF, INK, Key, MUTED, Size, lettering, shortened};
+use super::canvas::{Canvas, Chart, Drawn, FONT_SIZE, HALF, INK, Key, MUTED, Size};
+use super::canvas::{lettering, shortened, text_width};
 use crate::error::Result;
 use crate::numeric::{Matrix, stats};
 use crate::table::Format;
@@ -15,8 +16,6 @@ pub const MOST_CELLS: usize = 32;
 /// With more cells, their numbers would not be legible.
 const MOST_NUMBERED: usize = 13;
 const LONGEST_LABEL: usize = 24;
-/// The room that a character of a label takes, as a share of the font's size.
-const CHARACTER_WIDTH: f64 = 0.52;
 /// The most of the width that the labels take; long ones are set smaller.
 const WIDEST_MARGIN: f64 = 290.0;
 const GAP: i32 = 10;
@@ -56,11 +55,11 @@ struct Map {
 impl Map {
     fn new(labels: Vec<String>, values: Matrix) -> Self {
         let count = labels.len().max(1) as i32;
-        let longest = labels.iter().map(|label| label.chars().count()).fold(1, usize::max);
+        let widest = labels.iter().map(|label| text_width(label)).fold(1.0, f64::max);
         let size_for_rows = HALF.width as i32 * 4 / 5 / count;
-        let size_for_labels = (WIDEST_MARGIN / (longest as f64 * CHARACTER_WIDTH)) as i32;
+        let size_for_labels = (WIDEST_MARGIN / widest) as i32;
         let font_size = FONT_SIZE.min(size_for_rows).min(size_for_labels);
-        let margin = 2 * GAP + (longest as f64 * CHARACTER_WIDTH * f64::from(font_size)) as i32;
+        let margin = 2 * GAP + (widest * f64::from(font_size)) as i32;
         Self { labels, values, font_size, margin, cell: (HALF.width as i32 - margin) / count }
     }
 
@@ -131,6 +130,13 @@ mod tests {
             assert_eq!(runs.len(), count.min(MOST_CELLS));
             assert_eq!(Vec::from_iter(runs.into_iter().flatten()), Vec::from_iter(0..count));
         }
+    }
+
+    #[test]
+    fn capitals_and_wide_characters_get_more_room() {
+        let margin = |label: &str| Map::new(vec![label.into()], Matrix::zeros(1, 1)).margin;
+        assert!(margin("goog") < margin("GOOG"));
+        assert!(margin("GOOG") < margin("三菱商事"));
     }
 
     #[test]

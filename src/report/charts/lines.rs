@@ -8,7 +8,7 @@ use plotters::prelude::{DrawingAreaErrorKind, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::canvas::{Canvas, Chart, Drawn, FONT_SIZE, HALF, HELD_COLOUR, INK, Key, MUTED, RULE, Size};
-use super::canvas::{colour, lettering, shortened};
+use super::canvas::{colour, lettering, shortened, text_width};
 use crate::error::Result;
 use crate::numeric::stats;
 use crate::table::Format;
@@ -127,7 +127,7 @@ fn draw_mark(canvas: &Canvas, mark: &Mark, (x, y): (i32, i32), labelled: &mut Ve
     canvas.draw(&Circle::new((x, y), radius, style))?;
 
     let name = shortened(&mark.name, LONGEST_NAME);
-    let width = name.chars().count() as i32 * FONT_SIZE / 2;
+    let width = (text_width(&name) * f64::from(FONT_SIZE)) as i32;
     let gap = 2 * RADIUS + 2;
     let fits_right = x + gap + width < HALF.width as i32;
     let left = if fits_right { x + gap } else { x - gap - width };
